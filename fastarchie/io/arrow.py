@@ -1,0 +1,148 @@
+"""Between NumPy and Arrow without copies, NaN standing for null, and how fastarchie writes Parquet."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from ..errors import InputError, check_format
+
+FORMAT = 1
+ROW_GROUP = 1 << 18
+
+
+def to_arrow(values: NDArray[Any]) -> pa.Array:
+    """An Arrow array over the same memory, with null for NaN. An array of objects becomes text."""
+    if values.dtype.kind in "OU":
+        return pa.array(values, pa.string())
+    if values.dtype.kind == "b":
+        return pa.Array.from_buffers(pa.bool_(), values.size, [None, _bits(values)])
+    valid = None
+    if values.dtype.kind == "f" and values.size and np.isnan(values.min()):
+        valid = _bits(values == values)
+    data = pa.py_buffer(np.ascontiguousarray(values))
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, [valid, data])
+
+
+def _bits(mask: NDArray[np.bool_]) -> pa.Buffer:
+    return pa.py_buffer(np.packbits(mask, bitorder="little"))
+
+
+def labelled(codes: NDArray[Any], labels: Sequence[str | None]) -> pa.Array:
+    """Text from codes into a list of labels, without a string for each row."""
+    indices = codes.astype(np.int32, copy=False)
+    valid = _bits(np.array([label is not None for label in labels])[indices]) if None in labels else None
+    encoded = [(label or "").encode() for label in labels]
+    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    words = pa.Array.from_buffers(pa.string(), len(labels), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))])
+    indices = pa.Array.from_buffers(pa.int32(), indices.size, [valid, pa.py_buffer(indices)])
+    return pa.DictionaryArray.from_arrays(indices, words, safe=False)
+
+
+def whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
+    """A column as one array."""
+    if isinstance(column, pa.Array):
+        return column
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+
+
+def is_numeric(kind: pa.DataType) -> bool:
+    """Whether a column of this type holds numbers."""
+    checks = (pa.types.is_floating, pa.types.is_integer, pa.types.is_decimal, pa.types.is_boolean, pa.types.is_null)
+    return any(check(kind) for check in checks)
+
+
+def _view(array: pa.Array, dtype: Any, missing: float) -> NDArray[Any]:
+    if len(array) == 0:
+        return np.empty(0, dtype)
+    valid, data = array.buffers()[:2]
+    values = np.frombuffer(data, dtype, array.offset + len(array))[array.offset :]
+    if array.null_count:
+        bits = np.unpackbits(np.frombuffer(valid, np.uint8), count=array.offset + len(array), bitorder="little")
+        values = np.where(bits[array.offset :].view(bool), values, missing)
+    return values
+
+
+def to_floats(column: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
+    """A numeric column as float64, with NaN for null."""
+    array = whole(column)
+    return _view(array if array.type == pa.float64() else array.cast(pa.float64(), safe=False), np.float64, np.nan)
+
+
+def to_codes(column: pa.Array | pa.ChunkedArray) -> tuple[NDArray[np.int32], list[str | None]]:
+    """Any column as codes into a list of its values as text. The list ends in None if there are nulls."""
+    array = whole(column)
+    if not pa.types.is_dictionary(array.type):
+        array = array.cast(pa.string()).dictionary_encode()
+    words = array.dictionary if array.dictionary.type == pa.string() else array.dictionary.cast(pa.string())
+    indices = array.indices if array.indices.type == pa.int32() else array.indices.cast(pa.int32())
+    return _view(indices, np.int32, len(words)), words.to_pylist() + [None] * bool(array.null_count)
+
+
+def to_texts(column: pa.Array | pa.ChunkedArray) -> NDArray[np.object_]:
+    """Any column as an array of strings, with None for null."""
+    codes, labels = to_codes(column)
+    return np.array(labels, dtype=object)[codes]
+
+
+class Writer:
+    """Writes a Parquet file in the encodings that are quickest to write and read back.
+
+    Dictionaries only slow floats down; split into byte streams, they compress well with LZ4. The Arrow schema
+    is not stored, so that text which is a dictionary in memory reads back as plain text in every tool.
+    """
+
+    def __init__(self, path: Path, schema: pa.Schema) -> None:
+        floats = [field.name for field in schema if pa.types.is_floating(field.type)]
+        others = [name for name in schema.names if name not in set(floats)]
+        self._writer = pq.ParquetWriter(
+            path,
+            schema,
+            compression="lz4",
+            use_dictionary=others,
+            use_byte_stream_split=floats,
+            write_statistics=[name for name in ("well", "depth") if name in schema.names],
+            store_schema=False,
+            write_batch_size=1 << 16,
+        )
+
+    def write(self, table: pa.Table) -> None:
+        """Add rows."""
+        self._writer.write_table(table, row_group_size=ROW_GROUP)
+
+    def close(self, details: Mapping[str, Any]) -> None:
+        """Finish the file, with the format number and fastarchie's details in its metadata."""
+        self._writer.add_key_value_metadata({"format": str(FORMAT), "fastarchie": json.dumps(details)})
+        self._writer.close()
+
+
+def write_parquet(path: Path, table: pa.Table, details: Mapping[str, Any]) -> None:
+    """Write a whole table with `Writer`."""
+    writer = Writer(path, table.schema)
+    writer.write(table)
+    writer.close(details)
+
+
+def read_footer(path: Path) -> tuple[pq.FileMetaData, dict[str, Any]]:
+    """A Parquet file's metadata, and fastarchie's details if it wrote the file."""
+    try:
+        footer = pq.read_metadata(path)
+        pairs = footer.metadata or {}
+        if b"fastarchie" not in pairs:
+            return footer, {}
+        check_format(pairs.get(b"format", b"").decode(), FORMAT, path)
+        return footer, dict(json.loads(pairs[b"fastarchie"]))
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, pa.ArrowException) as error:
+        raise unreadable(path, error) from None
+
+
+def unreadable(path: Path | str, error: Exception) -> InputError:
+    """The error for a file that Arrow could not read."""
+    return InputError(f"{path} cannot be read as Parquet ({str(error).strip().rstrip('.')}). Write it again.")

@@ -1,0 +1,203 @@
+"""LAS 1.2, 2.0 and 3.0."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError, listing
+from .las_data import DataSection, find_delimiter, scan_cells
+from .las_header import Item, Section, find_sections, read_items, well_value
+from .log import MUD_PARAMETERS, Curve, Log, Pick
+from .roles import is_depth
+from .tables import check_width
+from .text import read_bytes
+
+_WELL_ITEMS = frozenset({"STRT", "STOP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
+
+
+class _File:
+    """A LAS file's bytes and sections, and the header items that its data sections share."""
+
+    def __init__(self, path: Path) -> None:
+        data = read_bytes(path)
+        self.path, self.unfinished = path, not data.endswith((b"\n", b"\r", b" "))
+        self.data = data if data.endswith(b"\n") else data + b"\n"
+        self.sections = find_sections(self.data)
+        if not self.sections:
+            raise InputError(f"{path} is not a LAS file: it has no section that starts with ~.")
+        self.items = self.read("version", frozenset({"VERS", "WRAP", "DLM"})) | self.read("well", _WELL_ITEMS)
+
+    def read(self, kind: str, names: frozenset[str]) -> dict[str, Item]:
+        """The first item of each name in the sections of one kind."""
+        found = [item for s in self.sections if s.kind == kind for item in read_items(self.data, s, names)[0]]
+        return {item.name.upper(): item for item in reversed(found)}
+
+    def text(self, name: str) -> str:
+        return f"{self.items[name].value or self.items[name].unit}" if name in self.items else ""
+
+    def number(self, name: str) -> float:
+        try:
+            return float(self.text(name).replace(",", "."))
+        except ValueError:
+            return np.nan
+
+    def definition(self, section: Section) -> Section | None:
+        """The curve section that a data section names, or else the last one before it that belongs to it."""
+        wanted = section.title.partition("|")[2].strip().casefold()
+        candidates = [s for s in self.sections if s.kind == "curves"]
+        if named := [s for s in candidates if s.label == wanted]:
+            candidates = named
+        elif "_data" in section.label and not section.label.startswith("log"):
+            candidates = [s for s in candidates if s.label.startswith(section.label.partition("_data")[0])]
+        else:
+            candidates = [s for s in candidates if "_definition" not in s.label or s.label.startswith("log")] or candidates
+        return ([s for s in candidates if s.start < section.start] or candidates or [None])[-1]
+
+
+def read_las(path: Path) -> list[Log]:
+    """One log for each section of log data. Sections of tests, core or drilling count only if there is no other."""
+    file = _File(path)
+    sections = [s for s in file.sections if s.kind == "data" and not s.label.startswith("tops")]
+    sections = [s for s in sections if "_data" not in s.label or s.label.startswith("log")] or sections
+    if not sections:
+        raise InputError(f"{path} has no data section (~A), only a header.")
+    places = [f"{path}, data section {k + 1}" if len(sections) > 1 else str(path) for k in range(len(sections))]
+    logs = [_read_section(file, section, place) for section, place in zip(sections, places, strict=True)]
+    if not (logs := [log for log in logs if log.curves[0].values.size]):
+        raise InputError(f"{path} has no whole row of data below its ~A line.")
+    _check_end(file, logs)
+    parameters = file.read("parameters", MUD_PARAMETERS)
+    try:
+        logs[0].picks = _picks(file)
+    except InputError as error:
+        logs[0].note(f"its tops were left out. {error}")
+    for log in logs:
+        _name_well(file, log)
+        log.parameters = {name: (item.value, item.unit) for name, item in parameters.items()}
+        log.range_unit = file.items["STRT"].unit if "STRT" in file.items and len(logs) == 1 else ""
+    return [log.tidy() for log in logs]
+
+
+def read_las_picks(path: Path) -> Log:
+    """A log with no curves: the well's names and the file's tops."""
+    file = _File(path)
+    log = Log(str(path), [], picks=_picks(file))
+    _name_well(file, log)
+    return log
+
+
+def _name_well(file: _File, log: Log) -> None:
+    names = {name: well_value(file.items.get(name), file.text("VERS")) for name in ("WELL", "WN", "UWI", "API", "APIN")}
+    log.well, log.uwi = names["WELL"] or names["WN"], names["UWI"] or names["API"] or names["APIN"]
+
+
+def _read_section(file: _File, section: Section, place: str) -> Log:
+    log = Log(place, [])
+    data = DataSection(file.data, section.start, section.stop, place, log.note)
+    wrapped, declared = file.text("WRAP").upper().startswith("Y"), file.text("DLM")
+    items = _curve_items(file, section, data, log, wrapped)
+    check_width(len(items), place)
+    unfinished = file.unfinished and section.stop == len(file.data)
+    columns = data.read(len(items), declared, wrapped, file.number("NULL"), unfinished)
+    log.curves = [Curve(item.name, item.unit, values, item.description) for item, values in zip(items, columns, strict=True)]
+    if columns[0].size and not is_depth(items[0].name):
+        _put_depth_first(log, file.number("STRT"))
+    return log
+
+
+def _curve_items(file: _File, section: Section, data: DataSection, log: Log, wrapped: bool) -> list[Item]:
+    """The curves in the order of the data's columns."""
+    definition = file.definition(section)
+    items, remarks = read_items(file.data, definition) if definition else ([], [])
+    if remarks:
+        log.note(f'skipped free text in the curve section, such as "{remarks[0][:60]}".')
+    heading = [] if "|" in section.title else section.title.replace(",", " ").split()[1:]
+    named = {_same(item.name) for item in items} & {_same(word) for word in heading}
+    if len(heading) == len(items) and named:
+        return _ordered(items, heading, log)
+    if heading and not wrapped and (len(named) > len(heading) / 2 or (not items and is_depth(heading[0]))):
+        first = scan_cells(memoryview(bytes(data.body[:65536]) + b"\n"), find_delimiter(data.body, "", len(heading)))
+        if first.counts.size and (first.counts[:5] == len(heading)).all():
+            log.note(f"the curve section lists {len(items)} curves for {len(heading)} columns, so the ~A line names them.")
+            by_name = {_same(item.name): item for item in items}
+            return [by_name.get(_same(word), Item(word, "", "", "")) for word in heading]
+    if not items:
+        raise InputError(f"{log.place} lists no curves: it needs a ~Curve section that names each column.")
+    return items
+
+
+def _same(name: str) -> str:
+    return "DEPT" if name.upper() in ("DEPT", "DEPTH") else name.upper()
+
+
+def _ordered(items: list[Item], heading: list[str], log: Log) -> list[Item]:
+    """The curves in the order of the ~A line, which a program wrote together with the numbers."""
+    names, words = [_same(item.name) for item in items], [_same(word) for word in heading]
+    if all(word not in names or name.startswith(word) for name, word in zip(names, words, strict=True)):
+        return items
+    places: dict[str, list[int]] = {}
+    for k, name in enumerate(names):
+        places.setdefault(name, []).append(k)
+    order = [places[word].pop(0) if places.get(word) else None for word in words]
+    spare = [k for ks in places.values() for k in ks]
+    for position in [k for k, found in enumerate(order) if found is None]:
+        fits = [k for k in spare if len(spare) == 1 or names[k].startswith(words[position])]
+        if len(fits) != 1:
+            raise InputError(
+                f"{log.place}: the ~A line ({listing(heading)}) and the curve section ({listing(names)}) give "
+                "different orders, and their names cannot be matched. Make them agree."
+            )
+        order[position] = fits[0]
+        spare.remove(fits[0])
+    log.note("the curve section and the ~A line list the curves in different orders. The ~A line was followed.")
+    return [items[k] for k in order if k is not None]
+
+
+def _put_depth_first(log: Log, first_depth: float) -> None:
+    """Where the curve section lists depth out of place, find from the header's first depth where it really is."""
+    position = next((k for k, curve in enumerate(log.curves) if is_depth(curve.name) and not curve.is_text), None)
+    if position is None or log.curves[0].is_text:
+        return
+    starts_right = [abs(log.curves[k].values[0] - first_depth) < 1e-3 for k in (0, position)]
+    columns = [curve.values for curve in log.curves]
+    if any(starts_right):
+        log.curves.insert(0, log.curves.pop(position))
+    if starts_right == [True, False]:
+        if re.match(r"(?i)e?tim|date|tvd|ind", log.curves[1].name):  # that curve is the index after all
+            log.curves.insert(position, log.curves.pop(0))
+            return
+        for curve, values in zip(log.curves, columns, strict=True):
+            curve.values = values
+        log.note("the curve section lists depth out of place, but the first column holds it. Check the curves.")
+
+
+def _check_end(file: _File, logs: list[Log]) -> None:
+    """Say if the data stop short of the header's last depth. A last row with no line break is then suspect."""
+    log, index = logs[-1], logs[-1].curves[0]
+    if len(logs) > 1 or index.is_text or index.values.size < 2:
+        return
+    step, stop = index.values[-1] - index.values[-2], file.number("STOP")
+    if step and (stop - index.values[-1]) / step > 1.5 and stop != file.number("NULL"):
+        dropped = file.unfinished and not any("cut off" in note for note in log.notes)
+        log.note(
+            f"the data end at {index.values[-1]:g} and the header says {stop:g}, so the file may be cut short."
+            + " Its last line has no line break: check that row." * dropped
+        )
+
+
+def _picks(file: _File) -> list[Pick]:
+    picks = []
+    for section in (s for s in file.sections if s.kind == "data" and s.label.startswith("tops")):
+        curves = _read_section(file, section, f"{file.path}, ~{section.label}").curves
+        by_name = {curve.name.upper(): curve for curve in curves}
+        top, base = by_name.get("TOPT"), by_name.get("TOPB")
+        name = by_name.get("TOPN") or next((curve for curve in curves if curve.is_text), None)
+        if top is None or top.is_text or name is None:
+            raise InputError(f"{file.path}: the tops section needs the columns TOPT and TOPN.")
+        for k in np.flatnonzero(top.valid() & name.valid()):
+            # Writers put 0, or the top again, for a base that was not picked.
+            closed = base is not None and not base.is_text and base.values[k] > top.values[k]
+            label = name.values[k] if name.is_text else f"{name.values[k]:g}"
+            picks.append(Pick(label, float(top.values[k]), top.unit, float(base.values[k]) if base and closed else None))
+    return picks

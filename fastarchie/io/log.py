@@ -1,0 +1,134 @@
+"""What every log reader returns: one run of curves, in the file's own names and units."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ..errors import counted, listing
+from . import arrow
+
+_NEGATIVE_NULLS = (-999.25, -999.0, -999.9, -999.99, -9999.0, -9999.25, -9999.9, -9999.99, -99999.0, -999999.0, -32767.0, -32768.0)
+_POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
+_NULLS = np.array([*_NEGATIVE_NULLS, *_POSITIVE_NULLS, *np.float32([*_NEGATIVE_NULLS, *_POSITIVE_NULLS])])
+MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
+"""The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
+
+
+@dataclass
+class Curve:
+    """A curve: float64 with NaN for null, or objects that are text or None."""
+
+    name: str
+    unit: str
+    values: NDArray[Any]
+    description: str = ""
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it holds text."""
+        return self.values.dtype.kind == "O"
+
+    def valid(self) -> NDArray[np.bool_]:
+        """Which samples are not null."""
+        return np.not_equal(self.values, np.array(None)) if self.is_text else ~np.isnan(self.values)
+
+
+@dataclass
+class Pick:
+    """A formation top or base. Depths are in `unit`, or in the well's unit if that is blank."""
+
+    name: str
+    depth: float
+    unit: str = ""
+    base: float | None = None
+    is_base: bool = False
+    tvd: float | None = None
+    tvdss: float | None = None
+
+
+@dataclass
+class Log:
+    """Curves on one index, which comes first. `notes` report each repair."""
+
+    place: str
+    curves: list[Curve]
+    well: str = ""
+    uwi: str = ""
+    range_unit: str = ""
+    """The unit in which the header gives the first depth."""
+    parameters: dict[str, tuple[str, str]] = field(default_factory=dict)
+    picks: list[Pick] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, message: str) -> None:
+        """Report a repair or a doubt."""
+        self.notes.append(f"{self.place}: {message}")
+
+    def to_arrow(self) -> pa.Table:
+        """The curves as a table. Each field's metadata holds its `unit` and `description`."""
+        arrays = [arrow.to_arrow(curve.values) for curve in self.curves]
+        fields = [
+            pa.field(curve.name, array.type, metadata={"unit": curve.unit, "description": curve.description})
+            for curve, array in zip(self.curves, arrays, strict=True)
+        ]
+        return pa.Table.from_arrays(arrays, schema=pa.schema(fields, {"well": self.well, "uwi": self.uwi}))
+
+    def tidy(self) -> "Log":
+        """Give repeated and unnamed curves names of their own, and turn undeclared null values into nulls."""
+        names = distinct([curve.name or "UNNAMED" for curve in self.curves])
+        if renamed := [new for curve, new in zip(self.curves, names, strict=True) if curve.name != new]:
+            self.note(f"curves with a repeated or missing name are now called {listing(renamed)}.")
+        found: dict[float, list[str]] = {}
+        for curve, name in zip(self.curves, names, strict=True):
+            curve.name = name
+            for value in () if curve.is_text else _remove_nulls(curve):
+                found.setdefault(value, []).append(name)
+        for value, curves in found.items():
+            self.note(f"{value:g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)}).")
+        return self
+
+
+def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """The names, with a suffix on any that repeats an earlier or a taken one, whatever the case.
+
+    >>> distinct(["GR", "gr", "GR_2", "GR"])
+    ['GR', 'gr_3', 'GR_2', 'GR_4']
+    """
+    names, used = list(names), {name.casefold() for name in taken}
+    spoken_for = {name.casefold() for name in names}
+    last: dict[str, int] = {}
+    result = []
+    for name in names:
+        new = name
+        while new.casefold() in used or (new != name and new.casefold() in spoken_for):
+            last[name.casefold()] = last.get(name.casefold(), 1) + 1
+            new = f"{name}_{last[name.casefold()]}"
+        used.add(new.casefold())
+        result.append(new)
+    return result
+
+
+def _remove_nulls(curve: Curve) -> list[float]:
+    """Turn the customary null values into NaN, except where the curve really passes through one."""
+    values = curve.values
+    if not values.size or not (np.fmin.reduce(values) <= -999 or np.fmax.reduce(values) >= 999.25):
+        return []
+    size = np.abs(values)
+    suspects = np.flatnonzero(size >= 999)
+    suspects = suspects[np.isin(values[suspects], _NULLS) | (size[suspects] >= 1e29)]
+    if not suspects.size:
+        return []
+    cleaned = values.copy()
+    cleaned[suspects] = np.nan
+    padded, marks = np.concatenate([[np.nan], cleaned, [np.nan]]), values[suspects]
+    with np.errstate(invalid="ignore"):
+        in_line = np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
+    # A high value can also be a tool's ceiling, which the curve then approaches.
+    real = in_line | ((marks > 0) & (marks < 1e29) & (np.fmax.reduce(cleaned) > marks / 5))
+    cleaned[suspects[real]] = marks[real]
+    curve.values = cleaned
+    return sorted({float(f"{mark:.7g}") for mark in np.unique(marks[~real])})

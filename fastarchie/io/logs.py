@@ -1,0 +1,108 @@
+"""The table of log formats, and finding and reading log files by it."""
+
+import glob
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from ..errors import InputError, counted, listing, warn
+from . import roles
+from .dlis import read_dlis
+from .las import read_las
+from .log import Curve, Log
+from .tables import Table, read_tables
+from .text import PathLike, check_file
+
+
+def read_log_table(path: Path) -> list[Log]:
+    """A CSV file, workbook or Parquet file of logs. A column of well names, if any, is kept as text."""
+    return [_from_table(table) for table in read_tables(path, roles.is_known)]
+
+
+READERS: dict[str, Callable[[Path], list[Log]]] = {
+    ".las": read_las,
+    ".dlis": read_dlis,
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet"), read_log_table),
+}
+
+
+def _from_table(table: Table) -> Log:
+    depths = [c for c in table.columns if roles.is_depth(c.name) or roles.is_depth(c.stem)]
+    if table.cut_off:
+        table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
+    if depths:
+        table.skip(np.isnan(table.parse(depths[0]).values), "without a depth")
+    if not table.rows.size:
+        raise InputError(f"{table.place} has no rows of data below its header.")
+    log = Log(table.place, [], notes=table.notes)
+    for column in depths[:1] + [c for c in table.columns if c not in depths[:1]]:
+        is_name = roles.mnemonic(column.name) in (*roles.WELLS, *roles.UWIS, "ZONE")
+        numbers = None if is_name else table.parse(column)
+        known = roles.candidacy(column.name, column.unit) or column in depths
+        if numbers is None or numbers.text.sum() > np.count_nonzero(~np.isnan(numbers.values)) * (1 if known else 0.1):
+            log.curves.append(Curve(column.name, "", column.texts()))
+            continue
+        if numbers.text.any():
+            rows = f"{table.row_word} {listing(table.rows[numbers.text], 4)}"
+            log.note(f'{counted(int(numbers.text.sum()), "cell")} under "{column.header}" held no number and became null ({rows}).')
+        name = column.stem if column in depths[:1] and not roles.is_depth(column.name) else column.name
+        if numbers.percent.any():
+            log.curves.append(Curve(name, "v/v", np.where(numbers.percent, numbers.values / 100, numbers.values)))
+        else:
+            log.curves.append(Curve(name, column.unit, numbers.values))
+    return log.tidy()
+
+
+def read_logs(path: Path) -> list[Log]:
+    """Every log in a file. Its first bytes say what it is where its name does not."""
+    check_file(path)
+    reader = READERS.get(path.suffix.lower())
+    if reader is None or path.suffix.lower() == ".txt":
+        with path.open("rb") as file:
+            head = file.read(8192).replace(b"\0", b"")
+        reader = read_dlis if b"V1.00RECORD" in head else read_las if b"~V" in head.upper() else read_log_table
+    return reader(path)
+
+
+def read_log(path: PathLike, *, part: int | None = None) -> pa.Table:
+    """Read a LAS, DLIS, CSV, spreadsheet or Parquet log as it is: its own names and units, index first.
+
+    Missing values are nulls, and each field's metadata holds its `unit`. Each repair is a `DataWarning`.
+    A file with several frames, data sections or sheets gives its largest; `part` picks another, from 0.
+    """
+    logs = read_logs(Path(path))
+    if part is None:
+        part = max(range(len(logs)), key=lambda k: len(logs[k].curves) * logs[k].curves[0].values.size)
+        if len(logs) > 1:
+            warn(f"{path} has {len(logs)} parts, and this is the largest, part={part}. `ingest` reads them all.")
+    elif not 0 <= part < len(logs):
+        raise InputError(f"{path} has {counted(len(logs), 'part')}, counted from 0, so there is no part {part}.")
+    warn(*logs[part].notes)
+    return logs[part].to_arrow()
+
+
+def _is_hidden(path: Path, folder: Path) -> bool:
+    return any(name.startswith((".", "~$", "__MACOSX")) for name in path.relative_to(folder).parts)
+
+
+def find_files(paths: PathLike | Iterable[PathLike]) -> dict[Path, bool]:
+    """The files that paths, folders and wildcards name, in order, each with whether it was found in a folder."""
+    found: dict[Path, bool] = {}
+    for given in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
+        named = [given] if given.exists() else sorted(map(Path, glob.glob(str(given.expanduser()), recursive=True)))  # noqa: PTH207
+        if not named:
+            raise InputError(f"No file matches {given}." if glob.has_magic(str(given)) else f"{given} does not exist.")
+        for path in named:
+            if not path.is_dir():
+                found[path] = False
+                continue
+            inside = [p for p in sorted(path.rglob("*")) if p.suffix.lower() in READERS and not _is_hidden(p, path)]
+            found |= {p: True for p in inside if p not in found and not p.is_dir()}
+            if not inside and given.exists():
+                raise InputError(f"{path} holds no log files ({listing(READERS, 20)}).")
+    if not found:
+        raise InputError("No log files were given.")
+    return dict(reversed({path.resolve(): (path, found[path]) for path in reversed(found)}.values()))

@@ -1,0 +1,295 @@
+"""Any table that a user has, as named columns with units: logs, core measurements and tops alike."""
+
+import functools
+import os
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from ..errors import InputError, counted, listing, suggestion
+from ..physics import units
+from . import arrow
+from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
+from .grids import Grid, Row, text_grid, workbook_grids
+from .output import restore_text
+from .text import check_file
+
+MAX_COLUMNS = 5000
+_NUMBER = re.compile(r"[-+−]?[\d.,]*\d[.]?([eE][-+]?\d+)? ?%?")
+
+
+def words(text: str) -> list[str]:
+    """The words of a header, in lower case."""
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
+
+
+def key(text: str) -> str:
+    """A header without case, spaces or punctuation."""
+    return "".join(words(text))
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def split_header(header: str) -> tuple[str, str, str]:
+    """A header's name, the part of the name that is no unit, and its unit.
+
+    >>> split_header("Porosity (%)"), split_header("Rw_ohmm"), split_header("GR[0]")
+    (('Porosity', 'Porosity', '%'), ('Rw_ohmm', 'Rw', 'ohmm'), ('GR[0]', 'GR[0]', ''))
+    """
+    header = " ".join(header.split()).lstrip("#").strip()
+    if (found := re.fullmatch(r"(.*?\S)[ _]*[(\[]([^()\[\]]*)[)\]]\*?", header)) and not found[2].isdecimal():
+        return found[1], found[1], found[2].strip()
+    for cut in re.finditer(r"(?<=[^\s_,])([\s_,]+|(?=%)|[./](?=\w))", header[:80]):
+        if units.is_known(header[cut.end() :]):
+            return header, header[: cut.start()], header[cut.end() :]
+    return header, header, ""
+
+
+@dataclass(eq=False)
+class Column:
+    """One column. `stem` is its name without a unit that trails it, as in `Rw_ohmm`."""
+
+    header: str
+    name: str
+    stem: str
+    unit: str
+    cells: pa.Array
+
+    @functools.cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        """Which cells hold something."""
+        if arrow.is_numeric(self.cells.type):
+            return ~np.isnan(arrow.to_floats(self.cells))
+        return ~is_missing(self.cells)
+
+    def texts(self) -> NDArray[np.object_]:
+        """The cells as text, with None for blank ones. A well may be called "NA", so no word means missing."""
+        codes, labels = arrow.to_codes(self.cells)
+        blank = ("", "nan") if pa.types.is_floating(self.cells.type) else ("",)
+        return np.array([None if text is None or text in blank else restore_text(text) for text in labels], object)[codes]
+
+
+@dataclass(eq=False)
+class Table:
+    """Columns, and what a message needs to point into their file."""
+
+    place: str
+    row_word: str
+    columns: list[Column]
+    rows: NDArray[np.int64]
+    """The line or row number of each row."""
+    notes: list[str] = field(default_factory=list)
+    delimiter: str = ""
+    cut_off: bool = False
+    """Whether the last row has fewer cells than all the others."""
+
+    def at(self, index: int) -> str:
+        """Where a row is, for a message."""
+        return f"{self.place}, {self.row_word} {self.rows[index]}"
+
+    def skip(self, mask: NDArray[np.bool_], reason: str) -> None:
+        """Drop rows, and note which."""
+        if mask.any():
+            numbers = f"{self.row_word} {listing(self.rows[mask])}"
+            self.notes.append(f"{self.place}: skipped {counted(int(mask.sum()), 'row')} {reason} ({numbers}).")
+            self.keep(~mask)
+
+    def keep(self, mask: NDArray[np.bool_]) -> None:
+        """Keep only some rows."""
+        if not mask.all():
+            self.rows, chosen = self.rows[mask], arrow.to_arrow(mask)
+            for column in self.columns:
+                column.cells = column.cells.filter(chosen)
+                vars(column).pop("filled", None)
+
+    def named(self, name: str) -> Column:
+        """The column that a user names."""
+        if (column := self.find(name)) is None:
+            raise InputError(f'{self.place} has no column "{name}". {suggestion(name, self.headers())}')
+        return column
+
+    def find(self, name: str) -> Column | None:
+        """The column that a user names, if there is one."""
+        exact = [column for column in self.columns if column.header == name]
+        loose = [column for column in self.columns if key(name) in map(key, (column.header, column.name, column.stem))]
+        return next(iter(exact + loose), None)
+
+    def headers(self) -> list[str]:
+        """The columns' headers."""
+        return [column.header for column in self.columns]
+
+    @functools.cached_property
+    def _marks(self) -> frozenset[str]:
+        """The decimal marks that the table proves. A workbook's own numbers always have a point."""
+        texts = [c.cells[:2000] for c in self.columns if c.cells.type == pa.string()]
+        cells = pa.concat_arrays(texts) if texts else pa.nulls(0, pa.string())
+        marks = decimal_marks(cells)
+        return frozenset(marks if self.delimiter else marks | {"."})
+
+    def parse(self, column: Column) -> Numbers:
+        """A column's numbers, and which of its cells are text."""
+        if arrow.is_numeric(column.cells.type):
+            values, nothing = arrow.to_floats(column.cells), np.zeros(len(column.cells), bool)
+            return Numbers(np.where(np.isfinite(values), values, np.nan), nothing, nothing, nothing)
+        numbers = parse_numbers(column.cells, self._marks)
+        if numbers.ambiguous.any():
+            index = int(numbers.ambiguous.argmax())
+            raise InputError(
+                f'{self.at(index)}: "{column.cells[index]}" under "{column.header}" may have decimals or '
+                "thousands. Save the table with one decimal mark throughout and no thousands separators."
+            )
+        return numbers
+
+    def numbers(self, column: Column) -> Numbers:
+        """A column that must hold numbers."""
+        numbers = self.parse(column)
+        if numbers.text.any():
+            index = int(numbers.text.argmax())
+            raise InputError(
+                f'{self.at(index)}: "{column.cells[index]}" under "{column.header}" is not a number. '
+                "Correct the cell, or leave it empty."
+            )
+        return numbers
+
+
+def read_tables(source: Any, known: Callable[[str], bool], *, sheet: str | None = None) -> list[Table]:
+    """The tables in a file, a DataFrame or an Arrow table: one, or one for each sheet that has a header.
+
+    The header is the early row in which `known` recognises the most names.
+    """
+    if not isinstance(source, str | os.PathLike):
+        return [from_arrow(_as_arrow(source), "The table")]
+    path = Path(source)
+    check_file(path)
+    with path.open("rb") as file:
+        magic = file.read(4)
+    if magic == b"PAR1" or path.suffix.lower() == ".parquet":
+        arrow.read_footer(path)
+        try:
+            return [from_arrow(pq.ParquetFile(path).read(), str(path))]
+        except (OSError, pa.ArrowException) as error:
+            raise arrow.unreadable(path, error) from None
+
+    def score(row: Row) -> int:
+        names = {split_header(cell) for cell in row[:MAX_COLUMNS] if 0 < len(cell) < 120 and not _NUMBER.fullmatch(cell)}
+        return sum(known(name) or known(stem) for name, stem, _ in names)
+
+    grids = workbook_grids(path, sheet) if magic in (b"PK\3\4", b"\xd0\xcf\x11\xe0") else [text_grid(path, score)]
+    grids = [grid for grid in grids if any(cell.strip() for row in grid.head for cell in row)]
+    if not grids:
+        raise InputError(f"{path} is empty.")
+    return [_from_grid(grid, score) for grid in [g for g in grids if any(map(score, g.head))] or grids[:1]]
+
+
+def _as_arrow(source: Any) -> pa.Table:
+    if hasattr(source, "reset_index"):  # pandas, whose columns may mix numbers and text
+        frame = source.reset_index(drop=all(name is None for name in source.index.names))
+        columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
+        arrays = [pa.array(c.astype("string") if c.dtype == object else c, from_pandas=True) for c in columns]
+        return pa.Table.from_arrays(arrays, [str(name) for name in frame.columns])
+    try:
+        return pa.table(source)
+    except (TypeError, ValueError, pa.ArrowException):
+        raise InputError(f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}.") from None
+
+
+def check_width(count: int, place: str) -> None:
+    """Refuse more curves than the limit."""
+    if count > MAX_COLUMNS:
+        raise InputError(f"{place} has {count:,} curves, over the limit of {MAX_COLUMNS:,}. Export fewer.")
+
+
+def from_arrow(source: pa.Table, place: str) -> Table:
+    """A table from typed columns."""
+    check_width(source.num_columns, place)
+    table = Table(place, "row", [], np.arange(1, source.num_rows + 1))
+    for spec, chunks in zip(source.schema, source.columns, strict=True):
+        cells = arrow.whole(chunks)
+        cells = cells.dictionary_decode() if pa.types.is_dictionary(cells.type) else cells
+        try:
+            cells = cells if arrow.is_numeric(cells.type) else pc.utf8_trim_whitespace(cells.cast(pa.string()))
+        except pa.ArrowException:
+            table.notes.append(f'{place}: column "{spec.name}" holds neither numbers nor text, and was left out.')
+            continue
+        name, stem, unit = split_header(spec.name)
+        table.columns.append(Column(spec.name, name, stem, (spec.metadata or {}).get(b"unit", b"").decode() or unit, cells))
+    return table
+
+
+def _is_unit_row(row: Row) -> bool:
+    cells = [cell.strip() for cell in row if cell.strip()]
+    stated = [cell for cell in cells if units.is_known(cell) or re.search(r"[(\[].*[)\]]$", cell)]
+    blank = [cell for cell in cells if units.is_blank(cell)]
+    numeric = any(_NUMBER.fullmatch(cell) for cell in cells)
+    return not numeric and bool(stated or blank) and 3 * (len(stated) + len(blank)) >= len(cells)
+
+
+def _header(grid: Grid, score: Callable[[Row], int]) -> tuple[int, int, list[Column]]:
+    """Where the header is, where the data start, and the columns without their cells."""
+    head = grid.head
+    top = max(range(len(head)), key=lambda k: (score(head[k]), score(head[k]) == 0 and len(head[k])))
+    check_width(len(head[top]), grid.place)
+    start = top + 1
+    while start < len(head) and not any(cell.strip() for cell in head[start]):
+        start += 1
+    below = head[start] if start < len(head) and _is_unit_row(head[start]) else []
+    columns = []
+    for k, cell in enumerate(head[top]):
+        header, extra = " ".join(cell.split()), below[k].strip() if k < len(below) else ""
+        name, stem, unit = split_header(header)
+        unit = (split_header(f"x {extra}")[2] or extra) if extra and not (unit and units.is_blank(extra)) else unit
+        columns.append(Column(header, name, stem, unit, pa.nulls(0)))
+    return top, start + bool(below), columns
+
+
+def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
+    top, start, columns = _header(grid, score)
+    arrays, lengths = grid.body(start, len(columns))
+    for column, cells in zip(columns, arrays, strict=True):
+        column.cells = pc.utf8_trim(cells, " \t\r\n\xa0\u200b\ufeff\u202f\u3000")
+    rows = np.arange(len(arrays[0])) + start + 1
+    table = Table(grid.place, grid.row_word, columns, rows, list(grid.notes), grid.delimiter)
+    present = np.array([arrow.to_floats(pc.binary_length(column.cells)) > 0 for column in columns])
+    remark = matches(columns[0].cells, r"^(#($|[#\s]|\pL{2})|//)") & ~matches(columns[0].cells, r"(?i)^#(n/a|value!)")
+    if lengths is not None:
+        _check_lengths(table, np.array(lengths), present.any(axis=0) & ~remark, present.sum(axis=0))
+    table.columns = [c for c, cells in zip(columns, present, strict=True) if c.header or cells.any()]
+    for number, column in enumerate(columns, 1):
+        if not column.header:
+            column.header = column.name = f"column {number}"
+    table.keep(present.any(axis=0))
+    table.skip(remark[present.any(axis=0)], "with a comment")
+    for row in grid.head[top:start]:
+        pairs = [(c, cell.strip()) for c, cell in zip(columns, row, strict=False) if cell.strip() and c in table.columns]
+        if len(pairs) > 1:
+            same = [matches(column.cells, f"^{re.escape(cell)}$") for column, cell in pairs[:3]]
+            table.skip(np.logical_and.reduce(same), "repeating the header")
+    return table
+
+
+def _check_lengths(table: Table, lengths: NDArray[np.int64], used: NDArray[np.bool_], cells: NDArray[np.int64]) -> None:
+    """Refuse a row with more cells than the header, since its values have slipped sideways."""
+    width = len(table.columns)
+    if (long := used & (lengths > width) & (cells > 0)).any():
+        index = int(long.argmax())
+        raise InputError(
+            f"{table.at(index)} has {lengths[index]} cells, but the header has {width}. If decimals are written "
+            "with commas, separate the cells with semicolons."
+        )
+    lengths = lengths[used]
+    table.cut_off = lengths.size > 1 and lengths[-1] < lengths[:-1].min()
+    short = lengths[: lengths.size - table.cut_off] < lengths.max(initial=0)
+    if (short & (cells[used][: short.size] > 1)).any() and (table.delimiter == " " or short.mean() < 0.05):
+        index = int(np.flatnonzero(used)[(short & (cells[used][: short.size] > 1)).argmax()])
+        raise InputError(
+            f"{table.at(index)} has fewer cells than the other rows, so its values cannot be matched to columns. "
+            "Give it an empty cell for each missing value."
+        )

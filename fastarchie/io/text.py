@@ -1,0 +1,68 @@
+"""Users' files as bytes and as text, whatever encoding they were saved in."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from ..errors import InputError
+
+PathLike = str | os.PathLike[str]
+MAX_BYTES = 2 << 30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_file(path: Path, limit: int | None = MAX_BYTES) -> None:
+    """Refuse what is not a file, is empty, or is too large."""
+    if not path.is_file():
+        raise InputError(f"{path} is a folder, not a file." if path.is_dir() else f"{path} does not exist.")
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError(f"{path} is empty.")
+    if limit is not None and size > limit:
+        raise InputError(f"{path} has {size / 2**30:.2f} GiB, over the limit of 2 GiB. Split it into smaller files.")
+
+
+def read_bytes(path: Path) -> bytes:
+    """A text file's bytes in an encoding that extends ASCII, with no byte-order mark, and lines ending in LF."""
+    check_file(path)
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    head = data[:4096]
+    wide = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if wide is None and head.rstrip(b"\0").count(0) > len(head) // 4:
+        wide = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if wide:
+        data = data.decode(wide, errors="replace").encode()
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[3:]
+    if data.endswith((b"\x1a", b"\0")):  # DOS's end-of-file mark, and padding from tapes
+        data = data.rstrip(b"\x1a\0")
+    head = data[:65536]
+    if b"\r" in head and head.count(b"\r\n") < head.count(b"\r") - head.endswith(b"\r"):
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
+    return data
+
+
+def decode(data: bytes) -> tuple[str, str | None]:
+    """The text, and the name of the legacy code page that was assumed if it is not UTF-8."""
+    try:
+        return data.decode(), None
+    except UnicodeDecodeError:
+        # Western text has lone accented letters, where Cyrillic has whole words of them.
+        page = "cp1251" if re.search(rb"[\xc0-\xff]{4}", data) else "cp1252"
+        return data.decode(page, errors="replace"), f"Windows-{page[2:]}"
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """A file's text, and a note if its encoding had to be guessed."""
+    text, page = decode(read_bytes(path))
+    note = f"{path} is not UTF-8 and was read as {page}. If names look wrong, save it as UTF-8."
+    return text, [note] if page else []

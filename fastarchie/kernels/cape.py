@@ -1,0 +1,119 @@
+"""CAPE: least squares on Sw − exp(c0 + c1·x + c2·z), for one weighting of the plugs in each vector lane.
+
+x is ln φ and z is ln(Rw/Rt), both taken once. Rows come grouped: `plugs` indexes runs of equal x, and `runs`
+indexes rows. See `regression` for weights, moments, mapping and output.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .jit import helper, kernel
+from .lanes import WIDTH, count, read, spread, where, write
+from .regression import add_outer, dot, invert, report, solve, times, weigh, weighted_sum, zeros
+
+from .vmath import exp_normal
+
+PASSES = 200
+
+
+@helper
+def _survey(rows: Any, free: float, c: Any, curvature: Any, weights: Any, scores: Any) -> Any:
+    """The cost, its downhill gradient and its Hessian at c. Each plug's gradient goes into `scores`.
+
+    `curvature` is 0 for the Gauss-Newton Hessian, and 1 to add the residuals' term, which makes it Newton's.
+    """
+    plugs, runs, xs, zs, sws = rows
+    h00, h01, h02, h11, h12, h22 = zeros()
+    cost = g0 = g1 = g2 = h00
+    for p in range(plugs.size - 1):
+        w = read(weights, p * WIDTH)
+        s0 = s1 = s2 = spread(0.0)
+        for run in range(plugs[p], plugs[p + 1]):
+            x = xs[run]
+            base = c[0] + c[1] * x
+            squares, pull, pull_z, h, h_z, h_zz = zeros()
+            for row in range(runs[run], runs[run + 1]):
+                z = zs[np.uint64(row)]
+                fitted = exp_normal(base + c[2] * z)
+                residual = sws[np.uint64(row)] - fitted
+                bend = fitted * (fitted - curvature * residual)
+                squares += residual * residual
+                pull += residual * fitted
+                pull_z += residual * fitted * z
+                h, h_z, h_zz = h + bend, h_z + bend * z, h_zz + bend * (z * z)
+            s0, s1, s2 = s0 + free * pull, s1 + x * pull, s2 + pull_z
+            h, h_z = w * h, w * h_z
+            cost, h00, h01, h02 = cost + w * squares, h00 + h, h01 + x * h, h02 + h_z
+            h11, h12, h22 = h11 + (x * x) * h, h12 + x * h_z, h22 + w * h_zz
+        write(scores, 3 * p * WIDTH, s0)
+        write(scores, (3 * p + 1) * WIDTH, s1)
+        write(scores, (3 * p + 2) * WIDTH, s2)
+        g0, g1, g2 = g0 + w * s0, g1 + w * s1, g2 + w * s2
+    return cost, (g0, g1, g2), (h00, free * h01, free * h02, h11, h12, h22)
+
+
+@helper
+def _choose(mask: Any, yes: Any, no: Any) -> Any:
+    return where(mask, yes[0], no[0]), where(mask, yes[1], no[1]), where(mask, yes[2], no[2])
+
+
+@helper
+def _plus(c: Any, step: Any) -> Any:
+    return c[0] + step[0], c[1] + step[1], c[2] + step[2]
+
+
+@kernel
+def cape(
+    rows: Any,
+    free: float,
+    origin: Any,
+    moments: Any,
+    reach: float,
+    tolerance: float,
+    mapping: Any,
+    key: int,
+    first: int,
+    weights: Any,
+    scores: Any,
+    out: Any,
+) -> None:
+    """Minimise from `origin`, by damped Gauss-Newton steps that become Newton steps where those are sound.
+
+    `moments` hold each plug's Hessian, gradient and cost at the origin, so the first step needs no pass over
+    the rows. A step that raises the cost is halved. A lane has converged when its Newton step changes Sw by
+    less than `tolerance`, relatively. `reach` is the greatest |x| or |z|, and `free` is 0 to hold c0.
+    """
+    still = zeros()[:3]
+    for start in range(0, out.shape[1], WIDTH):
+        weigh(key, first + start, weights)
+        best = (spread(origin[0]), spread(origin[1]), spread(origin[2]))
+        lowest, curvature = weighted_sum(weights, moments, 9), spread(1.0)
+        step, inverse = solve(weights, moments)
+        step = _choose(step[0] == step[0], step, still)
+        answer, active = (spread(np.nan), spread(np.nan), spread(np.nan)), curvature > 0.0
+        for _ in range(PASSES):
+            c = _plus(best, step)
+            cost, gradient, hessian = _survey(rows, free, c, curvature, weights, scores)
+            inverse = invert(hessian)
+            onward = times(inverse, gradient)
+            in_range = abs(c[0]) + (abs(c[1]) + abs(c[2])) * reach < 300.0
+            better = in_range & (cost <= lowest * (1.0 + 1e-10) + 1e-24)
+            sound, newton = onward[0] == onward[0], curvature > 0.0
+            done = active & better & newton & (dot(onward, gradient) <= tolerance * tolerance * hessian[0])
+            answer = _choose(done, _plus(c, onward), answer)
+            active &= ~done & ~(better & ~sound & ~newton)
+            if count(active) == 0:
+                break
+            # A finished lane stays where it is, so its Hessian and scores do not depend on its neighbours.
+            moving = active & better
+            best, lowest = _choose(moving, c, best), where(moving, cost, lowest)
+            halved = (0.5 * step[0], 0.5 * step[1], 0.5 * step[2])
+            step = _choose(moving, _choose(sound, onward, still), _choose(active, halved, step))
+            curvature = where(moving, where(sound, 1.0, 0.0), curvature)
+        scatter = zeros()
+        for p in range(moments.shape[0]):
+            at = 3 * p * WIDTH
+            score = (read(scores, at), read(scores, at + WIDTH), read(scores, at + 2 * WIDTH))
+            scatter = add_outer(scatter, read(weights, p * WIDTH), score)
+        report(answer, inverse, scatter, mapping, out, start)
