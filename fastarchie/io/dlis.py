@@ -25,14 +25,20 @@ def read_dlis(path: Path) -> list[Log]:
         with dlis.load(str(path), error_handler=common.ErrorHandler(major=common.Actions.RAISE)) as files:
             frames = [(number, file, frame) for number, file in enumerate(files, 1) for frame in file.frames]
             logs = [
-                _read_frame(file, frame, f"{path}, file {number}, frame {frame.name}" if len(frames) > 1 else str(path))
+                _read_frame(
+                    file,
+                    frame,
+                    f"{path}, file {number}, frame {frame.name}" if len(frames) > 1 else str(path),
+                )
                 for number, file, frame in frames
             ]
     except InputError:
         raise
     except Exception as error:  # dlisio reports a damaged file through many types of error
         cause = " ".join(str(error).split())[:200]
-        raise InputError(f"{path} cannot be read as DLIS ({cause}). It may be cut short: export it again.") from None
+        raise InputError(
+            f"{path} cannot be read as DLIS ({cause}). It may be cut short: export it again."
+        ) from None
     if not (logs := [log for log in logs if log.curves and log.curves[0].values.size]):
         raise InputError(f"{path} has no frames with data.")
     return logs
@@ -41,21 +47,29 @@ def read_dlis(path: Path) -> list[Log]:
 def _read_frame(file: Any, frame: Any, place: str) -> Log:
     check_width(sum(int(np.prod(channel.dimension or [1])) for channel in frame.channels), place)
     rows = frame.curves(strict=False)
-    parameters = {p.name.upper(): p for p in file.parameters if p.name.upper() in MUD_PARAMETERS | {"UWI", "APIN", "WN"}}
+    parameters = {
+        p.name.upper(): p for p in file.parameters if p.name.upper() in MUD_PARAMETERS | {"UWI", "APIN", "WN"}
+    }
     stated = {name: str(p.values.flat[0]).strip() for name, p in parameters.items() if p.values.size}
     origin = next((o for o in file.origins if o.origin == frame.origin), next(iter(file.origins), None))
     log = Log(place, [])
     log.well = str(getattr(origin, "well_name", None) or stated.get("WN", "")).strip()
     log.uwi = str(stated.get("UWI") or getattr(origin, "well_id", None) or stated.get("APIN", "")).strip()
-    log.parameters = {n: (v, parameters[n].attic["VALUES"].units or "") for n, v in stated.items() if n in MUD_PARAMETERS}
-    for channel, field in zip(frame.channels, rows.dtype.names[1:], strict=True):  # the first is the frame number
+    log.parameters = {
+        n: (v, parameters[n].attic["VALUES"].units or "") for n, v in stated.items() if n in MUD_PARAMETERS
+    }
+    for channel, field in zip(
+        frame.channels, rows.dtype.names[1:], strict=True
+    ):  # the first is the frame number
         values = rows[field].reshape(len(rows), -1) if len(rows) else np.empty((0, 1))
         if values.dtype.kind not in "fiubOU":
             log.note(f"channel {channel.name} holds neither plain numbers nor text, and was left out.")
             continue
         for k in range(values.shape[1]):
             name = channel.name if values.shape[1] == 1 else f"{channel.name}[{k}]"
-            log.curves.append(Curve(name, channel.units or "", _column(values[:, k]), str(channel.long_name or "")))
+            log.curves.append(
+                Curve(name, channel.units or "", _column(values[:, k]), str(channel.long_name or ""))
+            )
     if frame.index_type and "DEPTH" in frame.index_type and log.curves:
         log.curves[0].description = log.curves[0].description or frame.index_type
     return log.tidy()

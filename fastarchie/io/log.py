@@ -11,7 +11,20 @@ from numpy.typing import NDArray
 from ..errors import counted, listing
 from . import arrow
 
-_NEGATIVE_NULLS = (-999.25, -999.0, -999.9, -999.99, -9999.0, -9999.25, -9999.9, -9999.99, -99999.0, -999999.0, -32767.0, -32768.0)
+_NEGATIVE_NULLS = (
+    -999.25,
+    -999.0,
+    -999.9,
+    -999.99,
+    -9999.0,
+    -9999.25,
+    -9999.9,
+    -9999.99,
+    -99999.0,
+    -999999.0,
+    -32767.0,
+    -32768.0,
+)
 _POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
 _NULLS = np.array([*_NEGATIVE_NULLS, *_POSITIVE_NULLS, *np.float32([*_NEGATIVE_NULLS, *_POSITIVE_NULLS])])
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
@@ -88,7 +101,9 @@ class Log:
             for value in () if curve.is_text else _remove_nulls(curve):
                 found.setdefault(value, []).append(name)
         for value, curves in found.items():
-            self.note(f"{value:g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)}).")
+            self.note(
+                f"{value:g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)})."
+            )
         return self
 
 
@@ -126,7 +141,9 @@ def _remove_nulls(curve: Curve) -> list[float]:
     cleaned[suspects] = np.nan
     padded, marks = np.concatenate([[np.nan], cleaned, [np.nan]]), values[suspects]
     with np.errstate(invalid="ignore"):
-        in_line = np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
+        in_line = (
+            np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
+        )
     # A high value can also be a tool's ceiling, which the curve then approaches.
     real = in_line | ((marks > 0) & (marks < 1e29) & (np.fmax.reduce(cleaned) > marks / 5))
     cleaned[suspects[real]] = marks[real]

@@ -1,6 +1,6 @@
 """Archie's water saturation, and the rules for bad samples that every equation shares.
 
-Each input of a kernel is a curve, or an array of one element for a constant. 
+Each input of a kernel is a curve, or an array of one element for a constant.
 """
 
 from typing import Any

@@ -63,13 +63,20 @@ def gather(samples: Any, mean: Any, shape: Any, cuts: Any, slots: Any, keys: Any
     """
     sws, ss, xs, phis, hs = samples
     sw_cut, phi_cut, phi_deviation = cuts
-    per_s, per_x = abs(shape[0, 0]) + abs(mean[0]) + 1e-9, math.hypot(shape[0, 1], shape[1, 1]) + abs(mean[1]) + 1e-9
+    per_s, per_x = (
+        abs(shape[0, 0]) + abs(mean[0]) + 1e-9,
+        math.hypot(shape[0, 1], shape[1, 1]) + abs(mean[1]) + 1e-9,
+    )
     total = 0
     for i in range(ss.size):
         s, x = ss[i], xs[i]
         centre, deviation, _, _ = _moments(s, x, mean, shape)
         height, gate = centre - min(sw_cut, 0.0), x - phi_cut
-        if (sw_cut < 0.0 and height > 4.0 * deviation) or gate < -4.0 * phi_deviation or not deviation < np.inf:
+        if (
+            (sw_cut < 0.0 and height > 4.0 * deviation)
+            or gate < -4.0 * phi_deviation
+            or not deviation < np.inf
+        ):
             continue
         kind, s_width, x_width, limit = int(height > 0.0), min(0.02 / per_s, 1.0), 0.02 / per_x, np.inf
         if abs(height) <= 4.0 * deviation:
@@ -83,9 +90,9 @@ def gather(samples: Any, mean: Any, shape: Any, cuts: Any, slots: Any, keys: Any
         else:
             gate = np.inf
         row, column = _bin(s, s_width), _bin(x, x_width)
-        slot = ((row * 0x2545F4914F6CDD1D + column * 0x1B03738712FAD5C9 + kind * 0x5851F42D4C957F2D) >> 32) & (
-            slots.size - 1
-        )
+        slot = (
+            (row * 0x2545F4914F6CDD1D + column * 0x1B03738712FAD5C9 + kind * 0x5851F42D4C957F2D) >> 32
+        ) & (slots.size - 1)
         cell = slots[slot]
         while cell >= 0 and (keys[cell, 0] != row or keys[cell, 1] != column or keys[cell, 2] != kind):
             slot = (slot + 1) & (slots.size - 1)
@@ -119,7 +126,12 @@ def cell_totals(cells: Any, draws: Any, out: Any) -> None:
     zero = spread(np.float32(0.0))
     for top in range(0, cells.shape[0], 256):
         for j in range(0, out.shape[1], WIDTH):
-            per_s, per_x, shift, log_factor = load(draws[0], j), load(draws[1], j), load(draws[2], j), load(draws[3], j)
+            per_s, per_x, shift, log_factor = (
+                load(draws[0], j),
+                load(draws[1], j),
+                load(draws[2], j),
+                load(draws[3], j),
+            )
             volume, net = zero, zero
             for c in range(np.uint64(top), np.uint64(min(top + 256, cells.shape[0]))):
                 t = shift + cells[c, _WATER] + per_x * cells[c, _X] + per_s * cells[c, _S]

@@ -11,7 +11,6 @@ import numpy as np
 from .jit import helper, kernel
 from .lanes import WIDTH, count, read, spread, where, write
 from .regression import add_outer, dot, invert, report, solve, times, weigh, weighted_sum, zeros
-
 from .vmath import exp_normal
 
 PASSES = 200

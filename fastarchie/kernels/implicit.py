@@ -74,7 +74,9 @@ def implicit(
         else:
             target, bend = target + log(1.0 + k), -load(n2s, i)
         sw = exp_normal(_solve(n, weight, k, bend, target)) + floor
-        store(out, i, settle(sw, rt, phi, positive(arw) & positive(m) & positive(n) & (bend == bend), ceiling))
+        store(
+            out, i, settle(sw, rt, phi, positive(arw) & positive(m) & positive(n) & (bend == bend), ceiling)
+        )
 
 
 @kernel

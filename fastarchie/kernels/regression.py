@@ -73,7 +73,14 @@ def times(a: Any, v: Any) -> Any:
 def add_outer(a: Any, w: Any, v: Any) -> Any:
     """The upper triangle of A + w·v·vᵀ."""
     x, y, z = w * v[0], w * v[1], w * v[2]
-    return a[0] + x * v[0], a[1] + x * v[1], a[2] + x * v[2], a[3] + y * v[1], a[4] + y * v[2], a[5] + z * v[2]
+    return (
+        a[0] + x * v[0],
+        a[1] + x * v[1],
+        a[2] + x * v[2],
+        a[3] + y * v[1],
+        a[4] + y * v[2],
+        a[5] + z * v[2],
+    )
 
 
 @helper

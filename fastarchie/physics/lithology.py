@@ -20,12 +20,16 @@ def density_porosity(rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike) ->
     return _between(rhob, matrix, fluid)
 
 
-def neutron_density_porosity(nphi: ArrayLike, rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike) -> FloatArray:
+def neutron_density_porosity(
+    nphi: ArrayLike, rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike
+) -> FloatArray:
     """The mean of neutron and density porosity. The neutron log must be scaled for the same matrix."""
     return (floats(nphi) + _between(rhob, matrix, fluid)) / 2
 
 
-def neutron_density_gas_porosity(nphi: ArrayLike, rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike) -> FloatArray:
+def neutron_density_gas_porosity(
+    nphi: ArrayLike, rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike
+) -> FloatArray:
     """The root mean square of neutron and density porosity, for gas. A negative one counts as zero."""
     return np.hypot(np.maximum(floats(nphi), 0), np.maximum(_between(rhob, matrix, fluid), 0)) / np.sqrt(2)
 

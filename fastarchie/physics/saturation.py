@@ -50,13 +50,26 @@ def water_saturation(
     array([0.353553, 1.      ,      nan])
     """
     values = _checked({"rt": rt, "phi": phi, "rw": rw, "a": a, "m": m, "n": n})
-    arrays = [x for name, x in values.items() if x.ndim and name != "arw"] + ([] if out is None else [np.asarray(out)])
+    arrays = [x for name, x in values.items() if x.ndim and name != "arw"] + (
+        [] if out is None else [np.asarray(out)]
+    )
     dtype = np.float32 if arrays and all(x.dtype == np.float32 for x in arrays) else np.float64
     inputs = [values[name] for name in ("rt", "phi", "arw", "m", "n")]
     return elementwise(archie, inputs, 1.0 if clip else np.inf, out=out, dtype=dtype)
 
 
-def simandoux(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, vsh: ArrayLike, rsh: ArrayLike, a: ArrayLike = 1.0, m: ArrayLike = 2.0, n: ArrayLike = 2.0, clip: bool = True) -> FloatArray:
+def simandoux(
+    rt: ArrayLike,
+    phi: ArrayLike,
+    rw: ArrayLike,
+    *,
+    vsh: ArrayLike,
+    rsh: ArrayLike,
+    a: ArrayLike = 1.0,
+    m: ArrayLike = 2.0,
+    n: ArrayLike = 2.0,
+    clip: bool = True,
+) -> FloatArray:
     """Solve 1/Rt = φ^m·Sw^n/(a·Rw) + Vsh·Sw/Rsh, with effective porosity.
 
     >>> simandoux(10, 0.2, 0.05, vsh=0.25, rsh=2).round(6)
@@ -65,16 +78,40 @@ def simandoux(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, vsh: ArrayLike, r
     return _solve(EQUATIONS["simandoux"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, vsh=vsh, rsh=rsh)
 
 
-def modified_simandoux(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, vsh: ArrayLike, rsh: ArrayLike, a: ArrayLike = 1.0, m: ArrayLike = 2.0, n: ArrayLike = 2.0, clip: bool = True) -> FloatArray:
+def modified_simandoux(
+    rt: ArrayLike,
+    phi: ArrayLike,
+    rw: ArrayLike,
+    *,
+    vsh: ArrayLike,
+    rsh: ArrayLike,
+    a: ArrayLike = 1.0,
+    m: ArrayLike = 2.0,
+    n: ArrayLike = 2.0,
+    clip: bool = True,
+) -> FloatArray:
     """Solve 1/Rt = φ^m·Sw^n/(a·Rw·(1 − Vsh)) + Vsh·Sw/Rsh, with effective porosity. Vsh = 1 gives NaN.
 
     >>> modified_simandoux(10, 0.2, 0.05, vsh=0.25, rsh=2).round(6)
     np.float64(0.253148)
     """
-    return _solve(EQUATIONS["modified-simandoux"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, vsh=vsh, rsh=rsh)
+    return _solve(
+        EQUATIONS["modified-simandoux"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, vsh=vsh, rsh=rsh
+    )
 
 
-def indonesia(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, vsh: ArrayLike, rsh: ArrayLike, a: ArrayLike = 1.0, m: ArrayLike = 2.0, n: ArrayLike = 2.0, clip: bool = True) -> FloatArray:
+def indonesia(
+    rt: ArrayLike,
+    phi: ArrayLike,
+    rw: ArrayLike,
+    *,
+    vsh: ArrayLike,
+    rsh: ArrayLike,
+    a: ArrayLike = 1.0,
+    m: ArrayLike = 2.0,
+    n: ArrayLike = 2.0,
+    clip: bool = True,
+) -> FloatArray:
     """Solve 1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n, with effective porosity.
 
     >>> indonesia(10, 0.2, 0.05, vsh=0.25, rsh=2).round(6)
@@ -83,7 +120,18 @@ def indonesia(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, vsh: ArrayLike, r
     return _solve(EQUATIONS["indonesia"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, vsh=vsh, rsh=rsh)
 
 
-def waxman_smits(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, qv: ArrayLike, b: ArrayLike, a: ArrayLike = 1.0, m: ArrayLike = 2.0, n: ArrayLike = 2.0, clip: bool = True) -> FloatArray:
+def waxman_smits(
+    rt: ArrayLike,
+    phi: ArrayLike,
+    rw: ArrayLike,
+    *,
+    qv: ArrayLike,
+    b: ArrayLike,
+    a: ArrayLike = 1.0,
+    m: ArrayLike = 2.0,
+    n: ArrayLike = 2.0,
+    clip: bool = True,
+) -> FloatArray:
     """Solve 1/Rt = φ^m·Sw^n·(1/Rw + B·Qv/Sw)/a, with total porosity.
 
     `qv` is in meq/cm³ and `b` in (S/m)/(meq/cm³); `juhasz_b` gives it from temperature.
@@ -94,7 +142,18 @@ def waxman_smits(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, qv: ArrayLike,
     return _solve(EQUATIONS["waxman-smits"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, qv=qv, b=b)
 
 
-def dual_water(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, swb: ArrayLike, rwb: ArrayLike, a: ArrayLike = 1.0, m: ArrayLike = 2.0, n: ArrayLike = 2.0, clip: bool = True) -> FloatArray:
+def dual_water(
+    rt: ArrayLike,
+    phi: ArrayLike,
+    rw: ArrayLike,
+    *,
+    swb: ArrayLike,
+    rwb: ArrayLike,
+    a: ArrayLike = 1.0,
+    m: ArrayLike = 2.0,
+    n: ArrayLike = 2.0,
+    clip: bool = True,
+) -> FloatArray:
     """Solve 1/Rt = φ^m·Sw^n·(1/Rw + (Swb/Sw)·(1/Rwb − 1/Rw))/a, with total porosity.
 
     >>> dual_water(10, 0.2, 0.05, swb=0.15, rwb=0.03).round(6)
@@ -103,7 +162,18 @@ def dual_water(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, swb: ArrayLike, 
     return _solve(EQUATIONS["dual-water"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, swb=swb, rwb=rwb)
 
 
-def fleury_saturation(rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, n1: ArrayLike, n2: ArrayLike, c: ArrayLike, a: ArrayLike = 1.0, m: ArrayLike = 2.0, clip: bool = True) -> FloatArray:
+def fleury_saturation(
+    rt: ArrayLike,
+    phi: ArrayLike,
+    rw: ArrayLike,
+    *,
+    n1: ArrayLike,
+    n2: ArrayLike,
+    c: ArrayLike,
+    a: ArrayLike = 1.0,
+    m: ArrayLike = 2.0,
+    clip: bool = True,
+) -> FloatArray:
     """Invert `fleury_ri` at RI = Rt/Ro, with Ro = a·Rw/φ^m.
 
     Where the curve turns, this is the root on the branch that starts at Sw = 1. An RI that the curve never
