@@ -87,9 +87,7 @@ class Sheet:
     def html(self) -> str:
         """The table for a notebook."""
         head = "".join(f"<th>{html.escape(name)}</th>" for name in self.header)
-        body = "".join(
-            f"<tr>{''.join(f'<td>{html.escape(cell)}</td>' for cell in row)}</tr>" for row in self.rows
-        )
+        body = "".join(f"<tr>{''.join(f'<td>{html.escape(cell)}</td>' for cell in row)}</tr>" for row in self.rows)
         table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>" if self.rows else ""
         return f"<p><b>{html.escape(self.title)}</b></p>{table}<p>{html.escape(self.caption)}</p>"
 

@@ -39,9 +39,7 @@ class Pool:
             run = self._on_threads if self.client is None else self._on_cluster
             return [result for bundle in run(tasks, advance) for result in bundle]
 
-    def _on_threads(
-        self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None]
-    ) -> Sequence[Any]:
+    def _on_threads(self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None]) -> Sequence[Any]:
         if self.workers == 1 or len(tasks) <= 1:
             results = []
             for task in tasks:
@@ -56,9 +54,7 @@ class Pool:
         with ThreadPoolExecutor(self.workers) as threads:
             return get(graph, list(graph), pool=threads, callbacks=callbacks)
 
-    def _on_cluster(
-        self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None]
-    ) -> Sequence[Any]:
+    def _on_cluster(self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None]) -> Sequence[Any]:
         from distributed import as_completed
 
         futures = {self.client.submit(task, pure=False): i for i, task in enumerate(tasks)}
@@ -90,16 +86,12 @@ def _connect(scheduler: Any) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            'A cluster needs the extra "cluster". In the checkout: pip install ".[cluster]"'
-        ) from None
+        raise InputError('A cluster needs the extra "cluster". In the checkout: pip install ".[cluster]"') from None
     if isinstance(scheduler, Client):
         yield scheduler
         return
     if not isinstance(scheduler, str) or not scheduler.strip():
-        raise InputError(
-            f"scheduler is {scheduler!r}. Give an address such as tcp://host:8786, or a Dask client."
-        )
+        raise InputError(f"scheduler is {scheduler!r}. Give an address such as tcp://host:8786, or a Dask client.")
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -115,9 +107,7 @@ def _check_workers(client: Any) -> None:
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
-        raise InputError(
-            "The Dask scheduler has no workers. Start some with `dask worker ADDRESS`."
-        ) from None
+        raise InputError("The Dask scheduler has no workers. Start some with `dask worker ADDRESS`.") from None
     try:
         versions = set(client.run(_installed_version, on_error="return").values())
     except ImportError:

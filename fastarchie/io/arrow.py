@@ -39,9 +39,7 @@ def labelled(codes: NDArray[Any], labels: Sequence[str | None]) -> pa.Array:
     valid = _bits(np.array([label is not None for label in labels])[indices]) if None in labels else None
     encoded = [(label or "").encode() for label in labels]
     ends = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    words = pa.Array.from_buffers(
-        pa.string(), len(labels), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))]
-    )
+    words = pa.Array.from_buffers(pa.string(), len(labels), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))])
     indices = pa.Array.from_buffers(pa.int32(), indices.size, [valid, pa.py_buffer(indices)])
     return pa.DictionaryArray.from_arrays(indices, words, safe=False)
 
@@ -71,9 +69,7 @@ def _view(array: pa.Array, dtype: Any, missing: float) -> NDArray[Any]:
     valid, data = array.buffers()[:2]
     values = np.frombuffer(data, dtype, array.offset + len(array))[array.offset :]
     if array.null_count:
-        bits = np.unpackbits(
-            np.frombuffer(valid, np.uint8), count=array.offset + len(array), bitorder="little"
-        )
+        bits = np.unpackbits(np.frombuffer(valid, np.uint8), count=array.offset + len(array), bitorder="little")
         values = np.where(bits[array.offset :].view(bool), values, missing)
     return values
 
@@ -81,9 +77,7 @@ def _view(array: pa.Array, dtype: Any, missing: float) -> NDArray[Any]:
 def to_floats(column: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
     """A numeric column as float64, with NaN for null."""
     array = whole(column)
-    return _view(
-        array if array.type == pa.float64() else array.cast(pa.float64(), safe=False), np.float64, np.nan
-    )
+    return _view(array if array.type == pa.float64() else array.cast(pa.float64(), safe=False), np.float64, np.nan)
 
 
 def to_codes(column: pa.Array | pa.ChunkedArray) -> tuple[NDArray[np.int32], list[str | None]]:

@@ -34,11 +34,7 @@ def is_missing(cells: pa.Array) -> NDArray[np.bool_]:
 
 def decimal_marks(cells: pa.Array) -> set[str]:
     """The decimal marks that the cells prove. "1,234" proves nothing, since the comma may group thousands."""
-    return {
-        mark
-        for mark, shape in _SHAPES.items()
-        if (matches(cells, shape) & ~matches(cells, _GROUPED[mark])).any()
-    }
+    return {mark for mark, shape in _SHAPES.items() if (matches(cells, shape) & ~matches(cells, _GROUPED[mark])).any()}
 
 
 @dataclass(frozen=True)
@@ -57,9 +53,7 @@ def _substitute(cells: pa.Array, *pairs: tuple[str, str]) -> pa.Array:
     return functools.reduce(lambda array, pair: pc.replace_substring_regex(array, *pair), pairs, cells)
 
 
-def parse_numbers(
-    cells: pa.Array, file_marks: frozenset[str] = frozenset(), *, grouping: bool = True
-) -> Numbers:
+def parse_numbers(cells: pa.Array, file_marks: frozenset[str] = frozenset(), *, grouping: bool = True) -> Numbers:
     """Read trimmed cells, correctly rounded.
 
     Whether "1,234" or "1.234" has decimals or thousands follows from the column's other cells, or else from

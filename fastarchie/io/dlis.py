@@ -36,9 +36,7 @@ def read_dlis(path: Path) -> list[Log]:
         raise
     except Exception as error:  # dlisio reports a damaged file through many types of error
         cause = " ".join(str(error).split())[:200]
-        raise InputError(
-            f"{path} cannot be read as DLIS ({cause}). It may be cut short: export it again."
-        ) from None
+        raise InputError(f"{path} cannot be read as DLIS ({cause}). It may be cut short: export it again.") from None
     if not (logs := [log for log in logs if log.curves and log.curves[0].values.size]):
         raise InputError(f"{path} has no frames with data.")
     return logs
@@ -58,18 +56,14 @@ def _read_frame(file: Any, frame: Any, place: str) -> Log:
     log.parameters = {
         n: (v, parameters[n].attic["VALUES"].units or "") for n, v in stated.items() if n in MUD_PARAMETERS
     }
-    for channel, field in zip(
-        frame.channels, rows.dtype.names[1:], strict=True
-    ):  # the first is the frame number
+    for channel, field in zip(frame.channels, rows.dtype.names[1:], strict=True):  # the first is the frame number
         values = rows[field].reshape(len(rows), -1) if len(rows) else np.empty((0, 1))
         if values.dtype.kind not in "fiubOU":
             log.note(f"channel {channel.name} holds neither plain numbers nor text, and was left out.")
             continue
         for k in range(values.shape[1]):
             name = channel.name if values.shape[1] == 1 else f"{channel.name}[{k}]"
-            log.curves.append(
-                Curve(name, channel.units or "", _column(values[:, k]), str(channel.long_name or ""))
-            )
+            log.curves.append(Curve(name, channel.units or "", _column(values[:, k]), str(channel.long_name or "")))
     if frame.index_type and "DEPTH" in frame.index_type and log.curves:
         log.curves[0].description = log.curves[0].description or frame.index_type
     return log.tidy()

@@ -83,13 +83,9 @@ def text_grid(path: Path, score: Callable[[Row], int]) -> Grid:
         try:
             rows = list(itertools.islice(_rows(text, delimiter), skip, None))
         except csv.Error as error:
-            raise InputError(
-                f"{path} cannot be split into cells ({error}). Check its quotation marks."
-            ) from None
+            raise InputError(f"{path} cannot be split into cells ({error}). Check its quotation marks.") from None
         if text.count('"') % 2 and rows and any(cell.count("\n") > 1 for cell in rows[-1]):
-            raise InputError(
-                f"{path}, line {skip + len(rows)}: a quotation mark opens and never closes. Remove it."
-            )
+            raise InputError(f"{path}, line {skip + len(rows)}: a quotation mark opens and never closes. Remove it.")
         return _columns(rows, width), [_length(row, width) for row in rows]
 
     return Grid(str(path), "line", heads[delimiter], body, notes, delimiter)
@@ -122,17 +118,13 @@ def _check_unpacked(path: Path) -> None:
         return
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
-            raise InputError(
-                f"{path} unpacks to over 1 GiB, the limit for a workbook. Save the table as CSV."
-            )
+            raise InputError(f"{path} unpacks to over 1 GiB, the limit for a workbook. Save the table as CSV.")
         for name in (name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)):
             with archive.open(name) as sheet:
                 corner = re.search(rb'<dimension ref="\w+:(([A-Z]+)(\d+))"', sheet.read(4096))
             width = sum((letter - 64) * 26**k for k, letter in enumerate(corner[2][::-1])) if corner else 0
             if corner and width * int(corner[3]) > _MAX_CELLS:
-                raise InputError(
-                    f"{path} has a sheet that reaches cell {corner[1].decode()}. Delete its stray cells."
-                )
+                raise InputError(f"{path} has a sheet that reaches cell {corner[1].decode()}. Delete its stray cells.")
 
 
 def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
@@ -145,9 +137,7 @@ def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
         names = [
-            name
-            for name in book.sheet_names
-            if sheet is None or name.strip().casefold() == sheet.strip().casefold()
+            name for name in book.sheet_names if sheet is None or name.strip().casefold() == sheet.strip().casefold()
         ]
         if not names:
             raise InputError(f'{path} has no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')

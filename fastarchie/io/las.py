@@ -64,9 +64,7 @@ def read_las(path: Path) -> list[Log]:
     sections = [s for s in sections if "_data" not in s.label or s.label.startswith("log")] or sections
     if not sections:
         raise InputError(f"{path} has no data section (~A), only a header.")
-    places = [
-        f"{path}, data section {k + 1}" if len(sections) > 1 else str(path) for k in range(len(sections))
-    ]
+    places = [f"{path}, data section {k + 1}" if len(sections) > 1 else str(path) for k in range(len(sections))]
     logs = [_read_section(file, section, place) for section, place in zip(sections, places, strict=True)]
     if not (logs := [log for log in logs if log.curves[0].values.size]):
         raise InputError(f"{path} has no whole row of data below its ~A line.")
@@ -92,10 +90,7 @@ def read_las_picks(path: Path) -> Log:
 
 
 def _name_well(file: _File, log: Log) -> None:
-    names = {
-        name: well_value(file.items.get(name), file.text("VERS"))
-        for name in ("WELL", "WN", "UWI", "API", "APIN")
-    }
+    names = {name: well_value(file.items.get(name), file.text("VERS")) for name in ("WELL", "WN", "UWI", "API", "APIN")}
     log.well, log.uwi = names["WELL"] or names["WN"], names["UWI"] or names["API"] or names["APIN"]
 
 
@@ -108,8 +103,7 @@ def _read_section(file: _File, section: Section, place: str) -> Log:
     unfinished = file.unfinished and section.stop == len(file.data)
     columns = data.read(len(items), declared, wrapped, file.number("NULL"), unfinished)
     log.curves = [
-        Curve(item.name, item.unit, values, item.description)
-        for item, values in zip(items, columns, strict=True)
+        Curve(item.name, item.unit, values, item.description) for item, values in zip(items, columns, strict=True)
     ]
     if columns[0].size and not is_depth(items[0].name):
         _put_depth_first(log, file.number("STRT"))
@@ -127,9 +121,7 @@ def _curve_items(file: _File, section: Section, data: DataSection, log: Log, wra
     if len(heading) == len(items) and named:
         return _ordered(items, heading, log)
     if heading and not wrapped and (len(named) > len(heading) / 2 or (not items and is_depth(heading[0]))):
-        first = scan_cells(
-            memoryview(bytes(data.body[:65536]) + b"\n"), find_delimiter(data.body, "", len(heading))
-        )
+        first = scan_cells(memoryview(bytes(data.body[:65536]) + b"\n"), find_delimiter(data.body, "", len(heading)))
         if first.counts.size and (first.counts[:5] == len(heading)).all():
             log.note(
                 f"the curve section lists {len(items)} curves for {len(heading)} columns, so the ~A line names them."
@@ -164,17 +156,13 @@ def _ordered(items: list[Item], heading: list[str], log: Log) -> list[Item]:
             )
         order[position] = fits[0]
         spare.remove(fits[0])
-    log.note(
-        "the curve section and the ~A line list the curves in different orders. The ~A line was followed."
-    )
+    log.note("the curve section and the ~A line list the curves in different orders. The ~A line was followed.")
     return [items[k] for k in order if k is not None]
 
 
 def _put_depth_first(log: Log, first_depth: float) -> None:
     """Where the curve section lists depth out of place, find from the header's first depth where it really is."""
-    position = next(
-        (k for k, curve in enumerate(log.curves) if is_depth(curve.name) and not curve.is_text), None
-    )
+    position = next((k for k, curve in enumerate(log.curves) if is_depth(curve.name) and not curve.is_text), None)
     if position is None or log.curves[0].is_text:
         return
     starts_right = [abs(log.curves[k].values[0] - first_depth) < 1e-3 for k in (0, position)]
@@ -187,9 +175,7 @@ def _put_depth_first(log: Log, first_depth: float) -> None:
             return
         for curve, values in zip(log.curves, columns, strict=True):
             curve.values = values
-        log.note(
-            "the curve section lists depth out of place, but the first column holds it. Check the curves."
-        )
+        log.note("the curve section lists depth out of place, but the first column holds it. Check the curves.")
 
 
 def _check_end(file: _File, logs: list[Log]) -> None:
@@ -220,8 +206,6 @@ def _picks(file: _File) -> list[Pick]:
             closed = base is not None and not base.is_text and base.values[k] > top.values[k]
             label = name.values[k] if name.is_text else f"{name.values[k]:g}"
             picks.append(
-                Pick(
-                    label, float(top.values[k]), top.unit, float(base.values[k]) if base and closed else None
-                )
+                Pick(label, float(top.values[k]), top.unit, float(base.values[k]) if base and closed else None)
             )
     return picks

@@ -64,9 +64,7 @@ def scan_cells(body: memoryview, delimiter: int) -> Cells:
     buffers = [None, pa.py_buffer(ends), pa.py_buffer(text[: ends[-1]])]
     strings = pa.Array.from_buffers(pa.large_string(), other_count, buffers)
     if text[: ends[-1]].max(initial=0) > 127:
-        strings = pa.array(
-            [decode(cell)[0] for cell in strings.view(pa.large_binary()).to_pylist()], pa.large_string()
-        )
+        strings = pa.array([decode(cell)[0] for cell in strings.view(pa.large_binary()).to_pylist()], pa.large_string())
     counts = np.diff(lines[:line_count, 1], prepend=0)
     return Cells(body, values[:cells], lines[:line_count, 0], counts, others[:other_count, 0], strings)
 
@@ -79,9 +77,7 @@ def find_delimiter(body: memoryview, declared: str, width: int) -> int:
         fits = [width in (line.count(mark) + 1, line.rstrip(mark).count(mark) + 1) for line in lines]
         if width > 1 and 2 * sum(fits) > len(fits):
             return mark[0]
-    return (
-        ord(",") if declared.upper().startswith("COMMA") and any(b"," in line for line in lines) else _BLANKS
-    )
+    return ord(",") if declared.upper().startswith("COMMA") and any(b"," in line for line in lines) else _BLANKS
 
 
 class DataSection:
@@ -91,9 +87,7 @@ class DataSection:
         self.body = memoryview(data)[start:stop]
         self._data, self._start, self._place, self._note = data, start, place, note
 
-    def read(
-        self, width: int, declared: str, wrapped: bool, null: float, unfinished: bool
-    ) -> list[NDArray[Any]]:
+    def read(self, width: int, declared: str, wrapped: bool, null: float, unfinished: bool) -> list[NDArray[Any]]:
         """The section's `width` columns. `unfinished` says that the file ended without a line break."""
         delimiter = find_delimiter(self.body, declared, width)
         cells = scan_cells(self.body, delimiter)
@@ -190,19 +184,13 @@ class DataSection:
         for k in np.unique(column[numbers.text]):
             values, mine = cells.values[k::width], column == k
             if np.count_nonzero(numbers.text & mine) > np.count_nonzero(~np.isnan(values) & (values != null)):
-                columns[int(k)] = np.array(
-                    [None if v != v or v == null else f"{v:.15g}" for v in values], object
-                )
+                columns[int(k)] = np.array([None if v != v or v == null else f"{v:.15g}" for v in values], object)
                 worded = mine & numbers.text
                 columns[int(k)][row[worded]] = others.filter(arrow.to_arrow(worded)).to_pylist()
                 spoilt &= ~mine
         if spoilt.any():
-            examples = dict.fromkeys(
-                text[:20] for text in others.filter(arrow.to_arrow(spoilt))[:100].to_pylist()
-            )
-            self._note(
-                f"{counted(int(spoilt.sum()), 'cell')} held no number and became null: {listing(examples, 4)}."
-            )
+            examples = dict.fromkeys(text[:20] for text in others.filter(arrow.to_arrow(spoilt))[:100].to_pylist())
+            self._note(f"{counted(int(spoilt.sum()), 'cell')} held no number and became null: {listing(examples, 4)}.")
         return columns
 
 

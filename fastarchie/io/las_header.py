@@ -50,9 +50,7 @@ def find_sections(data: bytes) -> list[Section]:
         line_start, line_stop = data.rfind(b"\n", 0, at) + 1, data.find(b"\n", at)
         if not data[line_start:at].strip():
             title = decode(data[at + 1 : line_stop])[0].strip()
-            kind = next(
-                (kind for kind, form in _KINDS.items() if re.match(form, title, re.IGNORECASE)), "other"
-            )
+            kind = next((kind for kind, form in _KINDS.items() if re.match(form, title, re.IGNORECASE)), "other")
             if sections:
                 sections[-1].stop = line_start
             sections.append(Section(kind, title, line_stop + 1, len(data)))
@@ -65,17 +63,11 @@ def find_sections(data: bytes) -> list[Section]:
     return sections
 
 
-def read_items(
-    data: bytes, section: Section, only: frozenset[str] | None = None
-) -> tuple[list[Item], list[str]]:
+def read_items(data: bytes, section: Section, only: frozenset[str] | None = None) -> tuple[list[Item], list[str]]:
     """A section's items, or `only` those of some names, and the lines of free text among them."""
     items, remarks = [], []
     for line in map(str.strip, decode(data[section.start : section.stop])[0].split("\n")):
-        if (
-            not line
-            or line[0] == "#"
-            or (only and re.split(r"[.:]", line, maxsplit=1)[0].strip().upper() not in only)
-        ):
+        if not line or line[0] == "#" or (only and re.split(r"[.:]", line, maxsplit=1)[0].strip().upper() not in only):
             continue
         item = _item(line[:1000], section.kind)
         if item is None:
@@ -102,9 +94,7 @@ def well_value(item: Item | None, version: str) -> str:
     if item is None:
         return ""
     value, description = f"{item.unit} {item.value}".strip(), item.description
-    swapped = bool(_LABELS.fullmatch(value)) or (
-        version.startswith("1") and not _LABELS.fullmatch(description)
-    )
+    swapped = bool(_LABELS.fullmatch(value)) or (version.startswith("1") and not _LABELS.fullmatch(description))
     text = description if swapped and (description or _LABELS.fullmatch(value)) else value
     return (
         ""

@@ -101,9 +101,7 @@ class Log:
             for value in () if curve.is_text else _remove_nulls(curve):
                 found.setdefault(value, []).append(name)
         for value, curves in found.items():
-            self.note(
-                f"{value:g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)})."
-            )
+            self.note(f"{value:g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)}).")
         return self
 
 
@@ -141,9 +139,7 @@ def _remove_nulls(curve: Curve) -> list[float]:
     cleaned[suspects] = np.nan
     padded, marks = np.concatenate([[np.nan], cleaned, [np.nan]]), values[suspects]
     with np.errstate(invalid="ignore"):
-        in_line = (
-            np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
-        )
+        in_line = np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
     # A high value can also be a tool's ceiling, which the curve then approaches.
     real = in_line | ((marks > 0) & (marks < 1e29) & (np.fmax.reduce(cleaned) > marks / 5))
     cleaned[suspects[real]] = marks[real]

@@ -42,9 +42,7 @@ def _from_table(table: Table) -> Log:
         is_name = roles.mnemonic(column.name) in (*roles.WELLS, *roles.UWIS, "ZONE")
         numbers = None if is_name else table.parse(column)
         known = roles.candidacy(column.name, column.unit) or column in depths
-        if numbers is None or numbers.text.sum() > np.count_nonzero(~np.isnan(numbers.values)) * (
-            1 if known else 0.1
-        ):
+        if numbers is None or numbers.text.sum() > np.count_nonzero(~np.isnan(numbers.values)) * (1 if known else 0.1):
             log.curves.append(Curve(column.name, "", column.texts()))
             continue
         if numbers.text.any():
@@ -54,9 +52,7 @@ def _from_table(table: Table) -> Log:
             )
         name = column.stem if column in depths[:1] and not roles.is_depth(column.name) else column.name
         if numbers.percent.any():
-            log.curves.append(
-                Curve(name, "v/v", np.where(numbers.percent, numbers.values / 100, numbers.values))
-            )
+            log.curves.append(Curve(name, "v/v", np.where(numbers.percent, numbers.values / 100, numbers.values)))
         else:
             log.curves.append(Curve(name, column.unit, numbers.values))
     return log.tidy()
@@ -69,9 +65,7 @@ def read_logs(path: Path) -> list[Log]:
     if reader is None or path.suffix.lower() == ".txt":
         with path.open("rb") as file:
             head = file.read(8192).replace(b"\0", b"")
-        reader = (
-            read_dlis if b"V1.00RECORD" in head else read_las if b"~V" in head.upper() else read_log_table
-        )
+        reader = read_dlis if b"V1.00RECORD" in head else read_las if b"~V" in head.upper() else read_log_table
     return reader(path)
 
 
@@ -85,13 +79,9 @@ def read_log(path: PathLike, *, part: int | None = None) -> pa.Table:
     if part is None:
         part = max(range(len(logs)), key=lambda k: len(logs[k].curves) * logs[k].curves[0].values.size)
         if len(logs) > 1:
-            warn(
-                f"{path} has {len(logs)} parts, and this is the largest, part={part}. `ingest` reads them all."
-            )
+            warn(f"{path} has {len(logs)} parts, and this is the largest, part={part}. `ingest` reads them all.")
     elif not 0 <= part < len(logs):
-        raise InputError(
-            f"{path} has {counted(len(logs), 'part')}, counted from 0, so there is no part {part}."
-        )
+        raise InputError(f"{path} has {counted(len(logs), 'part')}, counted from 0, so there is no part {part}.")
     warn(*logs[part].notes)
     return logs[part].to_arrow()
 
@@ -104,22 +94,14 @@ def find_files(paths: PathLike | Iterable[PathLike]) -> dict[Path, bool]:
     """The files that paths, folders and wildcards name, in order, each with whether it was found in a folder."""
     found: dict[Path, bool] = {}
     for given in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        named = (
-            [given]
-            if given.exists()
-            else sorted(map(Path, glob.glob(str(given.expanduser()), recursive=True)))
-        )
+        named = [given] if given.exists() else sorted(map(Path, glob.glob(str(given.expanduser()), recursive=True)))
         if not named:
-            raise InputError(
-                f"No file matches {given}." if glob.has_magic(str(given)) else f"{given} does not exist."
-            )
+            raise InputError(f"No file matches {given}." if glob.has_magic(str(given)) else f"{given} does not exist.")
         for path in named:
             if not path.is_dir():
                 found[path] = False
                 continue
-            inside = [
-                p for p in sorted(path.rglob("*")) if p.suffix.lower() in READERS and not _is_hidden(p, path)
-            ]
+            inside = [p for p in sorted(path.rglob("*")) if p.suffix.lower() in READERS and not _is_hidden(p, path)]
             found |= {p: True for p in inside if p not in found and not p.is_dir()}
             if not inside and given.exists():
                 raise InputError(f"{path} holds no log files ({listing(READERS, 20)}).")

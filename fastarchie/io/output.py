@@ -105,9 +105,7 @@ def claim(folder: Path, kind: str) -> Iterator[Path]:
         private.mkdir(parents=True, exist_ok=True)
         lock = FileLock(private / "lock").acquire(timeout=0)
     except Timeout:
-        raise InputError(
-            f"Another run is writing to {folder}. Wait for it, or name another folder."
-        ) from None
+        raise InputError(f"Another run is writing to {folder}. Wait for it, or name another folder.") from None
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
     staging = private / f"staging-{uuid.uuid4().hex[:8]}"

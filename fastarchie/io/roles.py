@@ -39,16 +39,10 @@ ROLES = {
         "PHI PHIF PHIE PHIT POROSITY POR PORO EFFECTIVEPOROSITY TOTALPOROSITY PHIEFF PIGE PIGN EPOR TPOR PORE PORT "
         "PHIND " + " ".join(RAW_POROSITIES),
     ),
-    "rxo": _role(
-        "resistivity", "flushed-zone resistivity", "RXO RXOZ RXO8 RXOHRLT MSFL RMSF MCFL MLL RMLL RMIC AORX"
-    ),
-    "gr": _role(
-        "gamma", "gamma ray", "GR GRC ECGR GREDTC GRGC SGR HSGR GRTO GAMMARAY GAMMA GAM GRD GRR HGR GRARC CGR"
-    ),
+    "rxo": _role("resistivity", "flushed-zone resistivity", "RXO RXOZ RXO8 RXOHRLT MSFL RMSF MCFL MLL RMLL RMIC AORX"),
+    "gr": _role("gamma", "gamma ray", "GR GRC ECGR GREDTC GRGC SGR HSGR GRTO GAMMARAY GAMMA GAM GRD GRR HGR GRARC CGR"),
     "sp": _role("potential", "spontaneous potential", "SP SPC SPBL SPAR"),
-    "rhob": _role(
-        "density", "bulk density", "RHOB RHOZ DEN ZDEN ZDNC BULKDENSITY DENS DENSITY RHO8 ROBB BDCFM SBD2"
-    ),
+    "rhob": _role("density", "bulk density", "RHOB RHOZ DEN ZDEN ZDNC BULKDENSITY DENS DENSITY RHO8 ROBB BDCFM SBD2"),
     "nphi": _role(
         "fraction",
         "neutron porosity",

@@ -74,9 +74,9 @@ class Column:
         """The cells as text, with None for blank ones. A well may be called "NA", so no word means missing."""
         codes, labels = arrow.to_codes(self.cells)
         blank = ("", "nan") if pa.types.is_floating(self.cells.type) else ("",)
-        return np.array(
-            [None if text is None or text in blank else restore_text(text) for text in labels], object
-        )[codes]
+        return np.array([None if text is None or text in blank else restore_text(text) for text in labels], object)[
+            codes
+        ]
 
 
 @dataclass(eq=False)
@@ -101,9 +101,7 @@ class Table:
         """Drop rows, and note which."""
         if mask.any():
             numbers = f"{self.row_word} {listing(self.rows[mask])}"
-            self.notes.append(
-                f"{self.place}: skipped {counted(int(mask.sum()), 'row')} {reason} ({numbers})."
-            )
+            self.notes.append(f"{self.place}: skipped {counted(int(mask.sum()), 'row')} {reason} ({numbers}).")
             self.keep(~mask)
 
     def keep(self, mask: NDArray[np.bool_]) -> None:
@@ -123,11 +121,7 @@ class Table:
     def find(self, name: str) -> Column | None:
         """The column that a user names, if there is one."""
         exact = [column for column in self.columns if column.header == name]
-        loose = [
-            column
-            for column in self.columns
-            if key(name) in map(key, (column.header, column.name, column.stem))
-        ]
+        loose = [column for column in self.columns if key(name) in map(key, (column.header, column.name, column.stem))]
         return next(iter(exact + loose), None)
 
     def headers(self) -> list[str]:
@@ -188,15 +182,11 @@ def read_tables(source: Any, known: Callable[[str], bool], *, sheet: str | None 
 
     def score(row: Row) -> int:
         names = {
-            split_header(cell)
-            for cell in row[:MAX_COLUMNS]
-            if 0 < len(cell) < 120 and not _NUMBER.fullmatch(cell)
+            split_header(cell) for cell in row[:MAX_COLUMNS] if 0 < len(cell) < 120 and not _NUMBER.fullmatch(cell)
         }
         return sum(known(name) or known(stem) for name, stem, _ in names)
 
-    grids = (
-        workbook_grids(path, sheet) if magic in (b"PK\3\4", b"\xd0\xcf\x11\xe0") else [text_grid(path, score)]
-    )
+    grids = workbook_grids(path, sheet) if magic in (b"PK\3\4", b"\xd0\xcf\x11\xe0") else [text_grid(path, score)]
     grids = [grid for grid in grids if any(cell.strip() for row in grid.head for cell in row)]
     if not grids:
         raise InputError(f"{path} is empty.")
@@ -212,9 +202,7 @@ def _as_arrow(source: Any) -> pa.Table:
     try:
         return pa.table(source)
     except (TypeError, ValueError, pa.ArrowException):
-        raise InputError(
-            f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}."
-        ) from None
+        raise InputError(f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}.") from None
 
 
 def check_width(count: int, place: str) -> None:
@@ -231,13 +219,9 @@ def from_arrow(source: pa.Table, place: str) -> Table:
         cells = arrow.whole(chunks)
         cells = cells.dictionary_decode() if pa.types.is_dictionary(cells.type) else cells
         try:
-            cells = (
-                cells if arrow.is_numeric(cells.type) else pc.utf8_trim_whitespace(cells.cast(pa.string()))
-            )
+            cells = cells if arrow.is_numeric(cells.type) else pc.utf8_trim_whitespace(cells.cast(pa.string()))
         except pa.ArrowException:
-            table.notes.append(
-                f'{place}: column "{spec.name}" holds neither numbers nor text, and was left out.'
-            )
+            table.notes.append(f'{place}: column "{spec.name}" holds neither numbers nor text, and was left out.')
             continue
         name, stem, unit = split_header(spec.name)
         table.columns.append(
@@ -267,11 +251,7 @@ def _header(grid: Grid, score: Callable[[Row], int]) -> tuple[int, int, list[Col
     for k, cell in enumerate(head[top]):
         header, extra = " ".join(cell.split()), below[k].strip() if k < len(below) else ""
         name, stem, unit = split_header(header)
-        unit = (
-            (split_header(f"x {extra}")[2] or extra)
-            if extra and not (unit and units.is_blank(extra))
-            else unit
-        )
+        unit = (split_header(f"x {extra}")[2] or extra) if extra and not (unit and units.is_blank(extra)) else unit
         columns.append(Column(header, name, stem, unit, pa.nulls(0)))
     return top, start + bool(below), columns
 
@@ -284,9 +264,7 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
     rows = np.arange(len(arrays[0])) + start + 1
     table = Table(grid.place, grid.row_word, columns, rows, list(grid.notes), grid.delimiter)
     present = np.array([arrow.to_floats(pc.binary_length(column.cells)) > 0 for column in columns])
-    remark = matches(columns[0].cells, r"^(#($|[#\s]|\pL{2})|//)") & ~matches(
-        columns[0].cells, r"(?i)^#(n/a|value!)"
-    )
+    remark = matches(columns[0].cells, r"^(#($|[#\s]|\pL{2})|//)") & ~matches(columns[0].cells, r"(?i)^#(n/a|value!)")
     if lengths is not None:
         _check_lengths(table, np.array(lengths), present.any(axis=0) & ~remark, present.sum(axis=0))
     table.columns = [c for c, cells in zip(columns, present, strict=True) if c.header or cells.any()]
@@ -297,9 +275,7 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
     table.skip(remark[present.any(axis=0)], "with a comment")
     for row in grid.head[top:start]:
         pairs = [
-            (c, cell.strip())
-            for c, cell in zip(columns, row, strict=False)
-            if cell.strip() and c in table.columns
+            (c, cell.strip()) for c, cell in zip(columns, row, strict=False) if cell.strip() and c in table.columns
         ]
         if len(pairs) > 1:
             same = [matches(column.cells, f"^{re.escape(cell)}$") for column, cell in pairs[:3]]
@@ -307,9 +283,7 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
     return table
 
 
-def _check_lengths(
-    table: Table, lengths: NDArray[np.int64], used: NDArray[np.bool_], cells: NDArray[np.int64]
-) -> None:
+def _check_lengths(table: Table, lengths: NDArray[np.int64], used: NDArray[np.bool_], cells: NDArray[np.int64]) -> None:
     """Refuse a row with more cells than the header, since its values have slipped sideways."""
     width = len(table.columns)
     if (long := used & (lengths > width) & (cells > 0)).any():

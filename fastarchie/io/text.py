@@ -25,9 +25,7 @@ def check_file(path: Path, limit: int | None = MAX_BYTES) -> None:
     if size == 0:
         raise InputError(f"{path} is empty.")
     if limit is not None and size > limit:
-        raise InputError(
-            f"{path} has {size / 2**30:.2f} GiB, over the limit of 2 GiB. Split it into smaller files."
-        )
+        raise InputError(f"{path} has {size / 2**30:.2f} GiB, over the limit of 2 GiB. Split it into smaller files.")
 
 
 def read_bytes(path: Path) -> bytes:

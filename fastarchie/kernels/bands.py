@@ -72,11 +72,7 @@ def gather(samples: Any, mean: Any, shape: Any, cuts: Any, slots: Any, keys: Any
         s, x = ss[i], xs[i]
         centre, deviation, _, _ = _moments(s, x, mean, shape)
         height, gate = centre - min(sw_cut, 0.0), x - phi_cut
-        if (
-            (sw_cut < 0.0 and height > 4.0 * deviation)
-            or gate < -4.0 * phi_deviation
-            or not deviation < np.inf
-        ):
+        if (sw_cut < 0.0 and height > 4.0 * deviation) or gate < -4.0 * phi_deviation or not deviation < np.inf:
             continue
         kind, s_width, x_width, limit = int(height > 0.0), min(0.02 / per_s, 1.0), 0.02 / per_x, np.inf
         if abs(height) <= 4.0 * deviation:
@@ -90,9 +86,9 @@ def gather(samples: Any, mean: Any, shape: Any, cuts: Any, slots: Any, keys: Any
         else:
             gate = np.inf
         row, column = _bin(s, s_width), _bin(x, x_width)
-        slot = (
-            (row * 0x2545F4914F6CDD1D + column * 0x1B03738712FAD5C9 + kind * 0x5851F42D4C957F2D) >> 32
-        ) & (slots.size - 1)
+        slot = ((row * 0x2545F4914F6CDD1D + column * 0x1B03738712FAD5C9 + kind * 0x5851F42D4C957F2D) >> 32) & (
+            slots.size - 1
+        )
         cell = slots[slot]
         while cell >= 0 and (keys[cell, 0] != row or keys[cell, 1] != column or keys[cell, 2] != kind):
             slot = (slot + 1) & (slots.size - 1)

@@ -74,15 +74,11 @@ def implicit(
         else:
             target, bend = target + log(1.0 + k), -load(n2s, i)
         sw = exp_normal(_solve(n, weight, k, bend, target)) + floor
-        store(
-            out, i, settle(sw, rt, phi, positive(arw) & positive(m) & positive(n) & (bend == bend), ceiling)
-        )
+        store(out, i, settle(sw, rt, phi, positive(arw) & positive(m) & positive(n) & (bend == bend), ceiling))
 
 
 @kernel
-def indonesia(
-    rts: Any, phis: Any, arws: Any, ms: Any, ns: Any, vshs: Any, rshs: Any, ceiling: float, out: Any
-) -> None:
+def indonesia(rts: Any, phis: Any, arws: Any, ms: Any, ns: Any, vshs: Any, rshs: Any, ceiling: float, out: Any) -> None:
     """1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n."""
     for i in range(0, out.size, WIDTH):
         rt, phi, arw, m, n = load(rts, i), load(phis, i), load(arws, i), load(ms, i), load(ns, i)

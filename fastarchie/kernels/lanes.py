@@ -18,9 +18,7 @@ from .jit import helper
 
 
 def _width() -> int:
-    features = (
-        binding.get_host_cpu_features().flatten() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    )
+    features = binding.get_host_cpu_features().flatten() if config.CPU_FEATURES is None else config.CPU_FEATURES
     return 32 if "+avx512f" in features else 16 if "+avx2" in features else 8
 
 
@@ -55,9 +53,7 @@ def _repeat(builder: Any, value: Any) -> Any:
 def _widen(context: Any, builder: Any, kinds: Any, values: Any, lanes: Lanes) -> list[Any]:
     """Each value as a vector of the given type: a plain number goes into every lane."""
     return [
-        value
-        if isinstance(kind, Lanes)
-        else _repeat(builder, context.cast(builder, value, kind, lanes.dtype))
+        value if isinstance(kind, Lanes) else _repeat(builder, context.cast(builder, value, kind, lanes.dtype))
         for kind, value in zip(kinds, values, strict=True)
     ]
 
@@ -96,9 +92,7 @@ for _name, _code in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fd
     for _operation in (getattr(operator, _name), getattr(operator, f"i{_name}")):
         _binary(_operation, lambda builder, x, y, code=_code: getattr(builder, code)(x, y, flags=_FLAGS))
 for _name, _code in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _binary(
-        getattr(operator, _name), lambda builder, x, y, code=_code: builder.fcmp_ordered(code, x, y), MASK
-    )
+    _binary(getattr(operator, _name), lambda builder, x, y, code=_code: builder.fcmp_ordered(code, x, y), MASK)
 for _name in ("and", "or"):
     for _operation in (getattr(operator, f"{_name}_"), getattr(operator, f"i{_name}")):
         _binary(_operation, lambda builder, x, y, code=f"{_name}_": getattr(builder, code)(x, y))
@@ -111,9 +105,7 @@ _unary(abs, lambda builder, x: _call(builder, "fabs", x.type, x.type, [x]))
 def spread(_: Any, value: Any) -> Any:
     """One number in every lane."""
     lanes = Lanes(value if isinstance(value, types.Float) else types.float64)
-    return lanes(value), lambda context, builder, _, values: _widen(context, builder, [value], values, lanes)[
-        0
-    ]
+    return lanes(value), lambda context, builder, _, values: _widen(context, builder, [value], values, lanes)[0]
 
 
 @intrinsic
@@ -180,9 +172,7 @@ def write(_: Any, array: Any, start: Any, x: Any) -> Any:
 def _masked(builder: Any, name: str, pointer: Any, first: Any, last: Any, fill: Any) -> Any:
     """Load or store only the lanes that lie inside an array."""
     order = ir.VectorType(_INDEX, WIDTH)([_INDEX(k) for k in range(WIDTH)])
-    inside = builder.icmp_signed(
-        "<", order, _repeat(builder, builder.trunc(builder.sub(last, first), _INDEX))
-    )
+    inside = builder.icmp_signed("<", order, _repeat(builder, builder.trunc(builder.sub(last, first), _INDEX)))
     if name == "load":
         return _call(builder, "masked.load", fill.type, fill.type, [pointer, _INDEX(1), inside, fill], ".p0")
     return _call(builder, "masked.store", fill.type, ir.VoidType(), [fill, pointer, _INDEX(1), inside], ".p0")

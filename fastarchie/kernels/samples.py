@@ -6,9 +6,7 @@ import numpy as np
 
 from .jit import helper, kernel
 
-MISSING, BAD_RT, PHI_ABOVE_ONE, NO_PORES, CLIPPED, BAD_PARAMETER, M_HELD, NO_SOLUTION = (
-    1 << k for k in range(8)
-)
+MISSING, BAD_RT, PHI_ABOVE_ONE, NO_PORES, CLIPPED, BAD_PARAMETER, M_HELD, NO_SOLUTION = (1 << k for k in range(8))
 CONTEXT = 6
 """Rows on either side of a sample that can bear on its thickness."""
 TOTALS = ("samples", "gross", "unknown", "net_reservoir", "net_pay", "pore", "water")

@@ -69,16 +69,10 @@ def _text(data: Any, i: int, delimiter: int) -> tuple[int, int, int]:
             stop += 1
         if _at(data, stop) == _QUOTE:
             after = _skip_blanks(data, stop + 1, delimiter)
-            if (
-                _at(data, after) == _NEWLINE
-                or _at(data, after) == delimiter
-                or (delimiter < 0 and after > stop + 1)
-            ):
+            if _at(data, after) == _NEWLINE or _at(data, after) == delimiter or (delimiter < 0 and after > stop + 1):
                 return i + 1, stop, after
     stop = i
-    while _at(data, stop) != _NEWLINE and (
-        _at(data, stop) > _SPACE if delimiter < 0 else _at(data, stop) != delimiter
-    ):
+    while _at(data, stop) != _NEWLINE and (_at(data, stop) > _SPACE if delimiter < 0 else _at(data, stop) != delimiter):
         stop += 1
     return i, stop, stop
 
@@ -107,9 +101,7 @@ def scan(data: Any, delimiter: int, values: Any, lines: Any, others: Any, text: 
                 return -1, -1, -1
             end, value = _number(data, i)
             after = _skip_blanks(data, end, delimiter)
-            ended = _at(data, after) == _NEWLINE or (
-                after > end if delimiter < 0 else _at(data, after) == delimiter
-            )
+            ended = _at(data, after) == _NEWLINE or (after > end if delimiter < 0 else _at(data, after) == delimiter)
             if value != value or not ended:
                 start, stop, after = _text(data, i, delimiter)
                 for k in range(start, stop):

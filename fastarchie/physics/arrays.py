@@ -90,9 +90,7 @@ def elementwise(
     shape = np.broadcast_shapes(*(x.shape for x in inputs))
     if out is not None:
         _check_out(out, shape)
-    flat = [
-        frozen((x if x.size == 1 else np.broadcast_to(x, shape)).astype(dtype, copy=False)) for x in inputs
-    ]
+    flat = [frozen((x if x.size == 1 else np.broadcast_to(x, shape)).astype(dtype, copy=False)) for x in inputs]
     direct = out is not None and out.dtype == dtype and out.flags.c_contiguous
     direct = direct and not any(np.may_share_memory(x, out) for x in flat)
     result = out if direct and out is not None else np.empty(shape, dtype)
@@ -106,7 +104,5 @@ def elementwise(
 
 
 def _check_out(out: object, shape: tuple[int, ...]) -> None:
-    if not (
-        isinstance(out, np.ndarray) and out.dtype.kind == "f" and out.flags.writeable and out.shape == shape
-    ):
+    if not (isinstance(out, np.ndarray) and out.dtype.kind == "f" and out.flags.writeable and out.shape == shape):
         raise InputError(f"out must be a writable NumPy array of floats with shape {shape}.")

@@ -11,9 +11,7 @@ CHART_TEMPERATURE = (75 - 32) / 1.8
 
 
 @quiet
-def arps(
-    resistivity: ArrayLike, *, measured_at: ArrayLike, wanted_at: ArrayLike, constant: float = 21.5
-) -> FloatArray:
+def arps(resistivity: ArrayLike, *, measured_at: ArrayLike, wanted_at: ArrayLike, constant: float = 21.5) -> FloatArray:
     """Move a brine's resistivity from one temperature to another.
 
     R2 = R1 · (T1 + c) / (T2 + c), for NaCl brines. Fleury et al. (2004) use c = 21.7.
@@ -59,9 +57,7 @@ def rw_from_sp(ssp: ArrayLike, *, rmf: ArrayLike, temperature: ArrayLike) -> Flo
     if np.any((rwe > 0.10) & (rwe < 0.14)):
         warn("Rwe is near 0.12 ohm·m, where the two branches of its conversion to Rw differ by 16%.")
     if np.any(rwe > 1):
-        warn(
-            "Rwe is above 1 ohm·m. The conversion to Rw runs away in water this fresh, so do not rely on SP."
-        )
+        warn("Rwe is above 1 ohm·m. The conversion to Rw runs away in water this fresh, so do not rely on SP.")
     rw = np.where(rwe <= 0.12, (77 * rwe + 5) / (146 - 337 * rwe), 10 ** (0.69 * rwe - 0.24) - 0.58)
     return arps(rw, measured_at=CHART_TEMPERATURE, wanted_at=temperature)
 

@@ -62,9 +62,7 @@ def _waxman_smits(v: Values, ceiling: float) -> FloatArray:
 
 
 def _dual_water(v: Values, ceiling: float) -> FloatArray:
-    return _implicit(
-        implicit.EXCESS, v, _within(v["swb"], 0, 1) * (v["rw"] / _above_zero(v["rwb"]) - 1), ceiling
-    )
+    return _implicit(implicit.EXCESS, v, _within(v["swb"], 0, 1) * (v["rw"] / _above_zero(v["rwb"]) - 1), ceiling)
 
 
 def _curved(v: Values, ceiling: float) -> FloatArray:
@@ -79,9 +77,7 @@ EQUATIONS = {
     ),
     "indonesia": Equation("1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n", ("vsh", "rsh"), _indonesia),
     "waxman-smits": Equation("1/Rt = φ^m·Sw^n·(1/Rw + B·Qv/Sw)/a", ("rw", "qv", "b"), _waxman_smits),
-    "dual-water": Equation(
-        "1/Rt = φ^m·Sw^n·(1/Rw + (Swb/Sw)·(1/Rwb − 1/Rw))/a", ("rw", "swb", "rwb"), _dual_water
-    ),
+    "dual-water": Equation("1/Rt = φ^m·Sw^n·(1/Rw + (Swb/Sw)·(1/Rwb − 1/Rw))/a", ("rw", "swb", "rwb"), _dual_water),
 }
 CURVED = Equation("Rt/Ro = Sw^−n1·(1 + C)/(1 + C·Sw^−n2), Ro = a·Rw/φ^m", ("n2", "c"), _curved)
 """Archie's equation with Fleury's resistivity index. Its `n` is n1."""

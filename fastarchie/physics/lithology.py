@@ -20,9 +20,7 @@ def density_porosity(rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike) ->
     return _between(rhob, matrix, fluid)
 
 
-def neutron_density_porosity(
-    nphi: ArrayLike, rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike
-) -> FloatArray:
+def neutron_density_porosity(nphi: ArrayLike, rhob: ArrayLike, *, matrix: ArrayLike, fluid: ArrayLike) -> FloatArray:
     """The mean of neutron and density porosity. The neutron log must be scaled for the same matrix."""
     return (floats(nphi) + _between(rhob, matrix, fluid)) / 2
 

@@ -50,9 +50,7 @@ def water_saturation(
     array([0.353553, 1.      ,      nan])
     """
     values = _checked({"rt": rt, "phi": phi, "rw": rw, "a": a, "m": m, "n": n})
-    arrays = [x for name, x in values.items() if x.ndim and name != "arw"] + (
-        [] if out is None else [np.asarray(out)]
-    )
+    arrays = [x for name, x in values.items() if x.ndim and name != "arw"] + ([] if out is None else [np.asarray(out)])
     dtype = np.float32 if arrays and all(x.dtype == np.float32 for x in arrays) else np.float64
     inputs = [values[name] for name in ("rt", "phi", "arw", "m", "n")]
     return elementwise(archie, inputs, 1.0 if clip else np.inf, out=out, dtype=dtype)
@@ -95,9 +93,7 @@ def modified_simandoux(
     >>> modified_simandoux(10, 0.2, 0.05, vsh=0.25, rsh=2).round(6)
     np.float64(0.253148)
     """
-    return _solve(
-        EQUATIONS["modified-simandoux"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, vsh=vsh, rsh=rsh
-    )
+    return _solve(EQUATIONS["modified-simandoux"], clip, rt=rt, phi=phi, rw=rw, a=a, m=m, n=n, vsh=vsh, rsh=rsh)
 
 
 def indonesia(

@@ -53,15 +53,11 @@ _SPELLINGS = {
     Unit("length", 1000 * FOOT): "1000ft kft",
     Unit("fraction"): "v/v vv v/vdecimal v/vdecima frac fraction fr fract dec decp decimal cfcf cf/cf m3/m3 "
     "ft3/ft3 vol/vol fracpv pv",
-    Unit(
-        "fraction", 0.01
-    ): "% pu pct percent perc pc per %pv %bv %v/v v/v% vol% lpu spu dpu su porosityunits",
+    Unit("fraction", 0.01): "% pu pct percent perc pc per %pv %bv %v/v v/v% vol% lpu spu dpu su porosityunits",
     Unit("resistivity"): "ohmm ohmsm ohm/m ohmmeter ohmmetre ohmmeters ohmm2/m ωm omm омм",
     Unit("resistivity", 0.01): "ohmcm ωcm",
     Unit("resistivity", FOOT): "ohmft",
-    Unit(
-        "resistivity", 1000.0, reciprocal=True
-    ): "mmho/m mmhos/m mmo/m mmho mmhos mmhom ms/m mmh/m millimho/m",
+    Unit("resistivity", 1000.0, reciprocal=True): "mmho/m mmhos/m mmo/m mmho mmhos mmhom ms/m mmh/m millimho/m",
     Unit("resistivity", 1.0, reciprocal=True): "s/m mho/m mhos/m 1/ohmm",
     Unit("resistivity", 10.0, reciprocal=True): "ms/cm mmho/cm",
     Unit("resistance"): "ohm ohms ω",
@@ -159,9 +155,7 @@ def gradient(text: object) -> float:
     above, _, below = spelling.partition("/")
     degrees, length = find(above, "temperature"), find(below, "length")
     if degrees is None or length is None:
-        raise InputError(
-            f'{text!r} is not a temperature gradient. Write it like "26 C/km" or "1.5 F/100 ft".'
-        )
+        raise InputError(f'{text!r} is not a temperature gradient. Write it like "26 C/km" or "1.5 F/100 ft".')
     return value * degrees.scale / length.scale
 
 

@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real measurements, which the project may not ship."""
+    if not os.environ.get("FASTARCHIE_DATA"):
+        pytest.skip("FASTARCHIE_DATA is unset: it names the folder of real data")
+    return Path(os.environ["FASTARCHIE_DATA"]).resolve()
