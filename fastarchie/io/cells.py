@@ -66,6 +66,8 @@ def parse_numbers(cells: pa.Array, file_marks: frozenset[str] = frozenset(), *, 
             return Numbers(np.where(np.isfinite(values), values, np.nan), nothing, nothing, nothing)
         except pa.ArrowInvalid:
             pass
+    if matches(cells, "[０-９]").any():
+        cells = pc.utf8_normalize(cells, "NFKC")
     missing, percent = is_missing(cells), matches(cells, r"\d\pZ?%$")
     cells = _substitute(
         cells,

@@ -13,6 +13,8 @@ from .text import check_file
 
 _NULL = -999.25
 
+logging.getLogger("dlisio").addHandler(logging.NullHandler())
+
 
 def read_dlis(path: Path) -> list[Log]:
     """Every frame that has rows."""
@@ -20,7 +22,6 @@ def read_dlis(path: Path) -> list[Log]:
 
     check_file(path)
     common.set_encodings(["cp1252", "latin1"])
-    logging.getLogger("dlisio").addHandler(logging.NullHandler())
     try:
         with dlis.load(str(path), error_handler=common.ErrorHandler(major=common.Actions.RAISE)) as files:
             frames = [(number, file, frame) for number, file in enumerate(files, 1) for frame in file.frames]
@@ -66,7 +67,21 @@ def _read_frame(file: Any, frame: Any, place: str) -> Log:
             log.curves.append(Curve(name, channel.units or "", _column(values[:, k]), str(channel.long_name or "")))
     if frame.index_type and "DEPTH" in frame.index_type and log.curves:
         log.curves[0].description = log.curves[0].description or frame.index_type
+    if frame.index_type and log.curves:
+        _check_range(frame, log)
     return log.tidy()
+
+
+def _check_range(frame: Any, log: Log) -> None:
+    """Say if the rows span less than the frame declares, as when a file is cut between two records."""
+    index, limits = log.curves[0], (frame.index_min, frame.index_max)
+    if index.is_text or not index.valid().any() or not all(isinstance(limit, int | float) for limit in limits):
+        return
+    if frame.attic["INDEX-MAX"].units not in ("", index.unit):
+        return
+    span, declared = np.nanmax(index.values) - np.nanmin(index.values), abs(limits[1] - limits[0])
+    if declared - span > 0.75 * span / max(index.values.size - 1, 1):
+        log.note(f"the data span {span:.10g} and the header says {declared:.10g}, so the file may be cut short.")
 
 
 def _column(values: Any) -> Any:

@@ -38,6 +38,8 @@ class Grid:
     body: Callable[[int, int], tuple[list[pa.Array], list[int] | None]]
     notes: list[str]
     delimiter: str = ""
+    unfinished: bool = False
+    """Whether the text ends without a line break."""
 
 
 def _columns(rows: Sequence[Row], width: int) -> list[pa.Array]:
@@ -88,7 +90,7 @@ def text_grid(path: Path, score: Callable[[Row], int]) -> Grid:
             raise InputError(f"{path}, line {skip + len(rows)}: a quotation mark opens and never closes. Remove it.")
         return _columns(rows, width), [_length(row, width) for row in rows]
 
-    return Grid(str(path), "line", heads[delimiter], body, notes, delimiter)
+    return Grid(str(path), "line", heads[delimiter], body, notes, delimiter, not text[-1:].isspace())
 
 
 def _length(row: Row, width: int) -> int:

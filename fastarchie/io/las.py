@@ -6,26 +6,21 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, listing
-from .las_data import DataSection, find_delimiter, scan_cells
+from .las_data import DataSection
 from .las_header import Item, Section, find_sections, read_items, well_value
 from .log import MUD_PARAMETERS, Curve, Log, Pick
 from .roles import is_depth
 from .tables import check_width
-from .text import read_bytes
+from .text import decode, read_bytes
 
-_WELL_ITEMS = frozenset({"STRT", "STOP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
+_WELL_ITEMS = frozenset({"STRT", "STOP", "STEP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
 
 
 class _File:
     """A LAS file's bytes and sections, and the header items that its data sections share."""
 
-    def __init__(self, path: Path) -> None:
-        data = read_bytes(path)
-        self.path, self.unfinished = path, not data.endswith((b"\n", b"\r", b" "))
-        self.data = data if data.endswith(b"\n") else data + b"\n"
-        self.sections = find_sections(self.data)
-        if not self.sections:
-            raise InputError(f"{path} is not a LAS file: it has no section that starts with ~.")
+    def __init__(self, place: str, data: bytes, sections: list[Section], unfinished: bool) -> None:
+        self.place, self.data, self.sections, self.unfinished = place, data, sections, unfinished
         self.items = self.read("version", frozenset({"VERS", "WRAP", "DLM"})) | self.read("well", _WELL_ITEMS)
 
     def read(self, kind: str, names: frozenset[str]) -> dict[str, Item]:
@@ -44,12 +39,11 @@ class _File:
 
     def definition(self, section: Section) -> Section | None:
         """The curve section that a data section names, or else the last one before it that belongs to it."""
-        wanted = section.title.partition("|")[2].strip().casefold()
         candidates = [s for s in self.sections if s.kind == "curves"]
-        if named := [s for s in candidates if s.label == wanted]:
+        if named := [s for s in candidates if s.label == section.association]:
             candidates = named
-        elif "_data" in section.label and not section.label.startswith("log"):
-            candidates = [s for s in candidates if s.label.startswith(section.label.partition("_data")[0])]
+        elif not section.is_log:
+            candidates = [s for s in candidates if s.label.startswith(re.split(r"_data|\[", section.label)[0])]
         else:
             candidates = [
                 s for s in candidates if "_definition" not in s.label or s.label.startswith("log")
@@ -57,17 +51,43 @@ class _File:
         return ([s for s in candidates if s.start < section.start] or candidates or [None])[-1]
 
 
+def _open(path: Path) -> list[_File]:
+    """The file, or each of the files that were joined end to end to make it."""
+    data = read_bytes(path)
+    unfinished = not data.endswith((b"\n", b"\r", b" "))
+    data = data if data.endswith(b"\n") else data + b"\n"
+    if not (sections := find_sections(data)):
+        raise InputError(f"{path} is not a LAS file: it has no section that starts with ~.")
+    last_curves = max((s.start for s in sections if s.kind == "curves"), default=0)
+    groups: list[list[Section]] = [[]]
+    kinds: set[str] = set()
+    for section in sections:
+        if section.kind in ("version", "well") and {section.kind, "data"} <= kinds and section.start < last_curves:
+            groups.append([])
+            kinds.clear()
+        groups[-1].append(section)
+        kinds.add(section.kind)
+    return [
+        _File(f"{path}, file {k}" if len(groups) > 1 else str(path), data, group, unfinished and k == len(groups))
+        for k, group in enumerate(groups, 1)
+    ]
+
+
 def read_las(path: Path) -> list[Log]:
     """One log for each section of log data. Sections of tests, core or drilling count only if there is no other."""
-    file = _File(path)
+    return [log for file in _open(path) for log in _read_file(file)]
+
+
+def _read_file(file: _File) -> list[Log]:
     sections = [s for s in file.sections if s.kind == "data" and not s.label.startswith("tops")]
-    sections = [s for s in sections if "_data" not in s.label or s.label.startswith("log")] or sections
+    sections = [s for s in sections if s.is_log] or sections
     if not sections:
-        raise InputError(f"{path} has no data section (~A), only a header.")
-    places = [f"{path}, data section {k + 1}" if len(sections) > 1 else str(path) for k in range(len(sections))]
-    logs = [_read_section(file, section, place) for section, place in zip(sections, places, strict=True)]
-    if not (logs := [log for log in logs if log.curves[0].values.size]):
-        raise InputError(f"{path} has no whole row of data below its ~A line.")
+        raise InputError(f"{file.place} has no data section (~A), only a header.")
+    places = [file.place + f", data section {k + 1}" * (len(sections) > 1) for k in range(len(sections))]
+    found = [_read_section(file, section, place) for section, place in zip(sections, places, strict=True)]
+    if not (logs := [log for log in found if log.curves[0].values.size]):
+        raise InputError(f"{file.place} has no whole row of data below its ~A line.")
+    logs[0].notes += [note for log in found if not log.curves[0].values.size for note in log.notes]
     _check_end(file, logs)
     parameters = file.read("parameters", MUD_PARAMETERS)
     try:
@@ -83,7 +103,9 @@ def read_las(path: Path) -> list[Log]:
 
 def read_las_picks(path: Path) -> Log:
     """A log with no curves: the well's names and the file's tops."""
-    file = _File(path)
+    file, *others = _open(path)
+    if others:
+        raise InputError(f"{path} holds several LAS files joined end to end. Split it to use its tops.")
     log = Log(str(path), [], picks=_picks(file))
     _name_well(file, log)
     return log
@@ -92,6 +114,9 @@ def read_las_picks(path: Path) -> Log:
 def _name_well(file: _File, log: Log) -> None:
     names = {name: well_value(file.items.get(name), file.text("VERS")) for name in ("WELL", "WN", "UWI", "API", "APIN")}
     log.well, log.uwi = names["WELL"] or names["WN"], names["UWI"] or names["API"] or names["APIN"]
+    pages = [decode(file.data[s.start : s.stop])[1] for s in file.sections if s.kind == "well"]
+    if not log.well.isascii() and (page := next(filter(None, pages), None)):
+        log.note(f'it is not UTF-8 and was read as {page}. If "{log.well}" looks wrong, save it as UTF-8.')
 
 
 def _read_section(file: _File, section: Section, place: str) -> Log:
@@ -114,20 +139,22 @@ def _curve_items(file: _File, section: Section, data: DataSection, log: Log, wra
     """The curves in the order of the data's columns."""
     definition = file.definition(section)
     items, remarks = read_items(file.data, definition) if definition else ([], [])
+    check_width(len(items), log.place)
+    if definition:  # a remark with a dot or colon passes for a curve
+        regular, irregular = read_items(file.data, definition, strict=True)
+        if len(regular) < len(items) and not wrapped and data.starts_with_rows_of(len(regular)):
+            items, remarks = regular, irregular
     if remarks:
         log.note(f'skipped free text in the curve section, such as "{remarks[0][:60]}".')
     heading = [] if "|" in section.title else section.title.replace(",", " ").split()[1:]
     named = {_same(item.name) for item in items} & {_same(word) for word in heading}
     if len(heading) == len(items) and named:
         return _ordered(items, heading, log)
-    if heading and not wrapped and (len(named) > len(heading) / 2 or (not items and is_depth(heading[0]))):
-        first = scan_cells(memoryview(bytes(data.body[:65536]) + b"\n"), find_delimiter(data.body, "", len(heading)))
-        if first.counts.size and (first.counts[:5] == len(heading)).all():
-            log.note(
-                f"the curve section lists {len(items)} curves for {len(heading)} columns, so the ~A line names them."
-            )
-            by_name = {_same(item.name): item for item in items}
-            return [by_name.get(_same(word), Item(word, "", "", "")) for word in heading]
+    has_names = heading and (len(named) > len(heading) / 2 or (not items and is_depth(heading[0])))
+    if has_names and not wrapped and data.starts_with_rows_of(len(heading)):
+        log.note(f"the curve section lists {len(items)} curves for {len(heading)} columns, so the ~A line names them.")
+        by_name = {_same(item.name): item for item in items}
+        return [by_name.get(_same(word), Item(word, "", "", "")) for word in heading]
     if not items:
         raise InputError(f"{log.place} lists no curves: it needs a ~Curve section that names each column.")
     return items
@@ -181,13 +208,14 @@ def _put_depth_first(log: Log, first_depth: float) -> None:
 def _check_end(file: _File, logs: list[Log]) -> None:
     """Say if the data stop short of the header's last depth. A last row with no line break is then suspect."""
     log, index = logs[-1], logs[-1].curves[0]
-    if len(logs) > 1 or index.is_text or index.values.size < 2:
+    if len(logs) > 1 or index.is_text:
         return
-    step, stop = index.values[-1] - index.values[-2], file.number("STOP")
-    if step and (stop - index.values[-1]) / step > 1.5 and stop != file.number("NULL"):
+    last, stop = float(index.values[-1]), file.number("STOP")
+    step = last - float(index.values[-2]) if index.values.size > 1 else file.number("STEP")
+    if step and (stop - last) / step > 0.75 and stop != file.number("NULL"):
         dropped = file.unfinished and not any("cut off" in note for note in log.notes)
         log.note(
-            f"the data end at {index.values[-1]:g} and the header says {stop:g}, so the file may be cut short."
+            f"the data end at {last:.10g} and the header says {stop:.10g}, so the file may be cut short."
             + " Its last line has no line break: check that row." * dropped
         )
 
@@ -195,12 +223,12 @@ def _check_end(file: _File, logs: list[Log]) -> None:
 def _picks(file: _File) -> list[Pick]:
     picks = []
     for section in (s for s in file.sections if s.kind == "data" and s.label.startswith("tops")):
-        curves = _read_section(file, section, f"{file.path}, ~{section.label}").curves
+        curves = _read_section(file, section, f"{file.place}, ~{section.label}").tidy().curves
         by_name = {curve.name.upper(): curve for curve in curves}
         top, base = by_name.get("TOPT"), by_name.get("TOPB")
         name = by_name.get("TOPN") or next((curve for curve in curves if curve.is_text), None)
         if top is None or top.is_text or name is None:
-            raise InputError(f"{file.path}: the tops section needs the columns TOPT and TOPN.")
+            raise InputError(f"{file.place}: the tops section needs the columns TOPT and TOPN.")
         for k in np.flatnonzero(top.valid() & name.valid()):
             # Writers put 0, or the top again, for a base that was not picked.
             closed = base is not None and not base.is_text and base.values[k] > top.values[k]

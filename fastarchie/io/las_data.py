@@ -1,5 +1,6 @@
 """The data section of a LAS file: cells from the compiled scanner, checked and shaped into columns."""
 
+import itertools
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from . import arrow
 from .text import decode
 
 _RUN_ON = re.compile(rb"(?<![^\s,])-?\d*\.\d+(?:[eE][-+]\d+)?(?:-\d*\.?\d+(?:[eE][-+]\d+)?)+(?![^\s,])")
+_NUMBER = re.compile(rb"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
 _BLANKS = -1
 
 
@@ -71,13 +73,35 @@ def scan_cells(body: memoryview, delimiter: int) -> Cells:
 
 def find_delimiter(body: memoryview, declared: str, width: int) -> int:
     """The delimiter that splits the first lines into `width` cells, or else the declared one."""
-    head = re.sub(rb'"[^"\n]*"', b"x", bytes(body[:32768])).split(b"\n", 20)[:20]
-    lines = [line.strip(b" \r") for line in head if line.strip() and not line.lstrip().startswith(b"#")][:8]
+    head = _head(body, width).split(b"\n")
+    lines = list(itertools.islice((line for line in head if line.strip() and not line.lstrip().startswith(b"#")), 8))
+    lines = [re.sub(rb""""[^"]*"|(?<![^\s,;])'[^']*'(?![^\s,;])""", b"x", line.strip(b" \r")) for line in lines]
     for mark in (b";", b",", b"\t"):
-        fits = [width in (line.count(mark) + 1, line.rstrip(mark).count(mark) + 1) for line in lines]
-        if width > 1 and 2 * sum(fits) > len(fits):
+        if width > 1 and 2 * sum(_splits(line, mark, width) for line in lines) > len(lines):
             return mark[0]
     return ord(",") if declared.upper().startswith("COMMA") and any(b"," in line for line in lines) else _BLANKS
+
+
+def _head(body: memoryview, width: int) -> bytes:
+    """The first whole lines of a section."""
+    head = bytes(body[: 16384 + 256 * width])
+    return head[: head.rfind(b"\n") + 1] or head + b"\n"
+
+
+def _splits(line: bytes, mark: bytes, width: int) -> bool:
+    """Whether a mark parts a line into `width` cells. Decimal commas and tabs that only align may do so by chance."""
+    if width not in (line.count(mark) + 1, line.rstrip(mark).count(mark) + 1):
+        return False
+    words = line.split()
+    by_chance = len(words) == width and any(len(cell.split()) > 1 for cell in line.split(mark))
+    return not (by_chance and all(map(_NUMBER.fullmatch, words)))
+
+
+def _double_quotes(body: memoryview, delimiter: int) -> bytes:
+    """The bytes with double quotes, which the scanner knows, around each cell that has single ones."""
+    edge, padding = (rb"\s", b"") if delimiter == _BLANKS else (b"\r\n%c" % delimiter, b" *")
+    cell = rb""""[^"\n]*"|(?<![^%b])(%b)'([^'"\n]*)'(?=%b[%b])""" % (edge, padding, padding, edge)
+    return re.sub(cell, lambda found: found[0] if found[2] is None else b'%b"%b"' % (found[1], found[2]), body)
 
 
 class DataSection:
@@ -87,12 +111,21 @@ class DataSection:
         self.body = memoryview(data)[start:stop]
         self._data, self._start, self._place, self._note = data, start, place, note
 
+    def starts_with_rows_of(self, width: int) -> bool:
+        """Whether the first lines have `width` cells each."""
+        head = memoryview(_head(self.body, width))
+        delimiter = find_delimiter(head, "", width)
+        counts = self._rescan(_double_quotes(head, delimiter), delimiter).counts[:5]
+        return bool(counts.size and (counts == width).all())
+
     def read(self, width: int, declared: str, wrapped: bool, null: float, unfinished: bool) -> list[NDArray[Any]]:
         """The section's `width` columns. `unfinished` says that the file ended without a line break."""
         delimiter = find_delimiter(self.body, declared, width)
-        cells = scan_cells(self.body, delimiter)
+        quoted = self._data.find(b"'", self._start, self._start + len(self.body)) >= 0
+        body = memoryview(_double_quotes(self.body, delimiter)) if quoted else self.body
+        cells = scan_cells(body, delimiter)
         if delimiter != _BLANKS and cells.counts.size and ((cells.counts > width).mean() > 0.5 or wrapped):
-            cells = self._rescan(re.sub(rb"(?m)%c[ \r]*$" % delimiter, b"", self.body), delimiter)
+            cells = self._rescan(re.sub(rb"(?m)%c[ \r]*$" % delimiter, b"", body), delimiter)
         if (cells.counts != width).any():
             cells = self._line_up(cells, width, delimiter, wrapped)
         if unfinished and _ends_mid_number(cells, width):
@@ -108,8 +141,8 @@ class DataSection:
 
     def _line_up(self, cells: Cells, width: int, delimiter: int, wrapped: bool) -> Cells:
         if len(cells.others) and delimiter == _BLANKS:
-            body, splits = _RUN_ON.subn(lambda found: re.sub(rb"(?<=\d)-", b" -", found[0]), cells.body)
-            body, cuts = _cut_by_position(self._rescan(body, delimiter) if splits else cells, width)
+            body, cuts = _cut_by_position(cells, width)
+            body, splits = _RUN_ON.subn(lambda found: re.sub(rb"(?<=\d)-", b" -", found[0]), body)
             if splits or cuts:
                 self._note(f"numbers that had run together were parted in {counted(splits + cuts, 'place')}.")
                 cells = self._rescan(body, delimiter)

@@ -6,16 +6,21 @@ from typing import NamedTuple
 
 from lasio.reader import read_header_line
 
+from ..physics import units
+from .roles import is_depth
 from .text import decode
 
 _KINDS = {
-    "data": r"a($|\W|sc)|\S*_data|data\b",
+    "data": r".*\||a($|\W|sc)|(?!(version|well|curve|parameter)s?_data\b)\S*_data|data\b",
     "curves": r"c($|\W|ur)|\S*_definition",
     "version": r"v($|\W|er)",
     "well": r"w($|\W|ell)",
     "parameters": r"p($|\W|ar)|log_parameter",
 }
-_LABELS = re.compile(r"(?i)well( ?name)?|name|uwi|api( ?(number|no\.?|#))?|unique well id\w*( number)?")
+_LABEL_WORDS = re.compile(
+    r"well(bore)?(name)?|borehole|lease|name|uwid?|api(number|no)?|unique|id|ident(ifier|ification)?|serial|code"
+    r"|number|num|no|of|the|and"
+)
 
 
 class Item(NamedTuple):
@@ -41,6 +46,18 @@ class Section:
         """The title's first word, in lower case."""
         return re.split(r"[\s|]", self.title.casefold())[0]
 
+    @property
+    def association(self) -> str:
+        """The label of the section that defines this one's columns, where the title names it."""
+        return self.title.partition("|")[2].strip().casefold()
+
+    @property
+    def is_log(self) -> bool:
+        """Whether a data section holds logs, and not tops, tests, core or drilling records."""
+        if re.match(r"(a|asc\w*|data|log\w*)\b", self.label) or re.match(r"curve|log", self.association):
+            return True
+        return "|" not in self.title and "_data" not in self.label
+
 
 def find_sections(data: bytes) -> list[Section]:
     """Every section, in order. One whose title is not understood is of the kind "other"."""
@@ -55,6 +72,9 @@ def find_sections(data: bytes) -> list[Section]:
                 sections[-1].stop = line_start
             sections.append(Section(kind, title, line_stop + 1, len(data)))
         at = data.find(b"~", line_stop)
+    if all(section.kind != "data" for section in sections):  # the names of the columns may follow a bare tilde
+        for section in (s for s in sections if is_depth(s.label)):
+            section.kind, section.title = "data", f"A {section.title}"
     # The standard asks only for the first letter, which other sections' titles may share.
     for kind, letter in (("data", "a"), ("curves", "c"), ("well", "w")):
         if all(section.kind != kind for section in sections):
@@ -63,14 +83,19 @@ def find_sections(data: bytes) -> list[Section]:
     return sections
 
 
-def read_items(data: bytes, section: Section, only: frozenset[str] | None = None) -> tuple[list[Item], list[str]]:
-    """A section's items, or `only` those of some names, and the lines of free text among them."""
+def read_items(
+    data: bytes, section: Section, only: frozenset[str] | None = None, *, strict: bool = False
+) -> tuple[list[Item], list[str]]:
+    """A section's items, or `only` those of some names, and the lines of free text among them.
+
+    With `strict`, a line is free text unless it has the standard's form: one word, a dot and a colon.
+    """
     items, remarks = [], []
     for line in map(str.strip, decode(data[section.start : section.stop])[0].split("\n")):
         if not line or line[0] == "#" or (only and re.split(r"[.:]", line, maxsplit=1)[0].strip().upper() not in only):
             continue
         item = _item(line[:1000], section.kind)
-        if item is None:
+        if item is None or (strict and not re.match(r"[^\s.:]*\s*\..*:", line)):
             remarks.append(line)
         else:
             items.append(item)
@@ -86,7 +111,15 @@ def _item(line: str, kind: str) -> Item | None:
         return None
     if len(parts["name"].split()) > (1 if ":" not in line or "." not in line.partition(":")[0] else 3):
         return None
+    if kind == "curves" and not parts["unit"] and units.is_known(parts["value"]):  # a space after the dot
+        parts["unit"], parts["value"] = parts["value"], ""
     return Item(parts["name"], parts["unit"].strip("[]():"), parts["value"], parts["descr"])
+
+
+def _is_label(text: str) -> bool:
+    """Whether the text only says what an item is, as "Unique Well ID" does."""
+    words = re.findall(r"[^\W_]+", text.casefold())
+    return bool(words) and all(map(_LABEL_WORDS.fullmatch, words))
 
 
 def well_value(item: Item | None, version: str) -> str:
@@ -94,10 +127,6 @@ def well_value(item: Item | None, version: str) -> str:
     if item is None:
         return ""
     value, description = f"{item.unit} {item.value}".strip(), item.description
-    swapped = bool(_LABELS.fullmatch(value)) or (version.startswith("1") and not _LABELS.fullmatch(description))
-    text = description if swapped and (description or _LABELS.fullmatch(value)) else value
-    return (
-        ""
-        if re.fullmatch(r"(?i)unknown|none|n/?a|null|[-0. ]*|-999(\.\d*)?", text) or _LABELS.fullmatch(text)
-        else text
-    )
+    swapped = _is_label(value) or (version.startswith("1") and description and not _is_label(description))
+    text = description if swapped else value
+    return "" if re.fullmatch(r"(?i)unknown|none|n/?a|null|[-0. ]*|-999(\.\d*)?", text) or _is_label(text) else text

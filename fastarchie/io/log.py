@@ -12,21 +12,12 @@ from ..errors import counted, listing
 from . import arrow
 
 _NEGATIVE_NULLS = (
-    -999.25,
-    -999.0,
-    -999.9,
-    -999.99,
-    -9999.0,
-    -9999.25,
-    -9999.9,
-    -9999.99,
-    -99999.0,
-    -999999.0,
-    -32767.0,
-    -32768.0,
+    *(-nines - tail for nines in (999, 9999, 99999, 999999, 9999999) for tail in (0, 0.25, 0.9, 0.99, 0.999, 0.9999)),
+    *(-999.2, -999.3),  # −999.25 printed with one decimal
+    *(-32767.0, -32768.0),
 )
 _POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
-_NULLS = np.array([*_NEGATIVE_NULLS, *_POSITIVE_NULLS, *np.float32([*_NEGATIVE_NULLS, *_POSITIVE_NULLS])])
+_NULLS = np.array([kind(f"{null:.4f}") for null in _NEGATIVE_NULLS + _POSITIVE_NULLS for kind in (float, np.float32)])
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
 """The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
 
@@ -101,7 +92,7 @@ class Log:
             for value in () if curve.is_text else _remove_nulls(curve):
                 found.setdefault(value, []).append(name)
         for value, curves in found.items():
-            self.note(f"{value:g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)}).")
+            self.note(f"{value:.10g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)}).")
         return self
 
 
@@ -138,10 +129,12 @@ def _remove_nulls(curve: Curve) -> list[float]:
     cleaned = values.copy()
     cleaned[suspects] = np.nan
     padded, marks = np.concatenate([[np.nan], cleaned, [np.nan]]), values[suspects]
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         in_line = np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
-    # A high value can also be a tool's ceiling, which the curve then approaches.
-    real = in_line | ((marks > 0) & (marks < 1e29) & (np.fmax.reduce(cleaned) > marks / 5))
+    # A high value can also be a tool's ceiling, which the curve then approaches. No ceiling ends in .25.
+    ceiling = (marks > 0) & (marks < 1e29) & (np.fmax.reduce(cleaned) > marks / 5)
+    quarter = np.isin(marks, (999.25, 9999.25))
+    real = in_line | (ceiling & ~(quarter & (quarter.sum() > 1)))
     cleaned[suspects[real]] = marks[real]
     curve.values = cleaned
     return sorted({float(f"{mark:.7g}") for mark in np.unique(marks[~real])})

@@ -9,11 +9,13 @@ import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError, counted, listing, warn
+from ..physics import units
 from . import roles
+from .cells import Numbers, parse_numbers
 from .dlis import read_dlis
 from .las import read_las
 from .log import Curve, Log
-from .tables import Table, read_tables
+from .tables import Column, Table, read_tables
 from .text import PathLike, check_file
 
 
@@ -34,9 +36,14 @@ def _from_table(table: Table) -> Log:
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
     if depths:
-        table.skip(np.isnan(table.parse(depths[0]).values), "without a depth")
+        missing = np.isnan(table.parse(depths[0]).values)
+        if missing.all():
+            table.numbers(depths[0])  # names a cell that is not a number
+        table.skip(missing, "without a depth")
     if not table.rows.size:
         raise InputError(f"{table.place} has no rows of data below its header.")
+    if not depths and not np.isnan(parse_numbers(pa.array(table.headers(), pa.string()), grouping=False).values).any():
+        raise InputError(f"{table.place} has no header. Add a first row that names the curves, such as DEPTH and RT.")
     log = Log(table.place, [], notes=table.notes)
     for column in depths[:1] + [c for c in table.columns if c not in depths[:1]]:
         is_name = roles.mnemonic(column.name) in (*roles.WELLS, *roles.UWIS, "ZONE")
@@ -47,15 +54,24 @@ def _from_table(table: Table) -> Log:
             continue
         if numbers.text.any():
             rows = f"{table.row_word} {listing(table.rows[numbers.text], 4)}"
-            log.note(
-                f'{counted(int(numbers.text.sum()), "cell")} under "{column.header}" held no number and became null ({rows}).'
-            )
+            cells = counted(int(numbers.text.sum()), "cell")
+            log.note(f'{cells} under "{column.header}" held no number and became null ({rows}).')
         name = column.stem if column in depths[:1] and not roles.is_depth(column.name) else column.name
-        if numbers.percent.any():
-            log.curves.append(Curve(name, "v/v", np.where(numbers.percent, numbers.values / 100, numbers.values)))
-        else:
-            log.curves.append(Curve(name, column.unit, numbers.values))
+        log.curves.append(_curve(name, column, numbers, log))
+    if all(curve.is_text or not curve.valid().any() for curve in log.curves):
+        raise InputError(f"{table.place} is not a log: none of its columns holds numbers.")
     return log.tidy()
+
+
+def _curve(name: str, column: Column, numbers: Numbers, log: Log) -> Curve:
+    """A column's numbers in one unit, although some cells may carry a percent sign and others none."""
+    if not numbers.percent.any() or units.find(column.unit, "fraction") == units.find("%", "fraction"):
+        return Curve(name, column.unit, numbers.values)
+    bare = numbers.values[~numbers.percent]
+    if not np.any((bare > 0) & (bare <= 1)):
+        return Curve(name, "%", numbers.values)
+    log.note(f'only some cells under "{column.header}" have a percent sign. The others were read as fractions.')
+    return Curve(name, "v/v", np.where(numbers.percent, numbers.values / 100, numbers.values))
 
 
 def read_logs(path: Path) -> list[Log]:

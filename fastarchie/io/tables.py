@@ -25,6 +25,8 @@ from .text import check_file
 
 MAX_COLUMNS = 5000
 _NUMBER = re.compile(r"[-+−]?[\d.,]*\d[.]?([eE][-+]?\d+)? ?%?")
+_BRACKETS = str.maketrans("（）［］％", "()[]%")
+_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std?\.? ?dev)[.:]?")
 
 
 def words(text: str) -> list[str]:
@@ -44,7 +46,7 @@ def split_header(header: str) -> tuple[str, str, str]:
     >>> split_header("Porosity (%)"), split_header("Rw_ohmm"), split_header("GR[0]")
     (('Porosity', 'Porosity', '%'), ('Rw_ohmm', 'Rw', 'ohmm'), ('GR[0]', 'GR[0]', ''))
     """
-    header = " ".join(header.split()).lstrip("#").strip()
+    header = " ".join(header.translate(_BRACKETS).split()).lstrip("#").strip()
     if (found := re.fullmatch(r"(.*?\S)[ _]*[(\[]([^()\[\]]*)[)\]]\*?", header)) and not found[2].isdecimal():
         return found[1], found[1], found[2].strip()
     for cut in re.finditer(r"(?<=[^\s_,])([\s_,]+|(?=%)|[./](?=\w))", header[:80]):
@@ -74,9 +76,8 @@ class Column:
         """The cells as text, with None for blank ones. A well may be called "NA", so no word means missing."""
         codes, labels = arrow.to_codes(self.cells)
         blank = ("", "nan") if pa.types.is_floating(self.cells.type) else ("",)
-        return np.array([None if text is None or text in blank else restore_text(text) for text in labels], object)[
-            codes
-        ]
+        texts = [None if text is None or text in blank else restore_text(text).replace("\xa0", " ") for text in labels]
+        return np.array(texts, object)[codes]
 
 
 @dataclass(eq=False)
@@ -91,7 +92,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     delimiter: str = ""
     cut_off: bool = False
-    """Whether the last row has fewer cells than all the others."""
+    """Whether the last row has fewer cells than all the others, or ends in the middle of a number."""
 
     def at(self, index: int) -> str:
         """Where a row is, for a message."""
@@ -280,7 +281,31 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
         if len(pairs) > 1:
             same = [matches(column.cells, f"^{re.escape(cell)}$") for column, cell in pairs[:3]]
             table.skip(np.logical_and.reduce(same), "repeating the header")
+    if table.columns:
+        table.skip(_summaries(table.columns[0].cells), "summarising the rest")
+        table.cut_off |= grid.unfinished and _ends_mid_number(table.columns[-1].cells)
+    # The row that is cut off may be among those just skipped.
+    table.cut_off &= bool(table.rows.size) and table.rows[-1] == rows[present.any(axis=0)][-1]
     return table
+
+
+def _summaries(labels: pa.Array) -> NDArray[np.bool_]:
+    """The rows at the foot of a table that hold its totals or averages. A name that repeats is a well's or plug's."""
+    foot, found = labels[-12:].to_pylist(), np.zeros(len(labels), bool)
+    for back, label in enumerate(foot[:0:-1], 1):
+        if not _SUMMARY.fullmatch(label) or foot.count(label) > 1:
+            break
+        found[-back] = True
+    return found
+
+
+def _ends_mid_number(cells: pa.Array) -> bool:
+    """Whether the last cell has fewer decimals than each of the ten before it, which all have the same."""
+    foot = cells[-11:].to_pylist()
+    if len(foot) < 11 or not re.fullmatch(r"-?\d*[.,]?\d*", foot[-1]) or re.fullmatch(r"(-999+(\.25)?)?", foot[-1]):
+        return False
+    *before, last = [len(cell.replace(",", ".").partition(".")[2]) for cell in foot]
+    return len(set(before)) == 1 and last < before[0]
 
 
 def _check_lengths(table: Table, lengths: NDArray[np.int64], used: NDArray[np.bool_], cells: NDArray[np.int64]) -> None:

@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 def check_file(path: Path, limit: int | None = MAX_BYTES) -> None:
@@ -56,6 +57,10 @@ def decode(data: bytes) -> tuple[str, str | None]:
     try:
         return data.decode(), None
     except UnicodeDecodeError:
+        text = data.decode(errors="surrogateescape")
+        strays = len(data) - len(data.decode(errors="ignore").encode())
+        if len(data) - len(text) > strays:  # UTF-8 but for a few bytes, as when text from elsewhere was pasted in
+            return text.translate(_STRAY_BYTES), "UTF-8 mixed with Windows-1252"
         # Western text has lone accented letters, where Cyrillic has whole words of them.
         page = "cp1251" if re.search(rb"[\xc0-\xff]{4}", data) else "cp1252"
         return data.decode(page, errors="replace"), f"Windows-{page[2:]}"
