@@ -12,6 +12,16 @@ from .tables import check_width
 from .text import check_file
 
 _NULL = -999.25
+_SETS_READ = (b"FILE-HEADER", b"ORIGIN", b"PARAMETER", b"CHANNEL", b"LONG-NAME", b"FRAME")
+# The parts of a value in each representation code of RP66, from 1: a size in bytes, or one of these.
+_UVARI, _IDENT, _ASCII = -1, -2, -3
+_OBNAME = (_UVARI, 1, _IDENT)
+_PARTS: dict[int, tuple[int, ...]] = {
+    **{code: (size,) for code, size in enumerate((2, 4, 8, 12, 4, 4, 8, 16, 24, 8, 16, 1, 2, 4, 1, 2, 4), 1)},
+    **{18: (_UVARI,), 19: (_IDENT,), 20: (_ASCII,), 21: (8,), 22: (_UVARI,), 23: _OBNAME},
+    **{24: (_IDENT, *_OBNAME), 25: (_IDENT, *_OBNAME, _IDENT), 26: (1,), 27: (_IDENT,)},
+}
+_ABSENT, _INVARIANT, _OBJECT = 0, 2, 3
 
 logging.getLogger("dlisio").addHandler(logging.NullHandler())
 
@@ -24,6 +34,8 @@ def read_dlis(path: Path) -> list[Log]:
     common.set_encodings(["cp1252", "latin1"])
     try:
         with dlis.load(str(path), error_handler=common.ErrorHandler(major=common.Actions.RAISE)) as files:
+            for file in files:
+                _check_sets(file)
             frames = [(number, file, frame) for number, file in enumerate(files, 1) for frame in file.frames]
             logs = [
                 _read_frame(
@@ -37,10 +49,85 @@ def read_dlis(path: Path) -> list[Log]:
         raise
     except Exception as error:  # dlisio reports a damaged file through many types of error
         cause = " ".join(str(error).split())[:200]
-        raise InputError(f"{path} cannot be read as DLIS ({cause}). It may be cut short: export it again.") from None
+        raise InputError(
+            f"{path} cannot be read as DLIS ({cause}). It may be cut short or damaged: export it again."
+        ) from None
     if not (logs := [log for log in logs if log.curves and log.curves[0].values.size]):
         raise InputError(f"{path} has no frames with data.")
     return logs
+
+
+class _Record:
+    """A cursor over a record of header objects, which raises if a component runs past the end."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data, self.at = data, 0
+
+    def take(self, size: int) -> bytes:
+        self.at += size
+        if self.at > len(self.data):
+            raise ValueError("a header record is shorter than its contents")
+        return self.data[self.at - size : self.at]
+
+    def byte(self) -> int:
+        return self.take(1)[0]
+
+    def uvari(self) -> int:
+        first = self.byte()
+        if first < 0x80:
+            return first
+        return int.from_bytes(bytes([first & 0x3F]) + self.take(1 if first < 0xC0 else 3))
+
+    def skip(self, *parts: int) -> None:
+        for part in parts:
+            if part == _UVARI:
+                self.uvari()
+            else:
+                self.take(self.byte() if part == _IDENT else self.uvari() if part == _ASCII else part)
+
+    def has_attribute(self) -> bool:
+        return self.at < len(self.data) and self.data[self.at] >> 5 != _OBJECT
+
+    def attribute(self, flags: int, count: int, code: int) -> tuple[int, int]:
+        """Pass what follows an attribute's label. Its count and code default to those given."""
+        count = self.uvari() if flags & 8 else count
+        code = self.byte() if flags & 4 else code
+        if count > max(len(self.data), 1 << 16) or (flags & 1 and count and code not in _PARTS):
+            raise ValueError("a header record has an impossible attribute")
+        if flags & 2:
+            self.skip(_IDENT)
+        for _ in range(count if flags & 1 else 0):
+            self.skip(*_PARTS[code])
+        return count, code
+
+
+def _check_sets(file: Any) -> None:
+    """Walk the header records that will be read. dlisio trusts their lengths, and a wrong one kills the process."""
+    from dlisio import core
+
+    file.file.seek(0)
+    for found in core.extract(file.file, core.findoffsets(file.file, file.error_handler)[0], file.error_handler):
+        record = _Record(bytes(memoryview(found)))
+        if found.encrypted or not record.data:
+            continue
+        flags = record.byte()
+        if record.take(record.byte()) in _SETS_READ:
+            record.skip(_IDENT if flags & 8 else 0)
+            _check_objects(record)
+
+
+def _check_objects(record: _Record) -> None:
+    template = []
+    while record.has_attribute():
+        if (flags := record.byte()) >> 5 != _ABSENT:
+            record.skip(_IDENT)
+            defaults = record.attribute(flags, count=1, code=19)
+            template += [] if flags >> 5 == _INVARIANT else [defaults]
+    while record.at < len(record.data):
+        record.skip(1, *_OBNAME)
+        for defaults in template:
+            if record.has_attribute() and (flags := record.byte()) >> 5 != _ABSENT:
+                record.attribute(flags, *defaults)
 
 
 def _read_frame(file: Any, frame: Any, place: str) -> Log:

@@ -131,7 +131,7 @@ def _check_unpacked(path: Path) -> None:
 
 def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
     """Every sheet of a workbook, or the one named."""
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook
 
     check_file(path)
     try:
@@ -144,7 +144,9 @@ def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
         if not names:
             raise InputError(f'{path} has no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')
         sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except (CalamineError, OSError, zipfile.BadZipFile) as error:
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # damage shows as many types of error, and a panic in Rust is no Exception
         raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again.") from None
     return [_sheet_grid(f'{path}, sheet "{name}"', cells) for name, cells in sheets.items()]
 

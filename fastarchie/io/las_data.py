@@ -180,7 +180,7 @@ class DataSection:
         line_of = np.searchsorted(np.cumsum(cells.counts), cells.other_index, side="right")
         only_text = np.bincount(line_of, minlength=cells.counts.size) == cells.counts
         prose = np.zeros(cells.counts.size, bool)
-        if only_text.mean() < 0.2 and cells.counts.max() >= width:
+        if only_text.sum() <= max(1, 0.2 * only_text.size) and cells.counts.max() >= width:
             for index in np.flatnonzero(only_text & (cells.counts != width)):
                 prose[index] = not re.match(rb"\s*[-+.]?\d", cells.line(index))
         if prose.any():

@@ -137,4 +137,4 @@ def _remove_nulls(curve: Curve) -> list[float]:
     real = in_line | (ceiling & ~(quarter & (quarter.sum() > 1)))
     cleaned[suspects[real]] = marks[real]
     curve.values = cleaned
-    return sorted({float(f"{mark:.7g}") for mark in np.unique(marks[~real])})
+    return sorted({float(f"{mark:.8g}") for mark in np.unique(marks[~real])})

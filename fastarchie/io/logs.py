@@ -110,7 +110,8 @@ def find_files(paths: PathLike | Iterable[PathLike]) -> dict[Path, bool]:
     """The files that paths, folders and wildcards name, in order, each with whether it was found in a folder."""
     found: dict[Path, bool] = {}
     for given in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        named = [given] if given.exists() else sorted(map(Path, glob.glob(str(given.expanduser()), recursive=True)))
+        matches = glob.iglob(str(given.expanduser()), recursive=True)  # noqa: PTH207 (Path.glob takes no absolute path)
+        named = [given] if given.exists() else sorted(map(Path, matches))
         if not named:
             raise InputError(f"No file matches {given}." if glob.has_magic(str(given)) else f"{given} does not exist.")
         for path in named:

@@ -177,8 +177,10 @@ def read_tables(source: Any, known: Callable[[str], bool], *, sheet: str | None 
     if magic == b"PAR1" or path.suffix.lower() == ".parquet":
         arrow.read_footer(path)
         try:
-            return [from_arrow(pq.ParquetFile(path).read(), str(path))]
-        except (OSError, pa.ArrowException) as error:
+            stored = pq.ParquetFile(path).read()
+            stored.validate(full=True)
+            return [from_arrow(stored, str(path))]
+        except (OSError, UnicodeDecodeError, pa.ArrowException) as error:
             raise arrow.unreadable(path, error) from None
 
     def score(row: Row) -> int:
