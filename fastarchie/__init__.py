@@ -9,6 +9,14 @@ from typing import Any
 __version__ = "0.1.0"
 
 _HOMES = {
+    "CoreData": "fitting.core",
+    "Model": "model.model",
+    "bootstrap": "fitting.bootstrap",
+    "compare": "fitting.compare",
+    "fit": "fitting.fit",
+    "ingest": "field.ingest",
+    "read_core": "fitting.laboratory",
+    "recompute": "field.recompute",
     "DataWarning": "errors",
     "InputError": "errors",
     "read_log": "io.logs",

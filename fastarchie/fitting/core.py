@@ -1,0 +1,189 @@
+"""Electrical measurements on core plugs, checked once so that every method can rely on them."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..display import Result, Sheet, number
+from ..errors import InputError, counted, listing, suggestion
+from ..io.core_columns import check_range
+from ..io.core_tables import MAX_ROWS, factorize
+from ..io.tables import key
+from ..physics.arrays import FloatArray, floats
+from ..physics.cementation import current_zone_indicator
+from ..physics.laboratory import rock_type
+
+FULL = 0.995
+"""The least Sw at which a plug counts as full of brine."""
+_CZI_EDGES = (0.2, 0.25, 0.3, 0.35, 0.4)
+
+
+def label(value: Any) -> str | None:
+    """A plug's or a group's name as text: 8.0 is "8"."""
+    if value is None or value != value:
+        return None
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _labels(values: ArrayLike, size: int, name: str) -> NDArray[np.object_]:
+    array = np.asarray(values, object)
+    if array.ndim == 0:
+        array = np.full(size, array.item(), object)
+    if array.shape != (size,):
+        raise InputError(f"{name} has shape {array.shape}, but there are {size:,} measurements.")
+    codes, distinct = factorize(array)
+    return np.array([label(value) for value in distinct], object)[codes]
+
+
+class CoreData(Result):
+    """One entry a measurement: the plug's name, its porosity and water saturation (fractions), Rt and Rw (ohm·m).
+
+    Any of them may be one value for all. `columns` holds others to group by, such as a rock type.
+
+    >>> core = CoreData(plug="A", phi=0.2, sw=[1, 0.5], rt=[2.5, 10], rw=0.1)
+    >>> len(core), core.plugs
+    (2, ['A'])
+    """
+
+    def __init__(
+        self,
+        *,
+        plug: ArrayLike,
+        phi: ArrayLike,
+        sw: ArrayLike,
+        rt: ArrayLike,
+        rw: ArrayLike,
+        columns: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        given = {name: floats(value, name) for name, value in {"phi": phi, "sw": sw, "rt": rt, "rw": rw}.items()}
+        size = max([values.size for values in given.values() if values.ndim] or [np.size(plug)])
+        if not 0 < size <= MAX_ROWS:
+            raise InputError(f"There are {size:,} measurements, but core data takes 1 to {MAX_ROWS:,}.")
+        self.plug = _labels(plug, size, "plug")
+        self._codes, self.plugs = factorize(self.plug)
+        if None in self.plugs:
+            raise InputError(f"Entry {list(self.plug).index(None)} has no plug name. Every measurement needs one.")
+        self.phi, self.sw, self.rt, self.rw = (self._checked(name, values) for name, values in given.items())
+        self.columns = {name: _labels(values, size, name) for name, values in (columns or {}).items()}
+
+    def _checked(self, name: str, values: FloatArray) -> FloatArray:
+        def where(index: int) -> str:
+            return f'Entry {index} (plug "{self.plug[index]}")'
+
+        if values.ndim and values.shape != self.plug.shape:
+            raise InputError(f"{name} has shape {values.shape}, but there are {len(self):,} measurements.")
+        values = np.broadcast_to(values, self.plug.shape).astype(np.float64)
+        if np.isnan(values).any():
+            raise InputError(f"{where(int(np.isnan(values).argmax()))}: {name} is missing. Leave that entry out.")
+        check_range(name, values, where)
+        values.flags.writeable = False
+        return values
+
+    def __len__(self) -> int:
+        return self.plug.size
+
+    def _take(self, chosen: NDArray[Any]) -> "CoreData":
+        own = {name: getattr(self, name)[chosen] for name in ("plug", "phi", "sw", "rt", "rw")}
+        return CoreData(**own, columns={name: values[chosen] for name, values in self.columns.items()})
+
+    def without(self, *plugs: str) -> "CoreData":
+        """The data of the other plugs."""
+        names = {label(name) for name in plugs}
+        for name in names.difference(self.plugs):
+            raise InputError(f'There is no plug "{name}" to exclude. {suggestion(name, self.plugs)}')
+        return self._take(np.array([name not in names for name in self.plugs])[self._codes]) if names else self
+
+    def _column(self, name: str) -> NDArray[np.object_] | None:
+        """A column by its name, loosely spelt. `rock_type` and `czi_class` are derived if there is none."""
+        found = [values for own, values in self.columns.items() if own == name]
+        found += [v for own, v in self.columns.items() if key(name) in (key(own), key(own.split("(")[0]))]
+        if found or key(name) == "plug":
+            return found[0] if found else self.plug
+        if key(name) == "rocktype" and "permeability" in self.columns:
+            return _labels(rock_type(self._numbers("permeability")), len(self), name)
+        if key(name) == "cziclass":
+            czi = current_zone_indicator(self._f, self._plug_phi)
+            classes = np.where(np.isnan(czi), np.nan, 1.0 + np.searchsorted(_CZI_EDGES, czi, side="right"))
+            return _labels(classes[self._codes], len(self), name)
+        return None
+
+    def _named(self, name: str) -> NDArray[np.object_]:
+        if (values := self._column(name)) is None:
+            raise InputError(f'The core has no column "{name}". {suggestion(name, [*self.columns, "plug"])}')
+        return values
+
+    def _numbers(self, name: str) -> FloatArray:
+        codes, labels = factorize(self._named(name))
+        try:
+            return np.array([float((text or "nan").replace(",", ".")) for text in labels])[codes]
+        except ValueError as error:
+            raise InputError(f'The column "{name}" must hold numbers: {error}.') from None
+
+    def groups(self, column: str) -> dict[str | None, "CoreData"]:
+        """The data for each value of a column. Rows that have none are under None."""
+        codes, labels = factorize(self._named(column))
+        spelt: dict[str | None, int] = {}
+        same = [spelt.setdefault(text and text.casefold(), k) for k, text in enumerate(labels)]
+        codes = np.array(same)[codes]
+        order = np.argsort(codes, kind="stable")
+        parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        return {labels[codes[part[0]]]: self._take(part) for part in parts}
+
+    def _sum(self, values: ArrayLike) -> FloatArray:
+        """The sum of each plug's rows."""
+        return np.bincount(self._codes, np.broadcast_to(values, self.plug.shape), len(self.plugs))
+
+    def _mean(self, values: FloatArray, chosen: NDArray[np.bool_] | bool = True) -> FloatArray:
+        """The mean of each plug's chosen rows, or NaN if it has none."""
+        with np.errstate(invalid="ignore"):
+            return self._sum(np.where(chosen, values, 0)) / self._sum(chosen)
+
+    @functools.cached_property
+    def _full(self) -> NDArray[np.bool_]:
+        """Each plug's row at Sw = 1, or its rows if it was measured there more than once."""
+        distance = np.where(self.sw >= FULL, np.abs(self.sw - 1), np.inf)
+        nearest = np.full(len(self.plugs), 1.0)
+        np.minimum.at(nearest, self._codes, distance)
+        return distance <= nearest[self._codes]
+
+    @property
+    def _has_steps(self) -> bool:
+        return bool((self.sw < FULL).any())
+
+    @functools.cached_property
+    def _f(self) -> FloatArray:
+        """Each plug's formation factor."""
+        return np.exp(self._mean(np.log(self.rt / self.rw), self._full))
+
+    @functools.cached_property
+    def _plug_phi(self) -> FloatArray:
+        """Each plug's porosity, where it was full if it ever was."""
+        return np.exp(self._mean(np.log(self.phi), self._full | np.isnan(self._f)[self._codes]))
+
+    @property
+    def _ri(self) -> FloatArray:
+        """Each row's resistivity index."""
+        return self.rt / self.rw / self._f[self._codes]
+
+    def _require_f(self, user: str) -> None:
+        if lacking := [name for name, f in zip(self.plugs, self._f, strict=True) if np.isnan(f)]:
+            raise InputError(
+                f"{user} needs a row at Sw = 1 for every plug, and {counted(len(lacking), 'plug')} "
+                f"({listing(lacking, 5)}) had none. Add their F or Ro, exclude them, or use 3d or cape."
+            )
+
+    def _records(self) -> list[dict[str, Any]]:
+        own = {name: getattr(self, name) for name in ("plug", "phi", "sw", "rt", "rw")}
+        columns = {name: values.tolist() for name, values in (own | self.columns | own).items()}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+    def _sheets(self) -> list[Sheet]:
+        rows = [
+            [name, number(values.min()), number(values.max())]
+            for name, values in (("phi", self.phi), ("sw", self.sw), ("rt", self.rt), ("rw", self.rw))
+        ]
+        title = f"Core data: {counted(len(self.plugs), 'plug')}, {counted(len(self), 'measurement')}"
+        return [Sheet(title, ["", "least", "greatest"], rows, f"Also: {listing(self.columns)}." * bool(self.columns))]
