@@ -58,7 +58,7 @@ def read_dlis(path: Path) -> list[Log]:
 
 
 class _Record:
-    """A cursor over a record of header objects, which raises if a component runs past the end."""
+    """A cursor over a record, which raises if a component runs past the end."""
 
     def __init__(self, data: bytes) -> None:
         self.data, self.at = data, 0
@@ -66,7 +66,7 @@ class _Record:
     def take(self, size: int) -> bytes:
         self.at += size
         if self.at > len(self.data):
-            raise ValueError("a header record is shorter than its contents")
+            raise ValueError("a record is shorter than its contents")
         return self.data[self.at - size : self.at]
 
     def byte(self) -> int:
@@ -130,8 +130,23 @@ def _check_objects(record: _Record) -> None:
                 record.attribute(flags, *defaults)
 
 
+def _check_rows(file: Any, frame: Any) -> None:
+    """Walk the rows of a frame that has text, whose lengths dlisio also trusts."""
+    from dlisio import core
+
+    layout = [part for c in frame.channels for part in _PARTS[c.reprc] * int(np.prod(c.dimension or [1]))]
+    if min(layout, default=0) >= 0:
+        return
+    for found in core.extract(file.file, file.fdata_index.get(frame.fingerprint, []), file.error_handler):
+        record = _Record(bytes(memoryview(found)))
+        record.skip(*_OBNAME)
+        while record.at < len(record.data):
+            record.skip(_UVARI, *layout)
+
+
 def _read_frame(file: Any, frame: Any, place: str) -> Log:
     check_width(sum(int(np.prod(channel.dimension or [1])) for channel in frame.channels), place)
+    _check_rows(file, frame)
     rows = frame.curves(strict=False)
     parameters = {
         p.name.upper(): p for p in file.parameters if p.name.upper() in MUD_PARAMETERS | {"UWI", "APIN", "WN"}

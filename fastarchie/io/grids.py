@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import statistics
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from .text import check_file, read_text
 
 HEAD_ROWS = 200
 """How far down a header is looked for."""
+MAX_COLUMNS = 5000
 _MAX_UNPACKED = 1 << 30
 _MAX_CELLS = 100_000_000
 Row = Sequence[str]
@@ -53,6 +55,12 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
 
+def header_row(head: list[Row], score: Callable[[Row], int]) -> int:
+    """The row that scores best. Among equals it is the first of the usual length, or the longest if none scores."""
+    scores, width = [score(row) for row in head], statistics.mode([len(row) for row in reversed(head) if row] or [0])
+    return max(range(len(head)), key=lambda k: (scores[k], len(head[k]) == width if scores[k] else len(head[k])))
+
+
 def text_grid(path: Path, score: Callable[[Row], int]) -> Grid:
     """A delimited text file. Its delimiter is the one under which some early row scores best as a header."""
     text, notes = read_text(path)
@@ -65,7 +73,7 @@ def text_grid(path: Path, score: Callable[[Row], int]) -> Grid:
         raise InputError(f"{path} cannot be split into cells ({error}). Check its quotation marks.") from None
 
     def merit(mark: str) -> tuple[bool, bool, int, int]:
-        best = max(heads[mark], key=score, default=[])
+        best = heads[mark][header_row(heads[mark], score)] if heads[mark] else []
         agree = sum(len(row) == len(best) for row in heads[mark])
         return (
             len(best) > 1 and agree > 1 and score(best) > 0,
@@ -143,12 +151,22 @@ def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
         ]
         if not names:
             raise InputError(f'{path} has no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        sheets = {name: _cells(book.get_sheet_by_name(name), f'{path}, sheet "{name}"') for name in names}
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # damage shows as many types of error, and a panic in Rust is no Exception
         raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again.") from None
     return [_sheet_grid(f'{path}, sheet "{name}"', cells) for name, cells in sheets.items()]
+
+
+def _cells(sheet: Any, place: str) -> list[list[Any]]:
+    rows, columns = (last + 1 for last in sheet.end or (0, 0))
+    if columns > MAX_COLUMNS or rows * columns > _MAX_CELLS:
+        raise InputError(
+            f"{place} reaches row {rows:,} and column {columns:,}, over the limit of {MAX_COLUMNS:,} columns or "
+            f"{_MAX_CELLS:,} cells. Delete its stray cells."
+        )
+    return sheet.to_python(skip_empty_area=False)
 
 
 def _sheet_grid(place: str, cells: list[list[Any]]) -> Grid:

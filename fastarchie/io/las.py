@@ -48,7 +48,7 @@ class _File:
             candidates = [
                 s for s in candidates if "_definition" not in s.label or s.label.startswith("log")
             ] or candidates
-        return ([s for s in candidates if s.start < section.start] or candidates or [None])[-1]
+        return next(reversed([s for s in candidates if s.start < section.start] or candidates), None)
 
 
 def _open(path: Path) -> list[_File]:
@@ -147,7 +147,10 @@ def _curve_items(file: _File, section: Section, data: DataSection, log: Log, wra
     if remarks:
         log.note(f'skipped free text in the curve section, such as "{remarks[0][:60]}".')
     heading = [] if "|" in section.title else section.title.replace(",", " ").split()[1:]
-    named = {_same(item.name) for item in items} & {_same(word) for word in heading}
+    names, below = {_same(item.name) for item in items}, data.first_words(len(items))
+    if len(names & set(map(_same, below))) > max(1, len(below) / 2):  # the heading has a line of its own
+        heading = below
+    named = names & set(map(_same, heading))
     if len(heading) == len(items) and named:
         return _ordered(items, heading, log)
     has_names = heading and (len(named) > len(heading) / 2 or (not items and is_depth(heading[0])))

@@ -17,6 +17,7 @@ from .text import decode
 
 _RUN_ON = re.compile(rb"(?<![^\s,])-?\d*\.\d+(?:[eE][-+]\d+)?(?:-\d*\.?\d+(?:[eE][-+]\d+)?)+(?![^\s,])")
 _NUMBER = re.compile(rb"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
+_COMMENT = re.compile(rb'(?m)(?<=[ \t])#(?!N/A|\d)[^"#\n]*$')
 _BLANKS = -1
 
 
@@ -31,7 +32,7 @@ class Cells:
     other_index: NDArray[np.int64]
     others: pa.Array
 
-    def line(self, index: int) -> bytes:
+    def line(self, index: int | np.integer[Any]) -> bytes:
         """The bytes of one line that has cells."""
         stop = self.line_starts[index + 1] if index + 1 < self.counts.size else len(self.body)
         return bytes(self.body[self.line_starts[index] : stop]).partition(b"\n")[0].rstrip()
@@ -111,6 +112,11 @@ class DataSection:
         self.body = memoryview(data)[start:stop]
         self._data, self._start, self._place, self._note = data, start, place, note
 
+    def first_words(self, width: int) -> list[str]:
+        """The words of the first line that is not blank or a comment."""
+        lines = (line.replace(",", " ").split() for line in decode(_head(self.body, width))[0].split("\n"))
+        return next((words for words in lines if words and not words[0].startswith("#")), [])
+
     def starts_with_rows_of(self, width: int) -> bool:
         """Whether the first lines have `width` cells each."""
         head = memoryview(_head(self.body, width))
@@ -126,8 +132,14 @@ class DataSection:
         cells = scan_cells(body, delimiter)
         if delimiter != _BLANKS and cells.counts.size and ((cells.counts > width).mean() > 0.5 or wrapped):
             cells = self._rescan(re.sub(rb"(?m)%c[ \r]*$" % delimiter, b"", body), delimiter)
+        if (cells.counts > width).any() and _COMMENT.search(cells.body):
+            cells = self._rescan(_COMMENT.sub(b"", cells.body), delimiter)
+        if len(cells.others) and (cells.counts != width).any() and delimiter == _BLANKS:
+            cells = self._part_run_on(cells, width)
+        if len(cells.others):
+            self._drop_prose(cells, width)
         if (cells.counts != width).any():
-            cells = self._line_up(cells, width, delimiter, wrapped)
+            cells = self._line_up(cells, width, wrapped)
         if unfinished and _ends_mid_number(cells, width):
             self._drop_last(cells, width)
         return self._columns(cells, width, null)
@@ -139,15 +151,15 @@ class DataSection:
         breaks = np.flatnonzero(np.frombuffer(cells.body, np.uint8) == ord("\n"))
         return np.searchsorted(breaks, cells.line_starts[lines]) + self._data.count(b"\n", 0, self._start) + 1
 
-    def _line_up(self, cells: Cells, width: int, delimiter: int, wrapped: bool) -> Cells:
-        if len(cells.others) and delimiter == _BLANKS:
-            body, cuts = _cut_by_position(cells, width)
-            body, splits = _RUN_ON.subn(lambda found: re.sub(rb"(?<=\d)-", b" -", found[0]), body)
-            if splits or cuts:
-                self._note(f"numbers that had run together were parted in {counted(splits + cuts, 'place')}.")
-                cells = self._rescan(body, delimiter)
-        if len(cells.others):
-            self._drop_prose(cells, width)
+    def _part_run_on(self, cells: Cells, width: int) -> Cells:
+        body, cuts = _cut_by_position(cells, width)
+        body, splits = _RUN_ON.subn(lambda found: re.sub(rb"(?<=\d)-", b" -", found[0]), body)
+        if not splits + cuts:
+            return cells
+        self._note(f"numbers that had run together were parted in {counted(splits + cuts, 'place')}.")
+        return self._rescan(body, _BLANKS)
+
+    def _line_up(self, cells: Cells, width: int, wrapped: bool) -> Cells:
         # A wrapped row starts with its depth alone on a line, and that shows whatever the header declares.
         looks_wrapped = cells.counts.size > 2 and cells.counts[0] == 1 and cells.counts.max() < width
         if looks_wrapped and not wrapped:
@@ -180,8 +192,8 @@ class DataSection:
         line_of = np.searchsorted(np.cumsum(cells.counts), cells.other_index, side="right")
         only_text = np.bincount(line_of, minlength=cells.counts.size) == cells.counts
         prose = np.zeros(cells.counts.size, bool)
-        if only_text.sum() <= max(1, 0.2 * only_text.size) and cells.counts.max() >= width:
-            for index in np.flatnonzero(only_text & (cells.counts != width)):
+        if only_text.sum() <= max(2, 0.2 * only_text.size) and not only_text.all() and cells.counts.max() >= width:
+            for index in np.flatnonzero(only_text):
                 prose[index] = not re.match(rb"\s*[-+.]?\d", cells.line(index))
         if prose.any():
             self._note(f"skipped text among the data (line {listing(self._line_numbers(cells, prose))}).")

@@ -19,11 +19,10 @@ from ..errors import InputError, counted, listing, suggestion
 from ..physics import units
 from . import arrow
 from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
-from .grids import Grid, Row, text_grid, workbook_grids
+from .grids import MAX_COLUMNS, Grid, Row, header_row, text_grid, workbook_grids
 from .output import restore_text
 from .text import check_file
 
-MAX_COLUMNS = 5000
 _NUMBER = re.compile(r"[-+−]?[\d.,]*\d[.]?([eE][-+]?\d+)? ?%?")
 _BRACKETS = str.maketrans("（）［］％", "()[]%")
 _SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std?\.? ?dev)[.:]?")
@@ -244,7 +243,7 @@ def _is_unit_row(row: Row) -> bool:
 def _header(grid: Grid, score: Callable[[Row], int]) -> tuple[int, int, list[Column]]:
     """Where the header is, where the data start, and the columns without their cells."""
     head = grid.head
-    top = max(range(len(head)), key=lambda k: (score(head[k]), score(head[k]) == 0 and len(head[k])))
+    top = header_row(head, score)
     check_width(len(head[top]), grid.place)
     start = top + 1
     while start < len(head) and not any(cell.strip() for cell in head[start]):
@@ -268,14 +267,15 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
     table = Table(grid.place, grid.row_word, columns, rows, list(grid.notes), grid.delimiter)
     present = np.array([arrow.to_floats(pc.binary_length(column.cells)) > 0 for column in columns])
     remark = matches(columns[0].cells, r"^(#($|[#\s]|\pL{2})|//)") & ~matches(columns[0].cells, r"(?i)^#(n/a|value!)")
+    used = np.logical_or.reduce(present)
     if lengths is not None:
-        _check_lengths(table, np.array(lengths), present.any(axis=0) & ~remark, present.sum(axis=0))
+        _check_lengths(table, np.array(lengths), used & ~remark, present.sum(axis=0))
     table.columns = [c for c, cells in zip(columns, present, strict=True) if c.header or cells.any()]
     for number, column in enumerate(columns, 1):
         if not column.header:
             column.header = column.name = f"column {number}"
-    table.keep(present.any(axis=0))
-    table.skip(remark[present.any(axis=0)], "with a comment")
+    table.keep(used)
+    table.skip(remark[used], "with a comment")
     for row in grid.head[top:start]:
         pairs = [
             (c, cell.strip()) for c, cell in zip(columns, row, strict=False) if cell.strip() and c in table.columns
@@ -287,7 +287,7 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
         table.skip(_summaries(table.columns[0].cells), "summarising the rest")
         table.cut_off |= grid.unfinished and _ends_mid_number(table.columns[-1].cells)
     # The row that is cut off may be among those just skipped.
-    table.cut_off &= bool(table.rows.size) and table.rows[-1] == rows[present.any(axis=0)][-1]
+    table.cut_off &= bool(table.rows.size) and table.rows[-1] == rows[used][-1]
     return table
 
 

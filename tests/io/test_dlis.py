@@ -90,3 +90,10 @@ def test_a_garbled_file_is_refused_or_gives_whole_rows(path):
             assert len({len(column) for column in read(path, garbled.tobytes()).columns.values()}) == 1
         except InputError as error:
             assert str(path) in str(error)
+
+
+@pytest.mark.parametrize("text", [b"Sand", b"A-1"], ids=["in a row", "in a header"])
+def test_text_that_claims_to_outrun_its_record_is_refused(path, text):
+    data = write_dlis(path, logical_file({"MAIN": [DEPTH, ("ZONE", "", ["Sand", "Clay", "Coal"])]})).read_bytes()
+    with pytest.raises(InputError, match="shorter than its contents"):
+        read(path, data.replace(bytes([len(text)]) + text, b"\xf0" + text))

@@ -53,9 +53,10 @@ def test_a_workbook_that_unpacks_past_1_gib_is_refused_by_its_directory(tmp_path
         read_log(tmp_path / "huge.xlsx")
 
 
-def test_a_stray_cell_in_the_far_corner_of_a_sheet_is_refused(tmp_path):
+@pytest.mark.parametrize(("cell", "cause"), [("XFD100000", "cell XFD100000"), ("GJI2", "column 5,001")])
+def test_a_stray_cell_far_out_in_a_sheet_is_refused(tmp_path, cell, cause):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD100000"] = "DEPT", 1
+    book.active["A1"], book.active[cell] = "DEPT", 1
     book.save(tmp_path / "corner.xlsx")
-    with pytest.raises(InputError, match="XFD100000"):
+    with pytest.raises(InputError, match=cause):
         read_log(tmp_path / "corner.xlsx")

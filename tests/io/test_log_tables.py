@@ -123,6 +123,10 @@ def test_depth_comes_first_and_identifiers_stay_text(path):
     assert next(iter(log.units.items())) == ("md", "ft")
 
 
+def test_a_title_that_mentions_curves_is_not_the_header(path):
+    assert read(path, "Well A depth log\nDEPT GR\n1 2\n3 4\n").columns == {"DEPT": [1, 3], "GR": [2, 4]}
+
+
 def test_a_total_is_no_sample_but_a_well_may_be_called_max(path):
     log = read(path, "Well,Depth,RT\nMax,1,10\nMax,2,20\nTotal,3,30\nAverage,1.5,15\n")
     assert log.columns == {"Depth": [1, 2], "Well": ["Max", "Max"], "RT": [10, 20]}

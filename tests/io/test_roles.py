@@ -62,7 +62,8 @@ def test_look_alikes_take_no_role(name, unit):
     ],
 )
 def test_an_interpreted_or_direct_curve_outranks_a_raw_or_derived_one(curves):
-    assert sorted(reversed(curves), key=lambda curve: candidacy(*curve)) == curves
+    ranks = [candidacy(*curve)[1] for curve in curves]
+    assert ranks == sorted(set(ranks))
 
 
 def test_each_mnemonic_has_one_meaning_and_can_be_matched():
