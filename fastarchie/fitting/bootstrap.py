@@ -70,8 +70,11 @@ class Bootstrap(Result):
         low, high = ends if k else np.exp(np.clip(ends, -700, 700))
         return float(low), float(high)
 
-    def _settings(self) -> dict[str, Any]:
-        """The parameters for a model, with the draws stretched so that P90 to P10 holds 80% despite few plugs."""
+    def _settings(self, stream: int = 0) -> dict[str, Any]:
+        """The parameters for a model, with the draws stretched so that P90 to P10 holds 80% despite few plugs.
+
+        Groups that share a seed get a `stream` each, which shuffles their draws so that they do not move together.
+        """
         values, factor = self.fit._settings(), intervals.widening(len(self.fit.core.plugs), 0.8)
         # Stretching the coefficients of ln Sw, not a, m and n, keeps every sample's band in proportion.
         a, m, n = (values.get(name, 1.0) for name in NAMES)
@@ -82,7 +85,11 @@ class Bootstrap(Result):
         columns = {"a": np.exp(drawn[:, 0] / drawn[:, 2]), "m": drawn[:, 1] / drawn[:, 2], "n": 1 / drawn[:, 2]}
         if self.fit.fixed_a:
             columns["a"] = np.full(len(drawn), a)
-        return values | {"draws": {name: columns[name] for name in values}}
+        rows = (
+            np.arange(len(drawn)) if not stream else np.random.default_rng([self.seed, stream]).permutation(len(drawn))
+        )
+        origin = {"method": self.fit.method, "plugs": len(self.fit.core.plugs), "seed": self.seed}
+        return values | {"draws": {name: columns[name][rows] for name in values} | {"origin": origin}}
 
     def _records(self) -> list[dict[str, Any]]:
         ends = {name: self.interval(name) for name in NAMES}

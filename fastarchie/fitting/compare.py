@@ -69,15 +69,13 @@ class Comparison(Result):
         return " ".join(self._prefix(entry) + verdict for entry, verdict in verdicts if verdict)
 
     def _rules(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
-        """What to write to a model. Groups are resampled independently, so their draws must not move together."""
-        rules = []
-        for k, entry in enumerate(self._chosen()):
-            settings = (entry.bootstrap or entry.fit)._settings()
-            if k and entry.bootstrap:
-                order = np.random.default_rng([entry.bootstrap.seed, k]).permutation(len(settings["draws"]["m"]))
-                settings["draws"] = {name: values[order] for name, values in settings["draws"].items()}
-            rules.append(({} if self.by is None else {self.by: entry.group}, settings))
-        return rules
+        return [
+            (
+                {} if self.by is None else {self.by: e.group},
+                e.bootstrap._settings(k) if e.bootstrap else e.fit._settings(),
+            )
+            for k, e in enumerate(self._chosen())
+        ]
 
     def _json(self) -> dict[str, Any]:
         fits = [

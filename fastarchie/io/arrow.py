@@ -117,21 +117,34 @@ class Writer:
             write_batch_size=1 << 16,
         )
 
-    def write(self, table: pa.Table) -> None:
-        """Add rows."""
-        self._writer.write_table(table, row_group_size=ROW_GROUP)
+    def __enter__(self) -> "Writer":
+        return self
 
-    def close(self, details: Mapping[str, Any]) -> None:
-        """Finish the file, with the format number and fastarchie's details in its metadata."""
+    def __exit__(self, *error: Any) -> None:
+        self._writer.__exit__(*error)
+
+    def write(self, tables: Sequence[pa.Table]) -> None:
+        """Add rows."""
+        if tables:
+            table = tables[0] if len(tables) == 1 else pa.concat_tables(tables).unify_dictionaries().combine_chunks()
+            self._writer.write_table(table, row_group_size=ROW_GROUP)
+
+    def describe(self, details: Mapping[str, Any]) -> None:
+        """Put the format number and fastarchie's details in the file's metadata."""
         self._writer.add_key_value_metadata({"format": str(FORMAT), "fastarchie": json.dumps(details)})
-        self._writer.close()
+
+
+def table_of(columns: Mapping[str, pa.Array], required: Sequence[str] = ()) -> pa.Table:
+    """A table. Its `required` columns can hold no null, which makes them quicker to write and to read."""
+    fields = [pa.field(name, array.type, nullable=name not in required) for name, array in columns.items()]
+    return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
 
 
 def write_parquet(path: Path, table: pa.Table, details: Mapping[str, Any]) -> None:
     """Write a whole table with `Writer`."""
-    writer = Writer(path, table.schema)
-    writer.write(table)
-    writer.close(details)
+    with Writer(path, table.schema) as writer:
+        writer.write([table])
+        writer.describe(details)
 
 
 def read_footer(path: Path) -> tuple[pq.FileMetaData, dict[str, Any]]:

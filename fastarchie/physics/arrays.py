@@ -59,7 +59,7 @@ def require_positive(**constants: Any) -> None:
 def require_fraction(values: FloatArray, name: str) -> None:
     """Refuse a curve that is mostly above 1. A thinned look settles nearly every case without a full pass."""
     glance = values.flat[:: max(1, values.size // 997)]
-    if np.count_nonzero(glance <= 1) > 3 * np.count_nonzero(glance > 1) + 8:
+    if np.count_nonzero((glance > 0) & (glance <= 1)) > 3 * np.count_nonzero(glance > 1) + 8:
         return
     above = values[values > 1]
     if above.size > np.count_nonzero((values > 0) & (values <= 1)):

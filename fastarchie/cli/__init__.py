@@ -1,0 +1,91 @@
+"""The command line. Each command parses, calls the library and prints; the library loads only once one runs."""
+
+import importlib
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from .. import __version__
+from ..display import plain
+from ..errors import DataWarning, InputError
+
+COMMANDS = (
+    *("demo", "fit", "ingest", "sw", "info", "report", "export", "compare"),
+    *("pickett", "rw", "ri", "cementation", "stress", "sealed", "calibrate", "clay"),
+)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _name in COMMANDS:
+    _command = getattr(importlib.import_module(f".{_name}", __name__), _name)
+    app.command(_name, short_help=_command.__doc__.splitlines()[0])(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"fastarchie {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Archie's parameters from core, with intervals, and water saturation over whole fields.
+
+    Start with `fastarchie demo`. The exit code is 0 for success, 2 for bad input, and 3 where some wells failed
+    and the others were written.
+    """
+
+
+class _Once(logging.Handler):
+    """Says that kernels are compiling, the first time that one is."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+        self.setLevel(logging.CRITICAL)
+
+
+_COMPILING = _Once()
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    print(f"Warning: {plain(message)}", file=sys.stderr)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    logger = logging.getLogger("fastarchie.compiling")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(_COMPILING)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="fastarchie")
+        except SystemExit as stop:
+            return int(stop.code or 0)
+        except InputError as error:
+            print(f"Error: {plain(error)}", file=sys.stderr)
+        except OSError as error:
+            print(f"Error: {plain(error)}. Nothing is half written: put that right, and run again.", file=sys.stderr)
+    return 2
+
+
+def main() -> None:
+    """The entry point."""
+    # No work here is large enough for BLAS threads, and starting them costs more than a small fit.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    sys.exit(run())

@@ -1,0 +1,34 @@
+"""`fastarchie ingest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from . import shared as s
+
+
+def ingest(
+    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Log files, folders and wildcards.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="FIELD", help="The field's folder.")],
+    tops: Annotated[Path | None, Option(metavar="FILE", help="A table of tops, or a LAS 3.0 file.")] = None,
+    curve: Annotated[
+        list[str] | None, Option(metavar="ROLE=NAME", help='Choose a role\'s curve; "WELL:ROLE=NAME" for one well.')
+    ] = None,
+    well: Annotated[str | None, Option(metavar="NAME", help="The one well that all the files belong to.")] = None,
+    depth_unit: Annotated[str | None, Option(help="m or ft, for files that state none.")] = None,
+    workers: s.Workers = None,
+    scheduler: s.Scheduler = None,
+) -> None:
+    """Read LAS, DLIS and tables of logs into a field.
+
+    Where two files of a well hold the same curve, the first named wins. An existing field becomes what these
+    inputs hold.
+    """
+    from ..field.ingest import ingest
+
+    curves = s.pairs(curve, "--curve")
+    options = {"workers": workers, "scheduler": scheduler, "progress": True}
+    result = ingest(paths, output, tops=tops, curves=curves, well=well, depth_unit=depth_unit, **options)  # type: ignore[arg-type]
+    s.show(result._sheets())
+    s.exit_if_failed(result)

@@ -1,0 +1,31 @@
+"""`fastarchie pickett`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from . import shared as s
+
+
+def pickett(
+    field: s.Field,
+    model: s.FromModel = None,
+    where: s.Where = None,
+    water: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help='A water interval, as in "depth=3950 m:4000 m".')
+    ] = None,
+    rw: Annotated[float | None, Option(help="The formation's water in ohm·m, which separates a from a·Rw.")] = None,
+    clean: Annotated[float, Option(help="The greatest Vsh of a clean sample.")] = 0.15,
+    resamples: s.Resamples = 400,
+    seed: s.Seed = 0,
+    output: s.ToModel = None,
+    as_json: s.Json = False,
+) -> None:
+    """Find m, a·Rw and n from logs alone, for each zone."""
+    from ..field.pickett import pickett
+
+    chosen, interval = s.conditions(where, "--where"), s.conditions(water, "--water")
+    result = pickett(
+        field, model=model, where=chosen, water=interval, rw=rw, clean=clean, resamples=resamples, seed=seed
+    )
+    s.finish(result, output, as_json, base=model)

@@ -1,0 +1,43 @@
+"""`fastarchie sealed`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from . import shared as s
+
+
+def sealed(
+    core: s.OneCore,
+    field: s.Field,
+    well: s.CoreWell = None,
+    correct: Annotated[bool, Option(help="Restore the fluid that the core lost.")] = True,
+    shift: s.Shift = "0 m",
+    tolerance: s.Tolerance = "0.3 m",
+    log_porosity: Annotated[bool, Option("--log-porosity", help="Take porosity from the log.")] = False,
+    model: s.FromModel = None,
+    resamples: s.Resamples = 10_000,
+    seed: s.Seed = 0,
+    column: s.Columns = None,
+    sheet: s.SheetName = None,
+    output: s.ToModel = None,
+    as_json: s.Json = False,
+) -> None:
+    """Regress sealed-core Sw on the logs, without Rw."""
+    from ..field.cored import fit_sealed_core
+
+    result = fit_sealed_core(
+        core,
+        field,
+        well=well,
+        correct=correct,
+        shift=shift,
+        tolerance=tolerance,
+        log_porosity=log_porosity,
+        model=model,
+        columns=s.pairs(column, "--column"),
+        sheet=sheet,
+        resamples=resamples,
+        seed=seed,
+    )
+    s.finish(result, output, as_json, base=model)

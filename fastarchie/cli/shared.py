@@ -1,0 +1,107 @@
+"""The options that several commands have, and how results are printed and saved."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from ..display import Sheet, plain, without_nan
+from ..errors import InputError
+
+Core = Annotated[list[Path], Argument(metavar="CORE...", help="Core tables: CSV, TSV, Excel or Parquet.")]
+OneCore = Annotated[Path, Argument(metavar="CORE", help="A core table with depths.")]
+Field = Annotated[list[Path], Argument(metavar="FIELD...", help="A field, Parquet files, or log files.")]
+LabRw = Annotated[float | None, Option("--rw", help="The laboratory's brine in ohm·m, where the table has none.")]
+Columns = Annotated[list[str] | None, Option("--column", metavar="NAME=HEADER", help='Name a column: "phi=He por."')]
+SheetName = Annotated[str | None, Option("--sheet", help="The sheet of a workbook.")]
+LabTemperature = Annotated[
+    str | None, Option("--temperature", help='Move resistivities to one temperature, such as "25 C".')
+]
+Exclude = Annotated[list[str] | None, Option("--exclude", metavar="PLUG", help="Leave a plug out.")]
+By = Annotated[str | None, Option("--by", metavar="COLUMN", help="Fit each group, such as each rock type.")]
+Resamples = Annotated[int, Option("--resamples", help="Bootstrap resamples; 0 for no intervals.")]
+Seed = Annotated[int, Option("--seed", help="The seed of the resamples.")]
+ToModel = Annotated[
+    Path | None, Option("-o", "--output", metavar="MODEL", help="Write a model file, or update one that exists.")
+]
+FromModel = Annotated[Path | None, Option("--model", metavar="MODEL", help="The model file to read.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Workers = Annotated[int | None, Option("--workers", help="Threads; by default one a core.")]
+Scheduler = Annotated[str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to run on.")]
+Where = Annotated[
+    list[str] | None,
+    Option("--where", metavar="COLUMN=VALUE", help='Only some samples: "zone=Hugin*", "depth=3900 m:4000 m".'),
+]
+CoreWell = Annotated[str | None, Option("--well", help="The core's well, if the field has several.")]
+Shift = Annotated[str, Option("--shift", help="Added to the core's depths.")]
+Tolerance = Annotated[str, Option("--tolerance", help="How far the nearest log sample may be.")]
+_ROWS = 200
+
+
+def pairs(items: Iterable[str] | None, flag: str) -> dict[str, str]:
+    """Repeated options of the form NAME=VALUE."""
+    found = {}
+    for item in items or ():
+        name, sign, value = item.partition("=")
+        if not sign or not name.strip():
+            raise InputError(f'{flag} is "{item}", but must have the form NAME=VALUE.')
+        found[name.strip()] = value.strip()
+    return found
+
+
+def conditions(items: Iterable[str] | None, flag: str) -> dict[str, Any]:
+    """A rule's `where`. A range of depth has a colon between its ends."""
+    found = pairs(items, flag).items()
+    return {name: value.split(":") if name.lower() in ("depth", "tvd", "tvdss") else value for name, value in found}
+
+
+def parameter(text: str | None) -> Any:
+    """A number, a number at a temperature ("0.07 at 20 C"), or the name of a curve or relation."""
+    if text is None:
+        return None
+    value, *temperature = re.split(r"\s+at\s+|\s*@\s*", text.strip(), maxsplit=1)
+    try:
+        return {"value": float(value), "at": temperature[0]} if temperature else float(value)
+    except ValueError:
+        return text
+
+
+def read_core(
+    paths: list[Path], rw: float | None, column: Any, sheet: str | None, temperature: str | None, exclude: Any
+) -> Any:
+    """Core data, by the shared options."""
+    from ..fitting.laboratory import read_core
+
+    core = read_core(*paths, rw=rw, columns=pairs(column, "--column"), sheet=sheet, temperature=temperature)
+    return core.without(*exclude or ())
+
+
+def show(sheets: Iterable[Sheet]) -> None:
+    """Print tables."""
+    print("\n\n".join(sheet.shortened(_ROWS).text() for sheet in sheets))
+
+
+def finish(result: Any, output: Path | None, as_json: bool, *, base: Path | None = None, what: str = "the fit") -> None:
+    """Print a fit, and write it into a model: the one at `output` if that exists, or else a copy of `base`."""
+    from ..model.model import Model
+
+    start = output if output and output.is_file() and output.stat().st_size else base
+    model = (Model.load(start) if start else Model()) if output else None
+    if as_json:
+        print(json.dumps(without_nan(result._json()), indent=1))
+    else:
+        show(result._sheets())
+    if output and model:
+        model.update(result).save(output)
+        print(plain(f"\nWrote {what} to {output}."), file=sys.stderr if as_json else sys.stdout)
+
+
+def exit_if_failed(result: Any) -> None:
+    """Exit with 3 if some wells failed."""
+    if result.failed:
+        print(f"{len(result.failed):,} failed, as the warnings say. The rest were written.", file=sys.stderr)
+        raise Exit(3)

@@ -1,0 +1,1 @@
+"""A dataset of wells: ingest, zones, recompute and summaries."""

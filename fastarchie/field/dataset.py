@@ -1,0 +1,194 @@
+"""Parquet files of samples, whoever wrote them: what each holds, and how the work on it is cut up."""
+
+import functools
+import itertools
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import pyarrow as pa
+
+from ..errors import InputError
+from ..io import arrow, roles
+from ..io.logs import find_files
+from ..io.output import is_ours
+from ..io.tables import key, split_header
+from ..io.text import PathLike
+from ..parallel import Pool
+from ..physics.units import display_unit
+
+CHUNK = 1 << 18
+"""Rows that are worked on at once, which bounds the memory of a worker."""
+_PIECE = 4 * CHUNK
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A file's columns: what each name finds, and in which unit."""
+
+    columns: tuple[str, ...]
+    texts: frozenset[str]
+    aliases: Mapping[str, str]
+    units: Mapping[str, str]
+
+    @functools.cached_property
+    def _found(self) -> dict[str, str | None]:
+        return {}
+
+    def find(self, name: str) -> str | None:
+        """The column that a role, a source curve's name or a loosely spelt name means."""
+        if name not in self._found:
+            names = {column: column for column in self.columns} | dict(self.aliases)
+            # A role is only what was given that role, whatever else has a name like it.
+            spellings = (str,) if name in roles.ROLES else (str, str.casefold, key)
+            close = (to for same in spellings for own, to in names.items() if same(own) == same(name) != "")
+            self._found[name] = next(close, None)
+        return self._found[name]
+
+
+@dataclass(frozen=True)
+class File:
+    """One file. `details` is its record if it is part of a field or of results, and else empty."""
+
+    path: Path
+    name: str
+    """Its path within the dataset."""
+    stamp: tuple[int, int] = (0, 0)
+    groups: tuple[int, ...] = ()
+    """The number of rows in each row group."""
+    layout: Layout = field(default_factory=lambda: Layout((), frozenset(), {}, {}))
+    details: Mapping[str, Any] = field(default_factory=dict)
+    partition: Mapping[str, str] = field(default_factory=dict)
+    """Values that the folders above it give to all its rows, as in `well=A-1/`."""
+    error: str | None = None
+
+    @property
+    def is_well(self) -> bool:
+        """Whether ingest wrote it, so that it is one whole well on a rising depth."""
+        return self.details.get("kind") == "field" and self.details["rows"] == sum(self.groups)
+
+    @property
+    def label(self) -> str:
+        """The well's name, for a file without a column of them."""
+        named = next((value for name, value in self.partition.items() if roles.mnemonic(name) in roles.WELLS), None)
+        return self.details.get("well") or named or Path(self.name).with_suffix("").as_posix()
+
+    @property
+    def depth_unit(self) -> str:
+        """The unit in which to show its depths."""
+        return self.details.get("depth_unit") or display_unit(
+            self.layout.units.get(self.layout.find("depth") or "", "")
+        )
+
+    def pieces(self, *, whole: bool = False) -> list["Piece"]:
+        """Runs of row groups that are each worth a task of their own."""
+        size = sum(self.groups) if whole else min(_PIECE, max(CHUNK, sum(self.groups) // 8))
+        return [Piece(self, groups) for groups in bundle(self.groups, range(len(self.groups)), size)]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some row groups of a file: what one task reads."""
+
+    file: File
+    groups: tuple[int, ...]
+
+
+def bundle(sizes: Sequence[int], groups: Iterable[int], limit: int) -> list[tuple[int, ...]]:
+    """Consecutive row groups, gathered while their rows stay within a limit. Empty ones are left out."""
+    bundles: list[list[int]] = []
+    rows = limit + 1
+    for group in (group for group in groups if sizes[group]):
+        if rows + sizes[group] > limit:
+            bundles.append([])
+            rows = 0
+        bundles[-1].append(group)
+        rows += sizes[group]
+    return [tuple(groups) for groups in bundles]
+
+
+def _foreign_layout(schema: pa.Schema, texts: frozenset[str]) -> Layout:
+    """Roles by the same table of mnemonics that ingest uses."""
+    ranked: list[tuple[int, str, str]] = []
+    aliases, found = {}, {}
+    for column in schema:
+        name, stem, unit = split_header(column.name)
+        found[column.name] = (column.metadata or {}).get(b"unit", b"").decode() or unit
+        if name not in schema.names:
+            aliases.setdefault(name, column.name)
+        for spelling in (name, stem):
+            word = roles.mnemonic(spelling)
+            for role, words in (("well", roles.WELLS + roles.UWIS), ("depth", roles.DEPTHS), ("zone", ("ZONE",))):
+                ranked += [(words.index(word), role, column.name)] if word in words else []
+            if column.name not in texts and (claim := roles.candidacy(spelling, found[column.name])):
+                ranked.append((claim[1], claim[0], column.name))
+    aliases |= {role: column for _, role, column in sorted(ranked, reverse=True)}
+    return Layout(tuple(schema.names), texts, aliases, found)
+
+
+def describe(job: tuple[Path, str]) -> File:
+    """A file's description, from its footer alone."""
+    path, name = job
+    try:
+        status = path.stat()
+        footer, details = arrow.read_footer(path)
+    except (InputError, OSError) as error:
+        return File(path, name, error=str(error))
+    groups = tuple(footer.row_group(k).num_rows for k in range(footer.num_row_groups))
+    schema = footer.schema.to_arrow_schema()
+    texts = frozenset(column.name for column in schema if not arrow.is_numeric(column.type))
+    if "units" in details:
+        columns = tuple(details.get("columns", schema.names))
+        layout = Layout(columns, texts, details.get("aliases", {}), details["units"])
+    else:
+        layout = _foreign_layout(schema, texts)
+    pairs = [unquote(part).split("=", 1) for part in Path(name).parts[:-1] if "=" in part]
+    return File(path, name, (status.st_size, status.st_mtime_ns), groups, layout, details, dict(pairs))
+
+
+def _is_parquet(path: Path) -> bool:
+    if path.suffix.lower() in (".parquet", ".pq", ".parq"):
+        return True
+    if path.suffix or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(4) == b"PAR1"
+
+
+def parquet_files(source: PathLike | Iterable[PathLike]) -> dict[Path, str] | None:
+    """The Parquet files of a dataset, each with its name within it, or None if the source is log files."""
+    given = [Path(path) for path in ([source] if isinstance(source, str | os.PathLike) else source)]
+    found: dict[Path, str] = {}
+    for path in given:
+        if not path.is_dir():
+            inside = {file: file.name for file in find_files(path)}
+        else:
+            folder = path / "samples" if is_ours(path, "results") else path
+            inside = {Path(top, name): "" for top, name in _walk(folder)}
+            inside = {file: file.relative_to(folder).as_posix() for file in inside}
+        own = {file: name for file, name in inside.items() if _is_parquet(file)}
+        if not own or any(file.suffix.lower() in (".las", ".dlis") for file in inside):
+            return None
+        found |= own
+    if len(set(found.values())) < len(found):
+        top = os.path.commonpath([path.absolute() for path in found])
+        found = {path: path.absolute().relative_to(top).as_posix() for path in found}
+    return {path.absolute(): name for path, name in found.items()} or None
+
+
+def _walk(folder: Path) -> Iterable[tuple[str, str]]:
+    """The files below a folder, but for hidden ones and results that fastarchie wrote there."""
+    for top, folders, names in os.walk(folder):
+        folders[:] = sorted(f for f in folders if not f.startswith((".", "_")) and not is_ours(Path(top, f), "results"))
+        yield from zip(itertools.repeat(top), sorted(name for name in names if not name.startswith((".", "_meta"))))
+
+
+def open_dataset(source: PathLike | Iterable[PathLike], pool: Pool | None = None) -> list[File]:
+    """The files of a field, of results, or of any Parquet dataset."""
+    files = parquet_files(source)
+    if files is None:
+        raise InputError(f"{source} is not a field. Make one from log files with ingest.")
+    return (pool or Pool(1)).map(describe, list(files.items()))

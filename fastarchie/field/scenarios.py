@@ -1,0 +1,59 @@
+"""Several models over one field, side by side."""
+
+import contextlib
+import math
+import os
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, listing
+from ..fitting.estimates import Estimate, Estimates
+from ..io.log import distinct
+from ..io.output import slug
+from ..io.text import PathLike
+from ..model.model import Model, as_model
+from ..physics import units
+from .collect import as_field
+from .recompute import recompute
+from .results import NO_ZONE
+
+
+def compare_models(
+    field: Any,
+    models: Sequence[Model | PathLike] | Mapping[str, Model | PathLike],
+    *,
+    results: PathLike | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Estimates:
+    """Each zone's Sw, net pay and hydrocarbon pore thickness under each model, and their change from the first.
+
+    With `results`, each model's results are kept in a folder of its name there.
+    """
+    if not isinstance(models, Mapping):
+        stems = [Path(m).stem if isinstance(m, str | os.PathLike) else f"model-{k}" for k, m in enumerate(models, 1)]
+        models = dict(zip(distinct(stems), models, strict=True))
+    if len(models) < 2:
+        raise InputError("A comparison needs at least two models.")
+    loaded, runs = {name: as_model(model) for name, model in models.items()}, {}
+    with contextlib.ExitStack() as stack:
+        folder = Path(results or stack.enter_context(tempfile.TemporaryDirectory()))
+        source = field if results else stack.enter_context(as_field(field))
+        for (name, model), place in zip(loaded.items(), distinct(map(slug, loaded)), strict=True):
+            columns = None if results else ["sw"]
+            runs[name] = recompute(source, model, folder / place, columns=columns, workers=workers, progress=progress)
+    first = next(iter(runs.values()))
+    if uneven := {well for run in runs.values() for well in run.run["wells"].keys() ^ first.run["wells"].keys()}:
+        raise InputError(f"Some models failed on {listing(sorted(uneven))}, so their totals cannot be compared.")
+    unit, rows = first._unit, []
+    title = f"Models compared, summed over wells ({unit})"
+    for k, base in enumerate(first.zones):
+        for name, run in runs.items():
+            row = run.zones[k]
+            values = {"mean_sw": row["mean_sw"], "sw_change": row["mean_sw"] - base["mean_sw"]}
+            values |= {key: units.from_metres(row[key], unit) for key in ("net_pay", "hcpt")}
+            values["hcpt_change_percent"] = 100 * (row["hcpt"] / base["hcpt"] - 1) if base["hcpt"] else math.nan
+            rows.append(Estimate(title, {"zone": row["zone"] or NO_ZONE, "model": name}, values))
+    return Estimates(rows, (), {title: "mean_sw is over each model's own pay. Changes are from the first model."})

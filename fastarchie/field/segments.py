@@ -1,0 +1,213 @@
+"""Reading a piece of a file as segments: consecutive samples of one well, whose columns load on first use."""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from ..errors import InputError, suggestion
+from ..io import arrow
+from ..io.log import Curve, Log
+from ..io.roles import ROLES
+from ..model.evaluation import Missing
+from ..physics import units
+from ..physics.arrays import FloatArray
+from .dataset import CHUNK, File, Piece, bundle
+
+Codes = tuple[NDArray[np.int32], list[str | None]]
+_STREAMED = 5 * CHUNK
+
+
+class _Chunk:
+    """Rows of a file that are in memory together."""
+
+    def __init__(self, file: File, size: int, read: Callable[[str], pa.Array]) -> None:
+        self.file, self.size, self._read = file, size, read
+        self._numbers: dict[str, FloatArray] = {}
+        self._codes: dict[str, Codes] = {}
+
+    def _decode(self, column: str, convert: Callable[[Any], Any]) -> Any:
+        try:
+            return convert(self._read(column))
+        except (OSError, pa.ArrowException) as error:
+            raise arrow.unreadable(f'{self.file.path}, column "{column}",', error) from None
+
+    def numbers(self, column: str) -> FloatArray:
+        if column not in self._numbers:
+            values = self._decode(column, arrow.to_floats)
+            if not self.file.details and np.fmin.reduce(values) <= -999:  # others' files may keep a LAS null
+                values = Log("", [Curve(column, "", values)]).tidy().curves[0].values
+            self._numbers[column] = values
+        return self._numbers[column]
+
+    def codes(self, column: str) -> Codes:
+        if column not in self._codes:
+            self._codes[column] = self._decode(column, arrow.to_codes)
+        return self._codes[column]
+
+
+class Segment:
+    """Samples of one well, on a rising depth. `percentiles` are the whole well's, where it has other segments."""
+
+    def __init__(self, chunk: _Chunk, rows: slice | NDArray[np.intp], well: str) -> None:
+        self.file, self.well = chunk.file, well
+        self.names: Sequence[str] = self.file.details.get("names", [well]) if self.file.is_well else [well]
+        self.percentiles: dict[tuple[str, float], float] = {}
+        self._chunk, self._rows = chunk, rows
+        self._numbers: dict[tuple[str, str], FloatArray] = {}
+
+    def __len__(self) -> int:
+        return self._rows.stop - self._rows.start if isinstance(self._rows, slice) else self._rows.size
+
+    def _partition(self, name: str) -> str | None:
+        return next((value for own, value in self.file.partition.items() if own.casefold() == name.casefold()), None)
+
+    def has(self, name: str) -> bool:
+        """Whether the well has a curve."""
+        return self.file.layout.find(name) is not None or self._partition(name) is not None
+
+    def is_text(self, name: str) -> bool:
+        """Whether a curve that it has is text."""
+        return self.file.layout.find(name) in (None, *self.file.layout.texts)
+
+    def _column(self, name: str) -> str:
+        layout = self.file.layout
+        if (column := layout.find(name)) is not None:
+            return column
+        if name in ROLES:
+            other = ", or give tops that have it" * name.startswith("tvd")
+            raise Missing(f"no curve has the role {name} ({ROLES[name].title}). Use --curve {name}=NAME{other}.")
+        raise Missing(f'there is no curve "{name}". {suggestion(name, [*layout.aliases, *layout.columns])}')
+
+    def numbers(self, name: str, quantity: str = "") -> FloatArray:
+        """A curve, in the standard unit of a quantity if one is named."""
+        column = self._column(name)
+        quantity = quantity or ("length" if name == "depth" else ROLES[name].quantity if name in ROLES else "")
+        if (column, quantity) not in self._numbers:
+            if column in self.file.layout.texts:
+                raise InputError(f'the curve "{name}" holds text, not numbers.')
+            values = self._chunk.numbers(column)[self._rows]
+            self._numbers[column, quantity] = self._standard(values, column, quantity) if quantity else values
+        return self._numbers[column, quantity]
+
+    def _standard(self, values: FloatArray, column: str, quantity: str) -> FloatArray:
+        spelling = self.file.layout.units.get(column, "")
+        if unit := units.find(spelling, quantity):
+            return unit.standard(values)
+        if quantity == "temperature":
+            raise InputError(f'"{column}" has no unit of temperature. Write {{ curve = "{column}", unit = "C" }}.')
+        if units.is_known(spelling):
+            raise InputError(f'"{column}" is in {spelling}, which is no unit of {quantity}.')
+        return values
+
+    def codes(self, name: str) -> Codes:
+        """A curve as codes into a list of its values as text. One that the well lacks is all None."""
+        if (column := self.file.layout.find(name)) is None or (name == "zone" and self._one_zone()):
+            label = self._partition(name) if column is None else self.file.details["zones"][0]
+            return np.zeros(len(self), np.int32), [label]
+        codes, labels = self._chunk.codes(column)
+        return codes[self._rows], labels
+
+    def _one_zone(self) -> bool:
+        return self.file.is_well and len(self.file.details["zones"]) == 1
+
+    def depth(self) -> FloatArray:
+        """Measured depth in metres, or NaN where the file has none."""
+        return self.numbers("depth") if self.has("depth") else np.full(len(self), np.nan)
+
+    def vertical(self) -> FloatArray | None:
+        """True vertical depth, from any datum."""
+        return next((self.numbers(name) for name in ("tvd", "tvdss") if self.has(name)), None)
+
+    def percentile(self, name: str, percent: float) -> float:
+        """A percentile of a curve over the whole well."""
+        if (name, percent) not in self.percentiles:
+            self.percentiles[name, percent] = percentile_of(self.numbers(name), percent)
+        return self.percentiles[name, percent]
+
+
+def percentile_of(values: FloatArray, percent: float) -> float:
+    """A percentile of the values that are known."""
+    known = values[np.isfinite(values)]
+    return float(np.percentile(known, percent)) if known.size else np.nan
+
+
+def _chunks(piece: Piece, reader: pq.ParquetFile, limit: int) -> Iterator[_Chunk]:
+    for groups in bundle(piece.file.groups, piece.groups, limit):
+        size = sum(piece.file.groups[group] for group in groups)
+        count = 1 if size <= limit else -(-size // limit)
+        read = _streamed(reader, groups, limit) if size > max(_STREAMED, limit) else _held(reader, groups, limit)
+        for k in range(count):
+            yield _Chunk(piece.file, min(limit, size - k * limit), lambda column, k=k, read=read: read(column, k))  # type: ignore[misc]
+
+
+def _held(reader: pq.ParquetFile, groups: Sequence[int], limit: int) -> Callable[[str, int], pa.Array]:
+    columns: dict[str, pa.ChunkedArray] = {}
+
+    def read(column: str, k: int) -> pa.Array:
+        if column not in columns:
+            columns[column] = reader.read_row_groups(groups, [column], use_threads=False).column(0)
+        return columns[column].slice(k * limit, limit)
+
+    return read
+
+
+def _streamed(reader: pq.ParquetFile, groups: Sequence[int], limit: int) -> Callable[[str, int], pa.Array]:
+    """For a row group too large to hold: each column is read forwards, a batch at a time."""
+    streams: dict[str, Iterator[tuple[int, pa.RecordBatch]]] = {}
+
+    def read(column: str, k: int) -> pa.Array:
+        if column not in streams:
+            streams[column] = enumerate(reader.iter_batches(limit, groups, [column], use_threads=False))
+        return next(batch for number, batch in streams[column] if number == k).column(0)
+
+    return read
+
+
+def _split(chunk: _Chunk) -> Iterator[Segment]:
+    """A chunk's wells, each with its rows in order of depth."""
+    file = chunk.file
+    if file.is_well:
+        yield Segment(chunk, slice(0, chunk.size), file.label)
+        return
+    column, depths = file.layout.find("well"), file.layout.find("depth")
+    codes, labels = chunk.codes(column) if column else (np.zeros(chunk.size, np.int32), [None])
+    ends = np.concatenate([[0], np.flatnonzero(codes[1:] != codes[:-1]) + 1, [chunk.size]])
+    order = None
+    if np.unique(codes[ends[:-1]]).size < ends.size - 1:
+        order = np.argsort(codes, kind="stable")
+        ends = np.concatenate([[0], np.flatnonzero(np.diff(codes[order])) + 1, [chunk.size]])
+    for start, stop in itertools.pairwise(ends.tolist()):
+        rows = slice(start, stop) if order is None else order[start:stop]
+        name = labels[codes[start if order is None else order[start]]]
+        depth = chunk.numbers(depths)[rows] if depths and depths not in file.layout.texts else None
+        if depth is not None and not (depth[1:] >= depth[:-1]).all():
+            rows = np.arange(chunk.size)[rows][np.argsort(depth, kind="stable")]
+        yield Segment(chunk, rows, name or file.label)
+
+
+def segments(piece: Piece, limit: int = CHUNK) -> Iterator[Segment]:
+    """The segments of a piece. Each must be used before the next is asked for."""
+    file = piece.file
+    texts = [name for name in file.layout.columns if name in file.layout.texts]
+    options: Mapping[str, Any] = {"buffer_size": 1 << 20} if max(file.groups, default=0) > _STREAMED else {}
+    try:
+        reader = pq.ParquetFile(file.path, read_dictionary=texts, pre_buffer=False, **options)
+    except (OSError, KeyError, pa.ArrowException) as error:
+        raise arrow.unreadable(file.path, error) from None
+    with reader:
+        for chunk in _chunks(piece, reader, limit):
+            yield from _split(chunk)
+
+
+def whole_wells(files: Sequence[File]) -> Iterator[Segment]:
+    """Each file's wells, with all the rows that the file has of them."""
+    for file in files:
+        if file.error:
+            raise InputError(file.error)
+        for piece in file.pieces(whole=True):
+            yield from segments(piece, sum(file.groups))

@@ -1,0 +1,191 @@
+"""A model as layers of settings, `[parameters]` and then each rule, and what they add up to for some samples."""
+
+import contextlib
+import functools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError, suggestion
+from ..physics import units
+from ..physics.equations import CURVED, EQUATIONS, Equation
+from .draws import Draws
+from .parameters import M_BOUNDS, NO_EQUATION, PARAMETERS, RIVALS
+from .uncertainty import Doubt, parse_doubt
+from .values import Brine, Constant, Curve, Reference, Value, check_keys, parse_number, parse_parameter
+from .where import Condition, parse_where
+
+TABLES = ("cutoffs", "uncertainty", "volumes")
+_KEYS = (*PARAMETERS, "equation", "ri", "m_bounds", "draws")
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One place in a model. Keys of its tables are flattened, as in `cutoffs.phi`."""
+
+    place: str = field(repr=False)
+    where: tuple[Condition, ...]
+    entries: Mapping[str, Any]
+    stale: bool = False
+    """Whether it named draws that no longer belong to its parameters."""
+
+
+@contextlib.contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put a place in front of an error's message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def constant_of(value: Any) -> float | None:
+    """The number that a value states, if it states one."""
+    value = value.resistivity if isinstance(value, Brine) else value
+    return value.number if isinstance(value, Constant) else None
+
+
+def parse_layer(raw: Mapping[str, Any], place: str, *, is_rule: bool) -> Layer:
+    """Check and parse one place. Its `draws` must be loaded already."""
+    with located(place):
+        check_keys(raw, (*_KEYS, *TABLES, *["where"] * is_rule), ["where"] * is_rule)
+        where = parse_where(raw.get("where", {}))
+        entries: dict[str, Any] = {}
+        for name, item in raw.items():
+            if rival := next((other for other in RIVALS.get(name, ()) if other in raw), None):
+                raise InputError(f"{name} and {rival} cannot stand together, since one replaces the other. Keep one.")
+            if name != "where":
+                with located(name) if isinstance(item, Mapping) or name == "temperature" else contextlib.nullcontext():
+                    entries |= _parse_entry(name, item)
+        if "volumes" in raw and any(condition.column not in ("well", "zone") for condition in where):
+            raise InputError("volumes can differ only by well and by zone.")
+        if "rock_type" in raw and is_rule:
+            raise InputError("rock_type belongs under [parameters], since rules are chosen by it.")
+    draws = entries.get("draws")
+    stale = draws is not None and not all(draws.belongs_to(k, constant_of(entries.get(k))) for k in draws.columns)
+    return Layer(place, where, {k: v for k, v in entries.items() if not (stale and k == "draws")}, stale)
+
+
+def _parse_entry(name: str, raw: Any) -> dict[str, Any]:
+    if name in PARAMETERS:
+        return {name: parse_parameter(name, raw)}
+    if name == "equation":
+        if not isinstance(raw, str) or raw.lower() not in (*EQUATIONS, NO_EQUATION):
+            raise InputError(f"there is no equation {raw!r}. {suggestion(raw, [*EQUATIONS, NO_EQUATION])}")
+        return {name: raw.lower()}
+    if name == "ri":
+        check_keys(raw, ("relation", "n1", "n2", "c"), ("relation", "n1", "n2", "c"))
+        if raw["relation"] != "fleury":
+            raise InputError(f'there is no relation {raw["relation"]!r} for ri. Did you mean "fleury"?')
+        n1, c = parse_number(raw["n1"], "n1", 0, above=True), parse_number(raw["c"], "c", 0)
+        return {name: (n1, parse_number(raw["n2"], "n2"), c)}
+    if name == "m_bounds":
+        if not isinstance(raw, list | tuple) or len(raw) != 2:
+            raise InputError("m_bounds must be two numbers, such as [1.3, 3.5].")
+        low = parse_number(raw[0], "the lower of m_bounds", 0, above=True)
+        return {name: (low, parse_number(raw[1], "the upper of m_bounds", low, above=True))}
+    return {name: raw} if name == "draws" else {f"{name}.{key}": item for key, item in _parse_table(name, raw).items()}
+
+
+def _parse_table(name: str, raw: Any) -> dict[str, Any]:
+    if name == "cutoffs":
+        check_keys(raw, ("phi", "vsh", "sw"))
+        return {key: parse_number(item, key, 0, 1) for key, item in raw.items()}
+    if name == "volumes":
+        check_keys(raw, ("area", "bo"))
+        given = {key: units.measure(item, "area") if key == "area" else item for key, item in raw.items()}
+        return {key: parse_number(item, key, 0, above=True) for key, item in given.items()}
+    check_keys(raw, ("a", "m", "n", "rw", "arw", "rt", "phi", "vsh", "rsh", "qv", "swb", "rwb"))
+    return {key: parse_doubt(key, item) for key, item in raw.items()}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the layers that match some samples add up to."""
+
+    entries: Mapping[str, Any]
+    dropped: bool = False
+    """Whether draws were lost because their parameters were changed."""
+
+    @property
+    def equation_name(self) -> str:
+        """The equation, as the model names it."""
+        return self.entries.get("equation", "archie")
+
+    @property
+    def equation(self) -> Equation:
+        """The equation to solve."""
+        if "ri" in self.entries and self.equation_name != "archie":
+            raise InputError(f"ri works with Archie's equation only, and these samples have {self.equation_name}.")
+        return CURVED if "ri" in self.entries else EQUATIONS[self.equation_name]
+
+    @property
+    def draws(self) -> Draws | None:
+        """The joint draws that still hold."""
+        return self.entries.get("draws")
+
+    @property
+    def m_bounds(self) -> tuple[float, float]:
+        """Where m is held. A number or a curve is held only if the model states bounds."""
+        free = isinstance(self.entries.get("m"), Constant | Curve)
+        return self.entries.get("m_bounds", (0.0, math.inf) if free else M_BOUNDS)
+
+    def table(self, name: str) -> dict[str, Any]:
+        """The entries of `cutoffs`, `uncertainty` or `volumes`."""
+        return {key.partition(".")[2]: item for key, item in self.entries.items() if key.startswith(f"{name}.")}
+
+    def value(self, name: str) -> Value | None:
+        """A parameter's value. `ri` supplies n, n2 and c."""
+        if "ri" in self.entries and name in ("n", "n2", "c"):
+            return Constant(self.entries["ri"][("n", "n2", "c").index(name)])
+        if name not in self.entries and name in PARAMETERS and PARAMETERS[name].from_role:
+            return Curve(name, PARAMETERS[name].quantity)
+        return self.entries.get(name)
+
+    def inputs(self, *names: str) -> set[str]:
+        """The parameters that these ones are worked out from, however indirectly."""
+        found: set[str] = set()
+        waiting = list(names)
+        while waiting:
+            value = self.value(waiting.pop())
+            new = {part.name for part in (value.walk() if value else ()) if isinstance(part, Reference)} - found
+            found |= new
+            waiting += new
+        return found
+
+    @functools.cached_property
+    def doubts(self) -> dict[str, Doubt]:
+        """The typed-in uncertainties that bear on these samples. Draws from core come before them."""
+        used = {"rt", "phi", "m", "n", *(["arw"] if "arw" in self.entries else ["a", "rw"]), *self.equation.needs}
+        used |= self.table("cutoffs").keys() & {"vsh"}
+        drawn = self.draws.columns if self.draws else ()
+        doubts = self.table("uncertainty")
+        if "arw" in self.entries and "rw" in doubts and doubts["rw"].kind == "relative":
+            doubts.setdefault("arw", doubts["rw"])
+        return {k: doubt for k, doubt in doubts.items() if k in used | self.inputs(*used) and k not in drawn}
+
+    @property
+    def has_bands(self) -> bool:
+        """Whether there is uncertainty to carry. What remains after draws were dropped would understate it."""
+        if self.equation_name == NO_EQUATION:
+            return False
+        return self.draws is not None or bool(self.doubts.keys() & {"a", "m", "n"} if self.dropped else self.doubts)
+
+
+def combine(layers: Sequence[Layer]) -> Settings:
+    """Apply layers in order, the later one winning."""
+    entries: dict[str, Any] = {}
+    hidden: set[str] = set()
+    dropped = False
+    for layer in layers:
+        draws, before = entries.get("draws"), dict(entries)
+        entries |= layer.entries
+        displaced = {rival for name in layer.entries for rival in RIVALS.get(name, ())}
+        hidden = (hidden | displaced) - layer.entries.keys()
+        if "draws" in layer.entries:
+            dropped = False
+        elif layer.stale or (draws and any(k in displaced or entries[k] != before[k] for k in draws.columns)):
+            entries.pop("draws", None)
+            dropped = True
+    return Settings({name: item for name, item in entries.items() if name not in hidden}, dropped)
