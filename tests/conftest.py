@@ -14,3 +14,13 @@ def data():
     if not os.environ.get("FASTARCHIE_DATA"):
         pytest.skip("FASTARCHIE_DATA is unset: it names the folder of real data")
     return Path(os.environ["FASTARCHIE_DATA"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The folder that `fastarchie demo` leaves. Copy it before changing anything in it."""
+    from fastarchie.cli import run
+
+    folder = tmp_path_factory.mktemp("demo")
+    assert run(["demo", str(folder)]) == 0
+    return folder

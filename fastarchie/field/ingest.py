@@ -12,7 +12,7 @@ from ..errors import InputError, counted, listing, suggestion, warn
 from ..io import arrow
 from ..io.log import Pick
 from ..io.logs import find_files
-from ..io.output import PRIVATE, claim, file_stem
+from ..io.output import claim, file_stem, is_ours
 from ..io.roles import ROLES
 from ..io.text import PathLike
 from ..io.tops import Tops, read_tops
@@ -159,7 +159,7 @@ def _log_files(paths: PathLike | Iterable[PathLike], tops: Any) -> list[tuple[Pa
         (path, in_folder)
         for path, in_folder in find_files(paths).items()
         if (path.resolve() != tops_file or path.suffix.lower() == ".las")
-        and not (in_folder and any((folder / PRIVATE).is_dir() for folder in path.absolute().parents[:2]))
+        and not (in_folder and any(is_ours(f, kind) for f in path.absolute().parents[:2] for kind in ("field", "results")))
     ]
     if not files:
         raise InputError("No log files were given, apart from the tops and what fastarchie itself wrote.")
