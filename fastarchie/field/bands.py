@@ -15,24 +15,24 @@ from numpy.typing import NDArray
 from ..kernels import bands
 from ..model.evaluation import Evaluation
 from ..model.layers import Settings, constant_of
+from ..model.stand_ins import choose_stand_ins
 from ..model.uncertainty import Change
 from ..model.values import Constant
 from ..physics.arrays import FloatArray, frozen
 from .curves import Solved
 
 LEVELS = (0.1, 0.5, 0.9)
-EXACT_DRAWS = 400
+EXACT_DRAWS = 500
 JOINT = "core draws"
-_GRID = 41
-_BLOCK = 160
+_BLOCK = 128
 Zones = tuple[NDArray[np.intp], int]
 """Each sample's zone, and the number of zones."""
 
 
-def _percentiles(rows: NDArray[Any]) -> NDArray[Any]:
-    """The three levels of each row, which is sorted in place."""
+def _percentiles(rows: NDArray[Any], total: int) -> NDArray[Any]:
+    """The three levels of each row, which is sorted in place. Its entries stand for `total` draws in equal shares."""
     rows.sort(axis=-1)
-    place = np.array(LEVELS) * (rows.shape[-1] - 1)
+    place = np.clip((np.array(LEVELS) * (total - 1) + 0.5) * rows.shape[-1] / total - 0.5, 0, rows.shape[-1] - 1)
     low, high = rows[..., np.floor(place).astype(int)], rows[..., np.ceil(place).astype(int)]
     return low + (place % 1) * (high - low)
 
@@ -53,18 +53,9 @@ class Exact:
 
     @classmethod
     def representing(cls, settings: Settings, changes: Mapping[str, Change], count: int) -> "Exact":
-        """Draws are ranked by what they do to a typical sample, and each run of the ranking has one stand-in."""
-        typical = {"m": 2.0, "n": 2.0, "phi": 0.2, "vsh": 0.2, "rw": 0.05, "arw": 0.05, "rt": 10.0}
-        pull = {"a": 0.5, "rw": 0.5, "arw": 0.5, "rt": -0.5, "m": 1.6, "n": 1.0, "phi": -1.3, "rsh": 0.1, "rwb": 0.1}
-        effect = np.zeros(count)
-        for name, change in changes.items():
-            value = constant_of(settings.value(name)) or typical.get(name, 1.0)
-            ratio = np.maximum(change.factor + change.shift / value, 1e-3)
-            effect += pull.get(name, -0.15) * np.log(ratio)
-        order, kept = np.argsort(effect, kind="stable"), min(count, EXACT_DRAWS)
-        stand_in = np.empty(count, np.intp)
-        stand_in[order] = np.arange(count) * kept // count
-        chosen = order[((np.arange(kept) + 0.5) * count / kept).astype(int)]
+        """The path over at most `EXACT_DRAWS` draws, chosen to have the percentiles of them all."""
+        values = {name: constant_of(settings.value(name)) for name in (*changes, "m", "n")}
+        chosen, stand_in = choose_stand_ins(changes, values, count, min(count, EXACT_DRAWS), LEVELS)
         return cls({name: change.take(chosen) for name, change in changes.items()}, stand_in)
 
     def _blocks(self, solved: Solved, rows: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.intp], Evaluation]]:
@@ -91,7 +82,7 @@ class Exact:
                     weights = h[block] * (zones[0][block] == zone)
                     totals[zone] += np.einsum("i,ij->j", weights, volume), np.einsum("i,ij->j", weights, pay)
             if percentiles:
-                levels[:, block] = _percentiles(sw.astype(np.float32)).T
+                levels[:, block] = _percentiles(sw.astype(np.float32), self.stand_in.size).T
         return levels, totals[..., self.stand_in]
 
 
@@ -119,12 +110,17 @@ class Tabled:
     def _lookup_table(self) -> FloatArray:
         with self._lock:
             if self._table is None:
-                axis, white = np.linspace(-1, 1, _GRID, dtype=np.float32), self._white.T.astype(np.float32)
+                # The error grows with the spread of ln Sw, which is greatest in tight, wet rock.
+                size = int(np.clip(1000 * np.linalg.norm(self._shape @ [0, math.log(0.04), 1]), 41, 161))
+                axis, white = (
+                    np.linspace(-1, 1, size, dtype=np.float32),
+                    np.ascontiguousarray(self._white.T, np.float32),
+                )
                 rows = []
                 for u in axis:
                     square = u * u + axis * axis
                     directions = np.column_stack([0 * axis + 2 * u, 2 * axis, 1 - square]) / (1 + square[:, None])
-                    rows.append(_percentiles(np.einsum("gk,kd->gd", directions, white)))
+                    rows.append(_percentiles(np.einsum("gk,kd->gd", directions, white), white.shape[1]))
                 self._table = np.array(rows, np.float64)
             return self._table
 

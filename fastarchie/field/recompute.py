@@ -24,7 +24,8 @@ from .curves import CURVES_NEEDED, FLAGS, choose_outputs
 from .dataset import File, open_dataset, parquet_files
 from .interpret import Plan
 from .parts import PartJob, Receipt, where_key, write_part
-from .results import Results, write_results
+from .regroup import regroup
+from .results import Results, refuse_newer, write_results
 from .seams import Interleaved, find_seams
 from .summary import Tables, summarise
 
@@ -55,6 +56,7 @@ def recompute(
             raise InputError(f"The results cannot go to {folder}, which holds the input. Name another folder.")
     if any(is_ours(parent, "field") for parent in folder.resolve().parents):
         raise InputError(f"The results cannot go inside a field. Name a folder beside it, not {folder}.")
+    refuse_newer(folder)
     are_logs = parquet_files(sources) is None
     with open_pool(workers, scheduler, progress=progress) as pool, claim(folder, "results") as staging:
         run = _Run(model, folder.resolve(), staging.resolve(), pool)
@@ -64,8 +66,7 @@ def recompute(
             try:
                 receipts = run.write(files, columns, summary)
             except Interleaved:
-                files = run.ingest([file.path for file in files])
-                receipts = run.write(files, columns, summary)
+                receipts = run.write(regroup(files, pool, run.staging), columns, summary)
         except InputError:
             if not (run.folder / "samples").exists():
                 shutil.rmtree(run.folder / "field", ignore_errors=True)

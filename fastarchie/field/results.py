@@ -143,6 +143,15 @@ def write_results(folder: Path, run: Mapping[str, Any], tables: Tables) -> Resul
     return Results(folder, record, **vars(tables))
 
 
+def refuse_newer(folder: Path) -> None:
+    """Keep a run from writing over results of a later format."""
+    try:
+        found = json.loads((folder / "run.json").read_bytes())["format"] if is_ours(folder, "results") else FORMAT
+    except (OSError, ValueError, KeyError, TypeError):
+        return
+    check_format(found, FORMAT, folder / "run.json")
+
+
 def open_results(path: PathLike) -> Results:
     """Open the folder that `recompute` wrote."""
     folder = Path(path)

@@ -29,6 +29,7 @@ class _Chunk:
         self.file, self.size, self._read = file, size, read
         self._numbers: dict[str, FloatArray] = {}
         self._codes: dict[str, Codes] = {}
+        self._arrays: dict[str, pa.Array] = {}
 
     def _decode(self, column: str, convert: Callable[[Any], Any]) -> Any:
         try:
@@ -43,6 +44,12 @@ class _Chunk:
                 values = Log("", [Curve(column, "", values)]).tidy().curves[0].values
             self._numbers[column] = values
         return self._numbers[column]
+
+    def taken(self, column: str, rows: NDArray[np.intp]) -> pa.Array:
+        if column not in self._arrays:
+            array = self._decode(column, arrow.whole)
+            self._arrays[column] = array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
+        return self._arrays[column].take(arrow.to_arrow(rows))
 
     def codes(self, column: str) -> Codes:
         if column not in self._codes:
@@ -111,6 +118,15 @@ class Segment:
             return np.zeros(len(self), np.int32), [label]
         codes, labels = self._chunk.codes(column)
         return codes[self._rows], labels
+
+    def table(self) -> pa.Table:
+        """All its columns as the file has them, with its well and its folders' values as columns too."""
+        layout, rows = self.file.layout, np.arange(self._chunk.size)[self._rows]
+        columns = {name: self._chunk.taken(name, rows) for name in layout.columns}
+        for name, value in {**self.file.partition, layout.find("well") or "well": self.well}.items():
+            columns[name] = pa.repeat(value, len(self))
+        fields = [pa.field(k, v.type, metadata={"unit": layout.units.get(k, "")}) for k, v in columns.items()]
+        return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
 
     def _one_zone(self) -> bool:
         return self.file.is_well and len(self.file.details["zones"]) == 1

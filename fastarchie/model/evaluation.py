@@ -155,7 +155,7 @@ class Classifier:
         for run in np.sort(firsts):
             start, runs = starts[run], of_run == of_run[run]
             matched = tuple(k for k in masks if k not in varying or varying[k][start])
-            whole = slice(start, start + lengths[run])
+            whole = slice(int(start), int(start + lengths[run]))
             yield matched, whole if runs.sum() == 1 else np.flatnonzero(np.repeat(runs, lengths))
 
     def mask(self, layer: Layer, samples: Samples) -> Mask:

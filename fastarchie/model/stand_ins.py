@@ -1,0 +1,68 @@
+"""A few hundred draws that give nearly the percentiles of many thousands.
+
+A random 500 miss the 10th percentile by about 0.08 standard deviations. So the draws are ranked by what they do to
+a typical sample, each run of that ranking sends one, and the choice is improved until the right share lies below
+each percentile in a wide range of rock.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..physics.arrays import FloatArray
+from .uncertainty import Change
+
+_PROBES = 160
+_CANDIDATES = 24
+_TYPICAL = {"m": 2.0, "n": 2.0, "vsh": 0.2, "rw": 0.05, "arw": 0.05, "rt": 10.0}
+
+
+def _effects(changes: Mapping[str, Change], values: Mapping[str, float | None], draws: NDArray[np.intp]) -> FloatArray:
+    """ln Sw by Archie for some draws (rows) in made-up rocks (columns), of which the first is typical pay."""
+    random = np.random.default_rng(0)
+    phi = np.append(0.2, np.exp(random.uniform(np.log(0.03), np.log(0.35), _PROBES)))
+    s = np.log(np.append(0.3, random.uniform(0.05, 1, _PROBES)))
+
+    def typical(name: str) -> FloatArray | float:
+        return phi if name == "phi" else values.get(name) or _TYPICAL.get(name, 1.0)
+
+    def ratio(name: str) -> FloatArray:
+        if name not in changes:
+            return np.ones((draws.size, 1))
+        return np.maximum(changes[name].factor[draws, None] + changes[name].shift[draws, None] / typical(name), 1e-3)
+
+    m, n = typical("m"), typical("n")
+    total = np.log(ratio("a") * ratio("rw") * ratio("arw") / ratio("rt")) + n * s + m * np.log(phi)
+    total = total - m * ratio("m") * np.log(phi * ratio("phi"))
+    for name in sorted(changes.keys() - {"a", "rw", "arw", "rt", "m", "n", "phi"}):  # the terms of a shaly equation
+        total = total + np.log(ratio(name)) * np.append(0.3, random.uniform(0, 1, _PROBES)) * (
+            1 if name[0] == "r" else -1
+        )
+    return total / (n * ratio("n"))
+
+
+def choose_stand_ins(
+    changes: Mapping[str, Change], values: Mapping[str, float | None], count: int, kept: int, levels: Sequence[float]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Which `kept` of `count` draws to solve, and for each draw which of those speaks for it.
+
+    `values` are the parameters that are constants.
+    """
+    looked_at = np.arange(0, count, -(-count // (kept * _CANDIDATES)))
+    effects = _effects(changes, values, looked_at)
+    below = np.hstack([effects <= np.quantile(effects, level, axis=0) for level in levels]).astype(np.float32)
+    below -= below.mean(axis=0)
+    runs = np.array_split(np.argsort(effects[:, 0], kind="stable"), kept)
+    chosen = np.array([run[run.size // 2] for run in runs])
+    excess = below[chosen].sum(axis=0)
+    for _ in range(4):
+        for k, run in enumerate(runs):
+            trials = excess - below[chosen[k]] + below[run]
+            best = np.einsum("ij,ij->i", trials, trials).argmin()
+            chosen[k], excess = run[best], trials[best]
+    blocks = np.array_split(np.arange(count), 1 + count // 20_000)
+    stand_in = np.empty(count, np.intp)
+    typical = np.concatenate([_effects(changes, values, block)[:, 0] for block in blocks])
+    stand_in[np.argsort(typical, kind="stable")] = np.arange(count) * kept // count
+    return looked_at[chosen], stand_in

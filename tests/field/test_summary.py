@@ -1,0 +1,99 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import fastarchie as fa
+from fastarchie.field import dataset, seams, segments
+from tests.field.parquet import ARCHIE, archie, interpret, samples, well
+
+CUTOFFS = {"phi": 0.1, "vsh": 0.4, "sw": 0.6}
+NUMBERS = ["gross", "net_reservoir", "net_pay", "net_to_gross", "mean_phi", "mean_sw", "hcpt"]
+
+
+def awkward(name, seed, rows=900):
+    """A well with irregular steps, two gaps, null samples and a zone that recurs."""
+    random = np.random.default_rng(seed)
+    steps = random.uniform(0.1, 0.2, rows)
+    steps[[300, 650]] = 25
+    zone = np.array(["A", "B", "A", None])[np.searchsorted([200, 500, 800], np.arange(rows))]
+    frame = well(name, rows, seed, zone=zone, vsh=random.uniform(0, 0.6, rows), gr=random.uniform(10, 150, rows))
+    frame["depth"] = 1000 + steps.cumsum()
+    frame.loc[random.choice(rows, 40), "rt"] = np.nan
+    return frame
+
+
+def by_pandas(frame):
+    rows = []
+    for name, own in frame.groupby("well"):
+        step = own.get("tvd", own.depth).diff().abs().mask(own.depth.diff() > 10)
+        own = own.assign(h=pd.concat([step, step.shift(-1)], axis=1).mean(axis=1), sw=archie(own))
+        for zone, part in own.groupby("zone", dropna=False):
+            net = part[part.sw.notna() & (part.phi >= 0.1) & (part.vsh <= 0.4)]
+            pay = net[net.sw <= 0.6]
+            pore, water = (pay.phi * pay.h).sum(), (pay.phi * pay.h * pay.sw).sum()
+            sums = [part.h.sum(), net.h.sum(), pay.h.sum(), net.h.sum() / part.h.sum()]
+            rows.append([name, zone, *sums, pore / pay.h.sum(), water / pore, pore - water])
+    return pd.DataFrame(rows, columns=["well", "zone", *NUMBERS])
+
+
+def summary(folder):
+    return pd.read_csv(folder / "summary.csv").sort_values(["well", "zone"], ignore_index=True)
+
+
+@pytest.mark.parametrize("vertical", [False, True])
+def test_the_summary_agrees_with_pandas(tmp_path, vertical):
+    frame = pd.concat([awkward("W1", 1), awkward("W2", 2)], ignore_index=True)
+    frame = frame.assign(tvd=900 + 80 * np.sin(frame.depth / 90)) if vertical else frame
+    _, results = interpret(tmp_path, frame, ARCHIE | {"cutoffs": CUTOFFS})
+    got, expected = summary(results.path), by_pandas(frame)
+    np.testing.assert_allclose(got[NUMBERS], expected[NUMBERS], rtol=1e-10)
+    assert set(got.thickness) == {"vertical" if vertical else "measured"}
+    assert sum(row["hcpt"] for row in results.zones) == pytest.approx(expected.hcpt.sum())
+
+
+@pytest.mark.parametrize("layout", ["files", "row groups", "streamed", "upward", "interleaved", "shuffled"])
+def test_results_do_not_depend_on_how_rows_are_cut_up(tmp_path, monkeypatch, layout):
+    frame = pd.concat([awkward("W1", 1), awkward("W2", 2)], ignore_index=True).drop(columns="vsh")
+    vsh = {"relation": "gamma-linear", "clean": {"percentile": 5}, "shale": {"percentile": 95}}
+    model = fa.Model(**ARCHIE, vsh=vsh, cutoffs=CUTOFFS)
+    whole, results = interpret(tmp_path, frame, model)
+    for module in (dataset, seams):
+        monkeypatch.setattr(module, "CHUNK", 100)
+    monkeypatch.setattr(segments.segments, "__defaults__", (100,))
+    monkeypatch.setattr(segments, "_STREAMED", 500)
+    orders = {
+        "upward": frame[::-1],
+        "interleaved": frame.sort_values("depth"),
+        "shuffled": frame.sample(frac=1, random_state=0),
+    }
+    (folder := tmp_path / "cut").mkdir()
+    frame = orders.get(layout, frame)
+    cuts = [0, 1, 3, 299, 300, 301, 651, 1000, 1800] if layout in ("files", "shuffled") else [0, 1800]
+    for k in range(len(cuts) - 1):
+        rows = 10_000 if layout == "streamed" else 37
+        frame[cuts[k] : cuts[k + 1]].to_parquet(folder / f"{k * 5 % 8}.parquet", row_group_size=rows, index=False)
+    fa.recompute(folder, model, tmp_path / "again")
+    np.testing.assert_allclose(summary(tmp_path / "again")[NUMBERS], summary(results.path)[NUMBERS], rtol=1e-12)
+    pd.testing.assert_frame_equal(samples(tmp_path / "again"), whole)
+
+
+def test_without_tops_or_cutoffs_a_well_is_one_zone_of_its_valid_samples(tmp_path):
+    frame = well()
+    frame.loc[10:19, "phi"] = np.nan
+    (row,) = interpret(tmp_path, frame, ARCHIE)[1].summary
+    assert (row["zone"], row["gross"], row["net_pay"], row["unknown"]) == (None, 50, 47.5, 2.5)
+
+
+def test_oil_in_place_is_the_textbook_figure(tmp_path):
+    frame = well(rows=100).assign(depth=np.arange(100) * 0.1524, phi=0.2, rt=0.05 / 0.2**2 / 0.3**2)
+    _, results = interpret(tmp_path, frame, ARCHIE | {"volumes": {"area": "640 acres", "bo": 1.2}})
+    assert results.summary[0]["oil_in_place"] / 0.158987295 == pytest.approx(28.96e6, rel=2e-4)
+    assert "28.96" in repr(results)
+
+
+def test_names_stay_text(tmp_path):
+    _, results = interpret(tmp_path, pd.concat([well("=1+1", zone="[red]x"), well("../x", zone="@a")]), ARCHIE)
+    text = (results.path / "summary.csv").read_text()
+    assert "'=1+1" in text and "'@a" in text and "[red]x" in repr(results)
+    assert [row["well"] for row in fa.open_results(results.path).summary] == ["=1+1", "../x"]
+    assert {path.name for path in tmp_path.iterdir()} == {"logs.parquet", "results"}
