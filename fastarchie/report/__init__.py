@@ -1,1 +1,48 @@
-"""Figures and the HTML page."""
+"""The report's figures. Each returns a matplotlib `Figure`, and draws into `ax` if it is given one.
+
+A figure of several panels takes as `ax` either one axes, which it divides, or one for each panel.
+"""
+
+from .crossplots import buckles_plot, mid_plot, mn_plot, pickett_plot
+from .fits import (
+    archie_plane,
+    calculated_saturation,
+    error_measures,
+    formation_factor,
+    joint_draws,
+    plug_influence,
+    relative_error,
+)
+from .logs import log_plot
+from .relations import (
+    corrected_saturation,
+    plug_resistivity_index,
+    porosity_exponent,
+    porosity_exponent_histogram,
+    resistivity_index,
+    sealed_saturations,
+)
+from .totals import tornado, zone_totals
+
+__all__ = [
+    "archie_plane",
+    "buckles_plot",
+    "calculated_saturation",
+    "corrected_saturation",
+    "error_measures",
+    "formation_factor",
+    "joint_draws",
+    "log_plot",
+    "mid_plot",
+    "mn_plot",
+    "pickett_plot",
+    "plug_influence",
+    "plug_resistivity_index",
+    "porosity_exponent",
+    "porosity_exponent_histogram",
+    "relative_error",
+    "resistivity_index",
+    "sealed_saturations",
+    "tornado",
+    "zone_totals",
+]

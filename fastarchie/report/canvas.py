@@ -1,0 +1,193 @@
+"""What the figures share: their axes, colours, ticks and literal text."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
+
+from ..display import plain
+from ..errors import InputError
+
+BLUE, ORANGE, GREEN, PINK, RED, SKY = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9"
+"""Okabe and Ito's colours, which colour-blind readers can tell apart."""
+INK, GREY, FAINT = "#222222", "#777777", "#DDDDDD"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, RED, SKY, INK)
+_MARKERS = "os^Dv"
+_DASHES = ("-", "--", "-.", ":")
+SMALL, TEXT = 7.5, 9.0
+HALF, FULL = (4.9, 3.9), (10.0, 3.1)
+"""Sizes in inches of figures that take half the page's width, and all of it."""
+PHI, SW = "Porosity φ (v/v)", "Water saturation Sw (v/v)"
+BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.0}
+_DENSE = 400
+
+Target = Axes | Sequence[Axes] | None
+"""Where a figure of several panels goes: one axes to divide, or one for each panel."""
+
+
+class NoDataError(InputError):
+    """The data that a figure shows do not exist. The report leaves that figure out."""
+
+
+class _Figure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def literal(text: object, limit: int = 40) -> str:
+    r"""A user's text as matplotlib must get it: never mathtext, never hidden from a legend, and on one short line.
+
+    >>> literal("$x^$"), literal("_a"), literal("abcdefgh", 5)
+    ('\\$x^\\$', ' _a', 'ab…gh')
+    """
+    line = " ".join(plain(text).split())
+    if len(line) > limit:
+        line = f"{line[: limit // 2]}…{line[-((limit - 1) // 2) :]}"
+    return " " * line.startswith("_") + line.replace("$", r"\$")
+
+
+def colour(k: int) -> str:
+    """The colour of the k-th series."""
+    return COLOURS[k % len(COLOURS)]
+
+
+def stroke(k: int) -> dict[str, Any]:
+    """The look of the k-th line. It differs in more than colour, for printers without any."""
+    return {"color": colour(k), "linestyle": _DASHES[k % len(_DASHES)]}
+
+
+def symbol(k: int) -> dict[str, Any]:
+    """The look of the k-th set of points."""
+    return {"color": colour(k), "marker": _MARKERS[k % len(_MARKERS)]}
+
+
+def panels(
+    ax: Target,
+    count: int,
+    size: tuple[float, float],
+    *,
+    columns: int | None = None,
+    projection: str | None = None,
+    **grid: Any,
+) -> list[Any]:
+    """Axes for a figure: those given, or the given one divided, or those of a new figure.
+
+    A new figure is laid out by matplotlib, unless `grid` gives it margins, which is far quicker.
+    """
+    if ax is not None and not isinstance(ax, Axes):
+        axes = list(np.ravel(np.array(ax, object)))
+        if len(axes) != count:
+            raise InputError(f"This figure has {count} panels, but ax holds {len(axes)}. Give {count}, or just one.")
+    elif ax is not None and count == 1 and projection in (None, ax.name):
+        axes = [ax]
+    else:
+        shape = (math.ceil(count / (columns or count)), columns or count)
+        figure, cells = _new_cells(size, shape, grid) if ax is None else _divided(ax, shape, grid)
+        axes = [figure.add_subplot(cells[k], projection=projection) for k in range(count)]
+    for each in axes:
+        each.tick_params(labelsize=SMALL + 0.5, length=2.5, pad=2)
+    return axes
+
+
+def _new_cells(size: tuple[float, float], shape: tuple[int, int], grid: dict[str, Any]) -> tuple[Any, Any]:
+    figure = _Figure(figsize=size, layout="none" if "left" in grid else "constrained")
+    return figure, figure.add_gridspec(*shape, **grid)
+
+
+def _divided(ax: Any, shape: tuple[int, int], grid: dict[str, Any]) -> tuple[Any, Any]:
+    figure, cell, box = ax.figure, ax.get_subplotspec(), ax.get_position()
+    inner = {name: value for name, value in grid.items() if name not in ("left", "right", "top", "bottom")}
+    ax.remove()
+    if cell is not None:
+        return figure, cell.subgridspec(*shape, **inner)
+    return figure, figure.add_gridspec(*shape, left=box.x0, right=box.x1, bottom=box.y0, top=box.y1, **inner)
+
+
+def single(ax: Axes | None, size: tuple[float, float] = HALF) -> Any:
+    """The axes of a figure that has one."""
+    return panels(ax, 1, size)[0]
+
+
+def round_values(low: float, high: float, most: int = 9) -> list[float]:
+    """Round values to mark on a logarithmic axis.
+
+    >>> round_values(0.08, 0.35), round_values(0.2, 2000)
+    ([0.08, 0.1, 0.15, 0.2, 0.3], [1.0, 10.0, 100.0, 1000.0])
+    """
+    if high < 2.5 * low:
+        return [float(x) for x in MaxNLocator(most // 2 + 1).tick_values(low, high) if low <= x <= high]
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in ((1, 1.5, 2, 3, 4, 6, 8), (1, 2, 5), (1,)):
+        candidates = (float(f"{step}e{power}") for power in powers for step in steps)
+        values = [x for x in candidates if low * 0.999 <= x <= high * 1.001]
+        if len(values) <= most:
+            break
+    return values[:: math.ceil(len(values) / most) or 1]
+
+
+class _RoundValues(Locator):
+    def __init__(self, most: int) -> None:
+        self.most = most
+
+    def __call__(self) -> list[float]:
+        low, high = sorted(self.axis.get_view_interval()) if self.axis else (0, 0)
+        return round_values(low, high, self.most) if low > 0 else []
+
+
+def tick_text(value: float, _: Any = None) -> str:
+    """A tick's label, without a power of ten while the number is short."""
+    return f"{value:,g}"
+
+
+def logarithmic(ax: Any, which: str, most: int = 9) -> None:
+    """Make "x", "y" or "xy" logarithmic, with plain numbers at round values."""
+    for name in which:
+        ax.set(**{f"{name}scale": "log"})
+        axis = getattr(ax, f"{name}axis")
+        axis.set_major_locator(_RoundValues(most))
+        axis.set_major_formatter(FuncFormatter(tick_text))
+        axis.set_minor_locator(NullLocator())
+
+
+def points(ax: Any, x: Any, y: Any, **style: Any) -> Any:
+    """Scattered points. Many of them go into an SVG as one image, to keep it small."""
+    size = 20 if len(x) < 100 else 9 if len(x) < 1000 else 4
+    look = {"s": size, "linewidths": 0, "alpha": 0.8, "rasterized": len(x) > _DENSE, "zorder": 2}
+    return ax.scatter(x, y, **look | style)
+
+
+def note(ax: Any, text: str, corner: str = "upper left") -> None:
+    """A remark in a corner of the axes."""
+    level, side = corner.split()
+    place = (0.03 if side == "left" else 0.97, 0.97 if level == "upper" else 0.03)
+    va = "top" if level == "upper" else "bottom"
+    ax.text(*place, text, transform=ax.transAxes, ha=side, va=va, fontsize=SMALL, bbox=BACKING, zorder=6)
+
+
+def finish(ax: Any, title: str, x: str, y: str, *, legend: str | None = None) -> Figure:
+    """Label the axes, and return their figure. `legend` is the legend's place."""
+    ax.set_title(title, fontsize=TEXT + 0.5, loc="left", fontweight="bold", y=1.0)
+    ax.set_xlabel(x, fontsize=TEXT)
+    ax.set_ylabel(y, fontsize=TEXT)
+    ax.grid(True, color=FAINT, linewidth=0.5)
+    ax.set_axisbelow(True)
+    if legend and ax.get_legend_handles_labels()[0]:
+        box = ax.legend(loc=legend, fontsize=SMALL, framealpha=0.85, edgecolor="none", labelspacing=0.3)
+        for handle in box.legend_handles:
+            if hasattr(handle, "set_sizes"):
+                handle.set_sizes([20])
+    return figure_of(ax)
+
+
+def figure_of(ax: Any) -> Figure:
+    """The whole figure that the axes are in."""
+    return ax.get_figure(root=True)

@@ -1,0 +1,216 @@
+"""Crossplots of log samples: Pickett, Buckles, M-N and MID."""
+
+import collections
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import physics
+from ..errors import InputError, suggestion
+from ..field.pickett import WATER
+from ..field.results import NO_ZONE, Results
+from ..fitting.estimates import Estimates, line
+from . import canvas as c
+from .relations import rows_of
+from .wells import Run, Well, as_results, choose_wells
+
+Wells = str | Sequence[str] | None
+_MOST_POINTS = 6000
+_SW_LINES = (1.0, 0.5, 0.3, 0.2, 0.1)
+EXACT = 0.005
+"""The most by which Sw read from a Pickett plot's lines may differ from the model's, for them to count as its own."""
+MINERALS = {
+    "quartz": (2.65, 55.5, -0.05),
+    "calcite": (2.71, 47.6, 0.0),
+    "dolomite": (2.87, 43.5, 0.085),
+    "anhydrite": (2.98, 50.0, 0.0),
+}
+"""Customary density (g/cm³), slowness (µs/ft) and compensated-neutron reading in limestone units."""
+
+
+def _samples(results: Results, wells: Wells, zone: str | None, needs: Sequence[str]) -> dict[str, Any]:
+    """An even share of the wells' reservoir samples that have all of `needs`; without reservoir, of all samples."""
+    names, parts, zones = choose_wells(results, wells), [], set()
+    columns = {*needs, "sw", "ro", "vsh", "reservoir"}
+    for name in names:
+        well = Well.read(results, name)
+        zones.update(filter(None, well.zone))
+        usable = np.all([np.isfinite(well[need]) for need in needs], axis=0) & ((well.zone == zone) | (zone is None))
+        parts.append({own: well[own][usable] for own in columns} | {"zone": well.zone[usable]})
+    if zone is not None and zone not in zones:
+        raise InputError(f'These wells have no zone "{zone}". {suggestion(zone, zones) if zones else ""}'.strip())
+    data = {own: np.concatenate([part[own] for part in parts]) for own in parts[0]}
+    rows = np.flatnonzero((data["reservoir"] == 1) | ~(data["reservoir"] == 1).any())
+    if not rows.size:
+        raise c.NoDataError(f"This figure needs {' and '.join(needs)}, which the results lack for these wells.")
+    return {own: values[rows[:: math.ceil(rows.size / _MOST_POINTS)]] for own, values in data.items()}
+
+
+def _coloured(ax: Any, x: Any, y: Any, values: Any, label: str) -> None:
+    """Points coloured by a fraction, where they have one."""
+    if np.isnan(values).all():
+        c.points(ax, x, y, color=c.BLUE, alpha=0.4)
+        return
+    from matplotlib import colormaps
+
+    dots = c.points(ax, x, y, c=values, cmap=colormaps["cividis"].with_extremes(bad=c.PINK), plotnonfinite=True)
+    dots.set_clim(0, 1)
+    bar = ax.figure.colorbar(dots, ax=ax, pad=0.02, aspect=30)
+    bar.set_label(label, fontsize=c.TEXT)
+    bar.ax.tick_params(labelsize=c.SMALL)
+
+
+def _title(name: str, wells: Wells, zone: str | None) -> str:
+    names = [wells] if isinstance(wells, str) else list(wells or ())
+    scope = [c.literal(text, 20) for text in (*(names if len(names) == 1 else ()), zone) if text]
+    return f"{name}: {', '.join(scope)}" if scope else name
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The lines of a Pickett plot, and how far Sw read from them is from the model's for 95% of the samples."""
+
+    arw: float
+    m: float
+    n: float
+    misfit: float = 0.0
+
+    @classmethod
+    @np.errstate(all="ignore")
+    def behind(cls, data: dict[str, Any]) -> "Lines":
+        """The lines that the results imply. They come from the samples, since rules and curves may set anything."""
+        x, ro, sw = np.log(data["phi"]), np.log(data["ro"]), data["sw"]
+        known, oil = np.isfinite(x + ro), np.isfinite(x + ro) & (sw > 0) & (sw < 0.9)
+        slope, intercept = line(x[known], ro[known], np.ones(known.sum()))
+        n = np.median(((ro - np.log(data["rt"])) / np.log(sw))[oil]) if oil.any() else math.nan
+        read = np.minimum(np.exp((intercept + slope * x - np.log(data["rt"])) / n), 1)
+        errors = np.abs(read - sw)[np.isfinite(read - sw)]
+        return cls(np.exp(intercept), -slope, n, float(np.quantile(errors, 0.95)) if errors.size else 0.0)
+
+    def draw(self, ax: Any) -> None:
+        """Draw them across the axes, whose limits are set."""
+        if not math.isfinite(self.arw + self.m):
+            return
+        phi = np.array(ax.get_ylim())
+        for sw, dashes in zip(
+            _SW_LINES if self.n > 0 else _SW_LINES[:1], ("-", "--", "-.", ":", (0, (6, 4))), strict=False
+        ):
+            look = {"color": c.BLUE if sw == 1 else c.RED, "linewidth": 1.3 if sw == 1 else 0.9, "linestyle": dashes}
+            ax.plot(self.arw / phi**self.m / sw**self.n, phi, label=f"Sw = {sw:g}", zorder=3, **look)
+        text = f"a·Rw = {self.arw:.3g} ohm·m, m = {self.m:.2f}" + f", n = {self.n:.2f}" * bool(self.n > 0)
+        if self.misfit > EXACT:
+            text = f"Typical lines, within {self.misfit:.2f} of the model's\nSw for 95% of the samples:\n{text}"
+        c.note(ax, text, "lower left")
+
+
+def pickett_lines(results: Results, wells: Wells, zone: str | None = None) -> Lines:
+    """The lines that `pickett_plot` would draw."""
+    return Lines.behind(_samples(results, wells, zone, ("rt", "phi")))
+
+
+def _fitted_zone(fitted: Estimates, zone: str | None) -> tuple[dict[str, Any], Lines, str | None]:
+    rows = {row.labels["zone"]: row for row in rows_of(fitted, WATER, "pickett").values()}
+    if zone is None:
+        zone = next((name for name, row in rows.items() if row.values), next(iter(rows)))
+    if zone not in rows:
+        raise InputError(f'The fit has no zone "{zone}". {suggestion(zone, map(str, rows))}')
+    phi, rt = fitted._points[WATER, zone]
+    lines = Lines(*(rows[zone].values.get(name, math.nan) for name in ("arw", "m", "n")))
+    return {"phi": phi, "rt": rt, "sw": np.full(phi.size, np.nan)}, lines, zone
+
+
+def pickett_plot(
+    source: Run | Estimates, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None
+) -> Figure:
+    """φ against Rt with lines of Sw: those of the model behind some results, or those that `pickett` fitted."""
+    if isinstance(source, Estimates):
+        data, lines, zone = _fitted_zone(source, zone)
+    else:
+        data = _samples(as_results(source), wells, zone, ("rt", "phi"))
+        lines = Lines.behind(data)
+    shown = (data["rt"] > 0) & (data["phi"] >= 0.005) & (data["phi"] <= 1)
+    if not shown.any():
+        raise c.NoDataError("No sample has both a resistivity and a porosity to plot.")
+    rt, phi, ax = data["rt"][shown], data["phi"][shown], c.single(ax)
+    _coloured(ax, rt, phi, data["sw"][shown], "Sw (v/v)")
+    c.logarithmic(ax, "xy", 8)
+    wet = np.nanmin([rt.min(), lines.arw / phi.max() ** lines.m])
+    ax.set(xlim=(wet / 1.5, rt.max() * 4), ylim=(phi.min() / 1.6, min(phi.max() * 1.5, 1)))
+    lines.draw(ax)
+    return c.finish(ax, _title("Pickett", wells, zone), "Rt (ohm·m)", c.PHI, legend="upper right")
+
+
+def buckles_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None) -> Figure:
+    """Sw against φ by zone, with hyperbolas of constant bulk volume of water."""
+    data, ax = _samples(as_results(results), wells, zone, ("phi", "sw")), c.single(ax)
+    counts = collections.Counter(data["zone"]).most_common()
+    names = [name for name, _ in counts[: 6 if len(counts) <= 6 else 5]]
+    if (rest := np.array([name not in names for name in data["zone"]])).any():
+        c.points(ax, data["phi"][rest], data["sw"][rest], color=c.GREY, label="other zones")
+    for k, name in enumerate(names):
+        rows = data["zone"] == name
+        label = None if names == [None] else c.literal(name or NO_ZONE, 22)
+        c.points(ax, data["phi"][rows], data["sw"][rows], label=label, s=5, alpha=0.55, **c.symbol(k))
+    end = max(0.2, min(1.0, 1.15 * data["phi"].max()))
+    for water in np.array([0.02, 0.04, 0.06, 0.1]) * (1 if end < 0.6 else 2):
+        phi = np.geomspace(water, end, 50)
+        ax.plot(phi, water / phi, color=c.INK, linewidth=0.6)
+        ax.text(end * 0.99, water / end, f"{water:g}", ha="right", va="bottom", fontsize=c.SMALL)
+    ax.set(xlim=(0, end), ylim=(0, 1.02))
+    return c.finish(ax, _title("Buckles", wells, zone), c.PHI, c.SW, legend="lower left")
+
+
+def _lithology(ax: Any, x: Any, y: Any, vsh: Any, minerals: Any, window: Sequence[tuple[float, float]]) -> list[str]:
+    """Draw samples and mineral points in a window that grows to hold most samples, and say how many it does not."""
+    _coloured(ax, x, y, vsh, "Vsh (v/v)")
+    ax.fill(*minerals[:, :3], fill=False, edgecolor=c.RED, linewidth=0.8, zorder=3)
+    ax.plot(*minerals, "D", color=c.RED, markeredgecolor="white", markersize=6, zorder=4, gid="minerals")
+    outside = np.zeros(x.size, bool)
+    for name, values, own, (low, high) in zip("xy", (x, y), minerals, window, strict=True):
+        ends, margin = [*np.quantile(values, [0.01, 0.99]), *own], 0.05 * (high - low)
+        low, high = min(low, min(ends) - margin), max(high, max(ends) + margin)
+        ax.set(**{f"{name}lim": (low, high)})
+        outside |= (values < low) | (values > high)
+    return [f"{outside.mean():.1%} of the samples lie outside"] * bool(outside.any())
+
+
+def _name_minerals(ax: Any, minerals: Any, offsets: Sequence[tuple[int, int]]) -> None:
+    for name, place, offset in zip(MINERALS, minerals.T, offsets, strict=True):
+        look = {"ha": "left" if offset[0] > 0 else "right", "va": "center", "fontsize": c.SMALL, "bbox": c.BACKING}
+        ax.annotate(name, place, offset, textcoords="offset points", zorder=5, **look)
+
+
+def _fluid(results: Results, name: str, fresh: float) -> float:
+    value = results.run["model"]["parameters"].get(name)
+    return value if isinstance(value, int | float) else fresh
+
+
+def mn_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None) -> Figure:
+    """Lithology M against N, with mineral points for the model's pore fluid."""
+    results = as_results(results)
+    data, ax = _samples(results, wells, zone, ("lith_n", "lith_m")), c.single(ax)
+    (rhob, dt, nphi), rho_fluid = np.transpose(list(MINERALS.values())), _fluid(results, "rho_fluid", 1.0)
+    dt_fluid = _fluid(results, "dt_fluid", 189.0)
+    n = physics.lithology_n(nphi, rhob, rho_fluid=rho_fluid)
+    minerals = np.array([n, physics.lithology_m(dt, rhob, dt_fluid=dt_fluid, rho_fluid=rho_fluid)])
+    remarks = _lithology(ax, data["lith_n"], data["lith_m"], data["vsh"], minerals, [(0.4, 0.72), (0.62, 0.92)])
+    _name_minerals(ax, minerals, [(7, 0), (-5, 9), (-7, 0), (-7, 0)])
+    c.note(ax, "\n".join([f"Minerals for fluid of {rho_fluid:g} g/cm³, {dt_fluid:g} µs/ft", *remarks]))
+    return c.finish(ax, _title("M-N", wells, zone), "N (cm³/g)", "M (100 µs/ft per g/cm³)")
+
+
+def mid_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None) -> Figure:
+    """Apparent matrix density against apparent matrix slowness, with mineral points."""
+    data, ax = _samples(as_results(results), wells, zone, ("dt_maa", "rho_maa")), c.single(ax)
+    minerals = np.transpose(list(MINERALS.values()))[1::-1]
+    for remark in _lithology(ax, data["dt_maa"], data["rho_maa"], data["vsh"], minerals, [(35, 65), (2.55, 3.05)]):
+        c.note(ax, remark, "lower right")
+    _name_minerals(ax, minerals, [(-5, 9), (-7, 3), (7, -3), (7, 0)])
+    ax.invert_yaxis()
+    labels = ("Apparent matrix slowness (µs/ft)", "Apparent matrix density (g/cm³)")
+    return c.finish(ax, _title("MID", wells, zone), *labels)

@@ -1,0 +1,303 @@
+"""The log plot: tracks side by side, depth downwards."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ..errors import InputError
+from ..fitting.estimates import Estimates
+from ..io.well_names import same_well
+from ..physics import units
+from ..physics.arrays import FloatArray
+from . import canvas as c
+from .relations import is_corrected
+from .wells import Run, Well, choose_wells, find_well, named_runs, peaks
+
+_HEIGHT, _HEADER_LINE = 11.5, 9.5
+"""The figure's height in inches, and that of a line of a track's header in points."""
+
+
+@dataclass(frozen=True)
+class _Log:
+    """What a log plot shows. `models` has the well under each of several models, and `core` its plugs."""
+
+    well: Well
+    top: float
+    base: float
+    models: dict[str, Well]
+    core: dict[str, Any]
+
+
+@dataclass
+class _Track:
+    """A track's axes, and the lines of its header from the top down."""
+
+    ax: Any
+    log: _Log
+    keys: list[tuple[str, str]] = field(default_factory=list)
+
+    def scale(self, ticks: Sequence[float], *, logarithmic: bool = False) -> None:
+        """Run from the first tick to the last. The end labels turn inwards, to stay clear of the next track's."""
+        if logarithmic:
+            c.logarithmic(self.ax, "x")
+        labelled = {0, len(ticks) - 1, *([len(ticks) // 2] if len(ticks) % 2 else [])}
+        labels = [c.tick_text(tick) if k in labelled else "" for k, tick in enumerate(ticks)]
+        self.ax.tick_params(axis="x", top=True, labeltop=True, bottom=False, labelbottom=False, labelsize=7, pad=1)
+        self.ax.set_xticks(ticks, labels)
+        self.ax.set_xlim(ticks[0], ticks[-1])
+        self.ax.grid(True, axis="x", color=c.FAINT, linewidth=0.5)
+        first, *_, last = self.ax.get_xticklabels()
+        first.set_horizontalalignment("left")
+        last.set_horizontalalignment("right")
+
+    def decades(self, *names: str) -> None:
+        """A logarithmic scale of whole decades, at most six, that holds the curves."""
+        values = np.concatenate([self.log.well[name] for name in names])
+        logs = np.log10(values[(values > 0) & (values < np.inf)])
+        logs = logs if logs.size else np.zeros(1)
+        low = max(math.floor(logs.min()), math.floor(np.quantile(logs, 0.02)) - 1)
+        high = int(np.clip(math.ceil(logs.max()), low + 2, low + 6))
+        self.scale([10.0**power for power in range(low, high + 1)], logarithmic=True)
+
+    def curve(self, name: str, label: str, colour: str, *, well: Well | None = None, **style: Any) -> None:
+        """Draw a curve if the well has it. A value beyond the scale is drawn at its edge."""
+        well = well or self.log.well
+        if name not in well.curves:
+            return
+        rows = peaks(well.depth, well[name])
+        values = np.clip(well[name][rows], *((0, 1) if "transform" in style else sorted(self.ax.get_xlim())))
+        known = np.pad(np.isfinite(values), 1)
+        alone = np.flatnonzero(known[1:-1] & ~known[:-2] & ~known[2:])
+        dots = {"marker": ".", "markersize": 1.5, "markevery": alone.tolist()} if alone.size else {}
+        self.ax.plot(values, well.depth[rows], color=colour, linewidth=0.6, gid=name, **dots | style)
+        self.keys.append((f"{'╌' if style.get('linestyle', '-') != '-' else '─'} {label}", colour))
+
+    def fill(self, left: FloatArray, right: FloatArray, label: str, colour: str) -> None:
+        """Shade between two curves."""
+        if np.isfinite(left + right).any():
+            depth = self.log.well.depth
+            rows = peaks(depth, left, right)
+            self.ax.fill_betweenx(depth[rows], left[rows], right[rows], color=colour, linewidth=0)
+            self.keys.append((f"■ {label}", colour))
+
+    def plugs(self, name: str, label: str) -> None:
+        """Mark the core's values."""
+        if core := self.log.core:
+            look = {"markersize": 2.8, "markeredgewidth": 0.3, "markeredgecolor": "white", "color": c.RED}
+            self.ax.plot(core[name], core["depth"], "o", gid=f"core-{name}", zorder=4, **look)
+            self.keys.append((f"● {label}", c.RED))
+
+    def header(self, title: str) -> None:
+        """Write the title and the keys above the track."""
+        for k, (text, colour) in enumerate(reversed([(title, c.INK), *self.keys])):
+            place = {"xy": (0.5, 1), "xycoords": "axes fraction", "textcoords": "offset points", "ha": "center"}
+            weight = "bold" if k == len(self.keys) else "normal"
+            self.ax.annotate(text, xytext=(0, 15 + k * _HEADER_LINE), color=colour, size=7, weight=weight, **place)
+
+
+def _tops(well: Well) -> list[tuple[str | None, float, float]]:
+    starts = np.flatnonzero(np.append(True, well.zone[1:] != well.zone[:-1]))
+    edges = np.append(well.depth[starts], well.depth[-1])
+    return list(zip(well.zone[starts], edges[:-1], edges[1:], strict=True))
+
+
+def _zones(track: _Track) -> None:
+    """Each name goes below its top, or as near as the names above allow. The thickest zones have first claim."""
+    log, ax = track.log, track.ax
+    ax.set(xticks=[], xlim=(0, 1))
+    line = (log.base - log.top) * 8.5 / (ax.bbox.height * 72 / ax.figure.dpi)
+    zones = sorted((zone for zone in _tops(log.well) if zone[0]), key=lambda zone: zone[1] - zone[2])
+    zones = sorted(zones[: int((log.base - log.top) / line / 2)], key=lambda zone: zone[1])
+    free = log.top
+    for k, (name, top, base) in enumerate(zones):
+        ax.axhspan(top, base, color=("#EEEEEE", "#F8F8F8")[k % 2], linewidth=0)
+        place = min(max(top + 0.15 * line, free), log.base - (len(zones) - k) * line)
+        ax.plot([0, 0.06, 0.12], [top, top, place + line / 2], color=c.INK, linewidth=0.5)
+        ax.text(0.14, place + line / 2, c.literal(name, 21), va="center", fontsize=6.5)
+        free = place + line
+
+
+def _shale(track: _Track) -> None:
+    well = track.log.well
+    if "gr" in well.curves:
+        end = 150 * max(1, math.ceil(np.nanquantile(well["gr"], 0.99) / 150))
+        track.scale(np.linspace(0, end, 3).tolist())
+    else:
+        track.scale([0, 0.5, 1])
+    track.curve("gr", "GR (gAPI)", c.GREEN)
+    track.curve("vsh", "Vsh, 0 to 1", c.INK, linestyle="--", transform=track.ax.get_yaxis_transform())
+
+
+def _resistivity(track: _Track) -> None:
+    track.decades("rt" if "rt" in track.log.well.curves else "ro")
+    track.curve("rt", "Rt", c.INK, zorder=3)
+    track.curve("ro", "Ro", c.BLUE, linestyle="--")
+
+
+def _pore_scale(track: _Track) -> None:
+    well = track.log.well
+    pores = well["phi"] if "phi" in well.curves else np.nansum([well["bvw"], well["bvh"]], axis=0)
+    end = float(np.clip(math.ceil(np.nanquantile(pores, 0.995) * 10) / 10, 0.2, 1))
+    track.scale([end, end / 2, 0])
+
+
+def _porosity(track: _Track) -> None:
+    _pore_scale(track)
+    track.curve("phi", "φ", c.INK)
+    track.plugs("phi", "core")
+
+
+def _saturation(track: _Track) -> None:
+    well = track.log.well
+    track.scale([1, 0.75, 0.5, 0.25, 0])
+    track.curve("sw", "Sw", c.INK)
+    track.fill(well["sw_low"], well["sw_high"], "10th to 90th", c.SKY)
+    track.plugs("sw", track.log.core.get("label", ""))
+
+
+def _models(track: _Track) -> None:
+    track.scale([1, 0.75, 0.5, 0.25, 0])
+    for k, (name, well) in enumerate(track.log.models.items()):
+        track.curve("sw", c.literal(name, 16), c.colour(k), well=well, linestyle=c.stroke(k)["linestyle"])
+
+
+def _volumes(track: _Track) -> None:
+    well = track.log.well
+    water, pores = well["bvw"], well["bvw"] + well["bvh"]
+    split = np.isfinite(well["movable"]) | np.isnan(pores)
+    _pore_scale(track)
+    track.fill(0 * water, water, "water", c.SKY)
+    if not split.all():
+        track.fill(water, pores, "hydrocarbon", c.GREEN)
+    if "movable" in well.curves:
+        track.fill(water, water + well["movable"], "movable", c.ORANGE)
+        track.fill(water + well["movable"], pores, "residual", c.INK)
+
+
+def _apparent_water(track: _Track) -> None:
+    track.decades("rwa", "rw")
+    track.curve("rwa", "Rwa", c.INK)
+    track.curve("rw", "Rw", c.BLUE, linestyle="--")
+
+
+def _index(track: _Track) -> None:
+    track.decades("ri")
+    track.ax.axvline(1, color=c.BLUE, linewidth=0.6, linestyle="--")
+    track.curve("ri", "Rt/Ro", c.INK)
+
+
+def _flags(track: _Track) -> None:
+    well = track.log.well
+    track.ax.set(xticks=[], xlim=(0, 2))
+    half = np.median(np.diff(well.depth)) / 2
+    for x, (name, label, colour) in enumerate((("reservoir", "res.", c.ORANGE), ("pay", "pay", c.GREEN))):
+        if name in well.curves:
+            starts, ends = np.flatnonzero(np.diff(well[name] == 1, prepend=False, append=False)).reshape(-1, 2).T
+            spans = zip(well.depth[starts] - half, well.depth[ends - 1] + half, strict=True)
+            boxes = [[(x, top), (x + 1, top), (x + 1, base), (x, base)] for top, base in spans]
+            look = {"color": colour, "linewidth": 0.1, "snap": False, "rasterized": len(boxes) > 500}
+            track.ax.add_collection(PolyCollection(boxes, gid=name, **look), autolim=False)
+            track.keys.append((label, colour))
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """A kind of track. It appears where the log has any of `needs`."""
+
+    title: str
+    width: float
+    needs: str
+    draw: Callable[[_Track], None]
+
+
+_TRACKS = (
+    _Kind("Tops", 1.3, "zone", _zones),
+    _Kind("Shale", 1.0, "gr vsh", _shale),
+    _Kind("R (ohm·m)", 1.3, "rt ro", _resistivity),
+    _Kind("Porosity (v/v)", 1.0, "phi", _porosity),
+    _Kind("Sw (v/v)", 1.3, "sw", _saturation),
+    _Kind("Sw by model (v/v)", 1.3, "models", _models),
+    _Kind("Volumes (v/v)", 1.05, "bvw", _volumes),
+    _Kind("Rwa (ohm·m)", 1.0, "rwa", _apparent_water),
+    _Kind("RI", 0.9, "ri", _index),
+    _Kind("Flags", 0.4, "reservoir pay", _flags),
+)
+
+
+def _core_of(sealed: Estimates | None, well: Well) -> dict[str, Any]:
+    if sealed is None:
+        return {}
+    label, data = "core, corrected" if is_corrected(sealed) else "core, as measured", sealed._points
+    here = np.array([same_well(name, well.name) for name in data["well"]])
+    depth = units.from_metres(data["depth"][here], well.unit)
+    return {"depth": depth, "sw": data["used_sw"][here], "phi": data["phi"][here], "label": label} if here.any() else {}
+
+
+def _gather(
+    results: Run | Sequence[Run], name: str, top: float | None, base: float | None, sealed: Estimates | None
+) -> _Log:
+    runs = named_runs(results)
+    first = next(iter(runs.values()))
+    well = Well.read(first, choose_wells(first, name)[0])
+    if (extent := well.extent()) is None:
+        raise c.NoDataError(f"Well {well.name} has no interval of depth to plot.")
+    top, base = extent[0] if top is None else top, extent[1] if base is None else base
+    shown = well.between(top, base)
+    if shown.depth.size < 2 or not top < base:
+        raise c.NoDataError(
+            f"Well {well.name} has no samples from {top:,g} down to {base:,g} {well.unit}. Its results run from "
+            f"{extent[0]:,g} to {extent[1]:,g} {well.unit}."
+        )
+    found = {label: find_well(run, well.name) for label, run in runs.items() if len(runs) > 1}
+    models = {label: Well.read(runs[label], own) for label, own in found.items() if own}
+    if any(other.unit != well.unit for other in models.values()):
+        raise InputError(f"The results have well {well.name} in different units, so they are not of one field.")
+    return _Log(shown, top, base, {k: other.between(top, base) for k, other in models.items()}, _core_of(sealed, well))
+
+
+def log_plot(
+    results: Run | Sequence[Run],
+    well: str,
+    *,
+    top: float | None = None,
+    base: float | None = None,
+    sealed: Estimates | None = None,
+    ax: c.Target = None,
+) -> Figure:
+    """A well's tracks, for the curves that its results have. Several results add a track with the Sw of each.
+
+    `top` and `base` are in the well's own unit; by default the plot covers the depths that have a Sw. `sealed` is
+    what `fit_sealed_core` returned, for core points.
+    """
+    log = _gather(results, well, top, base, sealed)
+    at_hand = {*log.well.curves, *["zone"] * any(log.well.zone), *["models"] * bool(log.models)}
+    kinds = [kind for kind in _TRACKS if at_hand & set(kind.needs.split())]
+    if not at_hand - {"zone", "flag"} or not kinds:
+        raise c.NoDataError(f"The results of well {log.well.name} have no curve that a log plot shows.")
+    widths, lines = [kind.width for kind in kinds], 1 + max(4, len(log.models))
+    width, header = min(10.0, 1 + 1.6 * sum(widths)), (20 + lines * _HEADER_LINE) / 72
+    margins = {"left": 0.68 / width, "right": 1 - 0.06 / width, "bottom": 0.008, "top": 1 - header / _HEIGHT}
+    axes = c.panels(ax, len(kinds), (width, _HEIGHT), width_ratios=widths, wspace=0.07, **margins)
+    depths = [d for d in MaxNLocator(16, steps=[1, 2, 5]).tick_values(log.top, log.base) if log.top <= d <= log.base]
+    tops = [top for _, top, _ in _tops(log.well)[1:200]]
+    for kind, panel in zip(kinds, axes, strict=True):
+        panel.set_ylim(log.base, log.top)
+        panel.set_axisbelow(True)
+        panel.yaxis.set_visible(panel is axes[0])
+        kind.draw(track := _Track(panel, log))
+        track.header(kind.title)
+        if kind.needs != "zone":
+            across = {"xmin": 0, "xmax": 1, "transform": panel.get_yaxis_transform()}
+            panel.hlines(depths, color=c.FAINT, linewidth=0.5, zorder=0.5, **across)
+            panel.hlines(tops, color=c.GREY, linewidth=0.6, zorder=3, **across)
+    axes[0].set_yticks(depths)
+    axes[0].yaxis.set_major_formatter(FuncFormatter(c.tick_text))
+    label = f"{c.literal(log.well.name, 60)}: measured depth ({log.well.unit})"
+    axes[0].set_ylabel(label, fontsize=c.TEXT, fontweight="bold")
+    return c.figure_of(axes[0])
