@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, listing, suggestion
 from ..physics import units
-from .tables import Column, Table, key, words
+from .cells import matches
+from .headers import key, split_header, words
+from .tables import Column, Table
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,10 @@ HEADINGS = {
     ),
     "so": Heading("oil saturation", "fraction", "so oilsaturation oilsat sato cso coreso", "so"),
     "rt": Heading(
-        "Rt", "resistivity", "rt trueresistivity rockresistivity sampleresistivity plugresistivity resistivity", "rt"
+        "Rt",
+        "resistivity",
+        "rt trueresistivity rockresistivity coreresistivity sampleresistivity plugresistivity resistivity",
+        "rt",
     ),
     "ro": Heading("Ro", "resistivity", "ro r0 saturatedresistivity brinesaturatedresistivity", "ro r0"),
     "rw": Heading("Rw", "resistivity", "rw brineresistivity waterresistivity rbrine brinerw", "rw"),
@@ -81,13 +86,44 @@ _DERIVED = re.compile(r"calc|fit|pred|model|err|std|sd$|resid|exponent|corr|irr|
 _DECISIVE = ("phi", "sw", "so", "rt", "ri", "rw", "f", "resistance")
 """Where two columns could be one of these, choosing for the user could silently change the result."""
 _NEED_UNITS = ("length", "diameter", "temperature", "rw_temperature")
-_POSITIVE = ("rt", "ro", "rw", "ri", "f", "resistance", "length", "diameter", "pore_volume", "bulk_volume", "cw", "co")
+_POSITIVE = ("rt", "ro", "rw", "ri", "f", "resistance", "length", "diameter", "pore_volume", "bulk_volume")
+_NULLS = (-999.25, -999, -9999, -99999)
+_OPENER = 100
+"""The rank of a header that only starts with a known word."""
+_MEASURED_AT = re.compile(r"(?i)[(\[]?(?:@|\bat\b)\s*(\d+(?:\.\d+)?\s*(?:[°º]|deg\.?)?\s*[CF])\b")
 SW_SLACK = 1.02
 """A weighed plug can come out a little more than full."""
 
 
+def header_temperature(column: Column) -> float | None:
+    """The temperature, in °C, of a header such as "Rw at 77 °F"."""
+    found = _MEASURED_AT.search(f"{column.header} {column.unit}")
+    return units.measure(found[1], "temperature") if found else None
+
+
+def _plain(column: Column) -> Column:
+    """A column without the temperature in its header, whose degrees would pass for the unit."""
+    if header_temperature(column) is None:
+        return column
+    before, _, after = [*_MEASURED_AT.split(column.header, maxsplit=1), "", ""][:3]
+    text = f"{before} {after if before.count('(') > before.count(')') else after.lstrip(')]')}"
+    name, stem, unit = split_header(text.strip(" ,"))
+    below = "" if column.unit == split_header(column.header)[2] else _MEASURED_AT.sub("", column.unit).strip(" ,")
+    return replace(column, name=name, stem=stem, unit=below or unit.strip(" ,"))
+
+
 def _claim(column: Column) -> tuple[str, int] | None:
-    """What a header stands for, and how well: whole names rank before openers."""
+    """What a header stands for, and how well. The unit can overrule the name: "I (mA)" is no resistivity index."""
+    column = _plain(column)
+    claim = _claim_by_name(column)
+    if claim is None or units.is_blank(column.unit):
+        return claim
+    if claim[0] == "resistance" and units.find(column.unit, "resistivity") and not units.find(column.unit, claim[0]):
+        return "rt", claim[1]
+    return None if key(column.stem) in ("i", "f") and re.fullmatch(r"(?i)[mµμuk]?(a|amps?|hz)", column.unit) else claim
+
+
+def _claim_by_name(column: Column) -> tuple[str, int] | None:
     for text in (column.name, column.stem):
         if key(text) in _RANKS:
             return _RANKS[key(text)]
@@ -98,7 +134,12 @@ def _claim(column: Column) -> tuple[str, int] | None:
         left, right = _RANKS.get("".join(parts[:cut])), _RANKS.get("".join(parts[cut:]))
         if left and right and (left[0] == right[0] or left[0] == "rt"):
             return right
-    return (_OPENERS[parts[0]], 100) if parts[0] in _OPENERS else None
+    return (_OPENERS[parts[0]], _OPENER) if parts[0] in _OPENERS else None
+
+
+def standard_name(header: str) -> str | None:
+    """The heading that a header spells, such as "well" for "Well name"."""
+    return _RANKS.get(key(header), (None,))[0]
 
 
 def is_known(name: str) -> bool:
@@ -125,16 +166,27 @@ def match_columns(table: Table, named: Mapping[str, str], wanted: Collection[str
         found = sorted(claims[name], key=lambda claim: claim[0])
         if "sw" in chosen and len(found) > 1:
             found = [claim for claim in found if (claim[1].filled & chosen["sw"].filled).any()] or found
-        rivals = [column for rank, column in found if (rank < 100) == (found[0][0] < 100)]
-        decisive = name in _DECISIVE or (name == "ro" and "f" not in {*claims, *chosen})
-        if decisive and not all(_agree(table, name, rivals[0], other) for other in rivals[1:]):
-            headers = listing(f'"{column.header}"' for column in rivals)
-            raise InputError(
-                f"{table.place} has several columns that could be the {HEADINGS[name].title}: {headers}. "
-                f'Name one, as in --column "{name}={rivals[0].header}" (columns= in Python).'
-            )
-        chosen[name] = rivals[0]
+        chosen[name] = best = found[0][1]
+        if name in _DECISIVE or (name == "ro" and "f" not in {*claims, *chosen}):
+            rivals = [column for rank, column in found[1:] if (rank < _OPENER) == (found[0][0] < _OPENER)]
+            _check_rivals(table, name, best, rivals, [column for _, column in found[1 + len(rivals) :]])
     return chosen
+
+
+def _check_rivals(table: Table, name: str, best: Column, rivals: list[Column], lesser: list[Column]) -> None:
+    """Refuse to choose between equal claims with different values, and mention lesser ones."""
+    title = HEADINGS[name].title
+    if not all(_agree(table, name, best, other) for other in rivals):
+        headers = listing(f'"{column.header}"' for column in (best, *rivals))
+        raise InputError(
+            f"{table.place} has several columns that could be the {title}: {headers}. "
+            f'Name one, as in --column "{name}={best.header}" (columns= in Python).'
+        )
+    if numeric := [column.header for column in lesser if matches(column.cells[:20].cast("string"), r"^[\d.,]+").any()]:
+        table.notes.append(
+            f'{table.place}: the {title} was taken from "{best.header}". For another column, give '
+            f'--column "{name}={numeric[0]}" (columns= in Python).'
+        )
 
 
 def _agree(table: Table, name: str, one: Column, other: Column) -> bool:
@@ -144,35 +196,59 @@ def _agree(table: Table, name: str, one: Column, other: Column) -> bool:
 
 def read_column(table: Table, name: str, column: Column) -> NDArray[Any]:
     """A column as text, or as numbers in the standard unit. Conductivities become resistivities."""
-    quantity = HEADINGS[name].quantity
+    quantity, column = HEADINGS[name].quantity, _plain(column)
     if quantity == "text":
         return column.texts()
     if quantity == "fraction":
         return _fractions(table, name, column)
-    if name in ("permeability", "pressure", "depth", "qv"):  # these only describe a plug, and may read "<0.01"
-        values = table.parse(column).values
-    else:
-        values = table.numbers(column).values
-    unit = units.find(column.unit, quantity)
-    if unit is None and (name in _NEED_UNITS or (quantity == "resistivity" and units.is_known(column.unit))):
-        example = {"length": "cm", "temperature": "C", "resistivity": "ohm.m"}[quantity]
-        raise InputError(
-            f'{table.place}: "{column.header}" needs a unit of {quantity} in its header, as in '
-            f'"{column.stem} ({example})".'
-        )
+    if name == "pressure":
+        return _pressures(table, column)
+    # These only describe a plug, and may read "<0.01".
+    numbers = table.parse(column) if name in ("permeability", "depth", "qv") else table.numbers(column)
+    values, unit = _without_nulls(numbers.values), _unit(table, name, column)
     if name in _POSITIVE:
         check_range(name, values, table.at)
-    if name in ("cw", "co") and unit is None:
-        return 1 / values
-    return values if unit is None or name == "pressure" else unit.standard(values)
+    if unit is None:
+        return 1 / values if name in ("cw", "co") else values
+    return unit.standard(values)
+
+
+def _without_nulls(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.where(np.isin(values, _NULLS), np.nan, values)
+
+
+def _unit(table: Table, name: str, column: Column) -> units.Unit | None:
+    """A column's unit. None is refused where it is needed, or where the header names one that cannot be used."""
+    quantity = HEADINGS[name].quantity
+    unit = units.find(column.unit, quantity)
+    named = units.is_known(column.unit) or re.search("ohm|mho|ω", column.unit.casefold())
+    if unit is None and (name in _NEED_UNITS or (named and quantity in ("resistivity", "resistance"))):
+        example = {"length": "cm", "temperature": "C", "resistivity": "ohm.m", "resistance": "ohm"}[quantity]
+        raise InputError(
+            f'{table.place}: "{column.header}" needs a known unit of {quantity} in its header, as in '
+            f'"{column.stem} ({example})".'
+        )
+    return unit
+
+
+def _pressures(table: Table, column: Column) -> NDArray[np.float64]:
+    """Pressures in the table's own unit, since they name groups. "Ambient" is 0."""
+    if not (text := table.parse(column).text).any():
+        return _without_nulls(table.parse(column).values)
+    if (text & ~matches(column.cells, r"(?i)^(amb(ient)?|atm(ospheric)?)\.?$")).any():
+        raise InputError(
+            f'{table.place}: "{column.header}" must hold numbers or "ambient". Put the unit in the header only.'
+        )
+    return np.where(text, 0.0, _without_nulls(table.parse(column).values))
 
 
 def _fractions(table: Table, name: str, column: Column) -> NDArray[np.float64]:
     """Fractions, from a column whose header or values say whether it is in percent."""
     numbers, title = table.numbers(column), HEADINGS[name].title
-    values, unit = numbers.values, units.find(column.unit, "fraction")
+    values, unit = _without_nulls(numbers.values), units.find(column.unit, "fraction")
     bare = np.where(numbers.percent, np.nan, values)
-    high, low = bare > (1 if name == "phi" else 1.5), (bare > 0) & (bare <= (1 if name == "phi" else 1.5))
+    high = bare > (1 if name == "phi" else 1.5)
+    low = (bare > 0) & ~high
     percent = high.sum() > low.sum() if unit is None else unit.scale != 1
     if percent and low.any() and not high.any() and name != "so":
         if name == "phi" and table.delimiter:
@@ -203,5 +279,7 @@ def check_range(name: str, values: NDArray[Any], where: Callable[[int], str]) ->
         bad, remedy = (values <= 0) | (values == np.inf), "a finite number above zero"
     if bad.any():
         index = int(bad.argmax())
-        hint = "Divide percent by 100." if 1.5 < values[index] <= 100 else "Correct the value, or leave it out."
+        hint = "Correct the value, or leave it out."
+        if (name == "phi" and 1 < values[index] <= 100) or (name == "sw" and 1.5 < values[index] <= 100):
+            hint = "If it is in percent, divide by 100."
         raise InputError(f"{where(index)}: {HEADINGS[name].title} is {values[index]:g}, but must be {remedy}. {hint}")
