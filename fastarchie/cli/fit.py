@@ -43,9 +43,5 @@ def fit(
         workers=workers,
         scheduler=scheduler,
     )
-    chosen = result._chosen()
-    if plugs and not as_json:
-        s.show(sheet for entry in chosen for sheet in entry.fit.plugs._sheets())
-        print()
-    methods = " and ".join(dict.fromkeys(entry.fit.method for entry in chosen))
-    s.finish(result, output, as_json, what=f"the {methods} fit")
+    methods = " and ".join(dict.fromkeys(entry.fit.method for entry in result._chosen()))
+    s.finish(result._listing_plugs() if plugs else result, output, as_json, what=f"the {methods} fit")

@@ -1,6 +1,7 @@
 """The uncertainty of a fit, from resampling whole plugs."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +15,7 @@ from ..physics.arrays import FloatArray
 from . import intervals
 from .core import CoreData
 from .fit import Fit, fit_quietly
-from .methods import Problem
+from .methods import Problem, determined
 
 NAMES = ("a", "m", "n")
 MIN_PLUGS = 3
@@ -35,13 +36,20 @@ class Bootstrap(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What weakens the intervals."""
-        plugs, total, doubts = len(self.fit.core.plugs), len(self.draws) + self.failed, []
-        if plugs < intervals.FEW:
-            doubts.append(f"With only {plugs} plugs, too few for an interval to mean much, take it as a rough guide.")
+        core, total, doubts = self.fit.core, len(self.draws) + self.failed, []
+        if len(core.plugs) < intervals.FEW:
+            doubts.append(
+                f"Under {intervals.FEW} plugs are too few for an interval to mean much: take it as a rough guide."
+            )
+        if 0 < core._stepped < min(intervals.FEW, len(core.plugs)):
+            outcome = "to mean much" if core._stepped >= MIN_PLUGS else "at all, and bands on Sw will be too narrow"
+            doubts.append(
+                f"Only {counted(core._stepped, 'plug')} had saturation steps, too few for an interval of n {outcome}."
+            )
         if self.failed > _MANY_FAILED * total:
             doubts.append(
-                f"{self.failed:,} of {total:,} resamples failed, being degenerate or unconverged, so the intervals "
-                "are likely too narrow. Add plugs, or fix a."
+                f"{self.failed:,} of {total:,} resamples failed (degenerate, unconverged, or with m or n below zero), "
+                "so the intervals are likely too narrow. Add plugs" + ("." if self.fit.fixed_a else ", or fix a.")
             )
         return tuple(doubts)
 
@@ -49,14 +57,18 @@ class Bootstrap(Result):
         """The confidence interval of "a", "m" or "n".
 
         `kind` is `bootstrap-t` (symmetric, with a plug-wise sandwich error), `percentile` or `bca`. Below 8 plugs
-        the first gives way to percentiles widened by Student's t.
+        the first gives way to percentiles widened by Student's t. Only plugs with saturation steps count for n, whose
+        interval is NaN if there are under 3 of them.
         """
         if name not in NAMES:
             raise InputError(f'There is no parameter "{name}". {suggestion(name, NAMES)}')
         intervals.check_interval(level, kind)
-        k, fit, plugs = NAMES.index(name), self.fit, len(self.fit.core.plugs)
-        if (k == 0 and fit.fixed_a) or np.isnan(getattr(fit, name)):
-            return getattr(fit, name), getattr(fit, name)
+        k, fit = NAMES.index(name), self.fit
+        plugs = fit.core._stepped if name == "n" else len(fit.core.plugs)
+        if name == "a" and fit.fixed_a:
+            return fit.a, fit.a
+        if plugs < MIN_PLUGS:
+            return math.nan, math.nan
         value, draws = fit._best[k], self.draws[:, k] if k else np.log(self.draws[:, 0])
         if kind == "percentile":
             ends = intervals.percentile(draws, level)
@@ -67,7 +79,7 @@ class Bootstrap(Result):
         else:
             errors = np.concatenate([part[k] for part in self._errors])
             ends = intervals.symmetric_t(value, fit._best[3 + k], draws, errors, level)
-        low, high = ends if k else np.exp(np.clip(ends, -700, 700))
+        low, high = np.maximum(ends, 0) if k else np.exp(np.clip(ends, -700, 700))
         return float(low), float(high)
 
     def _settings(self, stream: int = 0) -> dict[str, Any]:
@@ -75,21 +87,21 @@ class Bootstrap(Result):
 
         Groups that share a seed get a `stream` each, which shuffles their draws so that they do not move together.
         """
-        values, factor = self.fit._settings(), intervals.widening(len(self.fit.core.plugs), 0.8)
-        # Stretching the coefficients of ln Sw, not a, m and n, keeps every sample's band in proportion.
-        a, m, n = (values.get(name, 1.0) for name in NAMES)
-        best = np.array([np.log(a), m, 1.0]) / n
-        drawn = np.column_stack([np.log(self.draws[:, 0]), self.draws[:, 1], np.ones(len(self.draws))])
-        drawn = best + factor * (drawn / np.nan_to_num(self.draws[:, 2:], nan=1.0) - best)
-        drawn = drawn[(drawn[:, 1] > 0) & (drawn[:, 2] > 0) & (np.abs(drawn[:, 0]) < 300 * drawn[:, 2])]
-        columns = {"a": np.exp(drawn[:, 0] / drawn[:, 2]), "m": drawn[:, 1] / drawn[:, 2], "n": 1 / drawn[:, 2]}
-        if self.fit.fixed_a:
-            columns["a"] = np.full(len(drawn), a)
-        rows = (
-            np.arange(len(drawn)) if not stream else np.random.default_rng([self.seed, stream]).permutation(len(drawn))
-        )
+        values, columns = self.fit._settings(), self._stretched()
+        count = len(columns["a"])
+        rows = np.random.default_rng([self.seed, stream]).permutation(count) if stream else np.arange(count)
         origin = {"method": self.fit.method, "plugs": len(self.fit.core.plugs), "seed": self.seed}
         return values | {"draws": {name: columns[name][rows] for name in values} | {"origin": origin}}
+
+    def _stretched(self) -> dict[str, FloatArray]:
+        """Stretching the coefficients of ln Sw, and not a, m and n, keeps every sample's band in proportion."""
+        fit, (a, m, n) = self.fit, np.nan_to_num(self.draws, nan=1.0).T
+        plugs = max(fit.core._stepped or len(fit.core.plugs), MIN_PLUGS)
+        best = np.array([[math.log(fit.a)], [fit.m], [1.0]]) / np.nan_to_num(fit.n, nan=1.0)
+        c = best + intervals.widening(plugs, 0.8) * (np.array([np.log(a), m, np.ones(n.size)]) / n - best)
+        c = c[:, (c[1] > 0) & (c[2] > 0) & (np.abs(c[0]) < 300 * c[2])]
+        a = np.full(c.shape[1], fit.a) if fit.fixed_a else np.exp(c[0] / c[2])
+        return {"a": a, "m": c[1] / c[2], "n": 1 / c[2]}
 
     def _records(self) -> list[dict[str, Any]]:
         ends = {name: self.interval(name) for name in NAMES}
@@ -105,7 +117,7 @@ class Bootstrap(Result):
 def _draw(job: tuple[Problem, int, int, int, float | None, bool]) -> tuple[FloatArray, FloatArray]:
     problem, key, first, count, fixed_a, has_n = job
     out = problem.solve(key, first, count)
-    sound = (np.abs(out[0]) < 300) & (out[1] > 0) & (out[2] > 0) & (out[1] + out[2] < np.inf)
+    sound = determined(out) & (out[1] > 0) & (out[2] > 0)
     out = out if sound.all() else out[:, sound]
     draws = np.empty((out.shape[1], 3))
     draws[:, 0], draws[:, 1], draws[:, 2] = fixed_a or np.exp(out[0]), out[1], out[2] if has_n else np.nan

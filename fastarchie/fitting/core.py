@@ -1,6 +1,7 @@
 """Electrical measurements on core plugs, checked once so that every method can rely on them."""
 
 import functools
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,21 +12,26 @@ from ..display import Result, Sheet, number
 from ..errors import InputError, counted, listing, suggestion
 from ..io.core_columns import check_range
 from ..io.core_tables import MAX_ROWS, factorize
-from ..io.tables import key
+from ..io.headers import key
 from ..physics.arrays import FloatArray, floats
 from ..physics.cementation import current_zone_indicator
 from ..physics.laboratory import rock_type
 
 FULL = 0.995
 """The least Sw at which a plug counts as full of brine."""
+_OWN = ("plug", "phi", "sw", "rt", "rw")
 _CZI_EDGES = (0.2, 0.25, 0.3, 0.35, 0.4)
 
 
 def label(value: Any) -> str | None:
     """A plug's or a group's name as text: 8.0 is "8"."""
-    if value is None or value != value:
+    if value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT")):
         return None
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _as_number(text: str | None) -> float:
+    return float(text) if text and re.fullmatch(r"-?\d+(\.\d+)?", text) else np.inf
 
 
 def _labels(values: ArrayLike, size: int, name: str) -> NDArray[np.object_]:
@@ -36,6 +42,12 @@ def _labels(values: ArrayLike, size: int, name: str) -> NDArray[np.object_]:
         raise InputError(f"{name} has shape {array.shape}, but there are {size:,} measurements.")
     codes, distinct = factorize(array)
     return np.array([label(value) for value in distinct], object)[codes]
+
+
+def check_core(core: Any) -> None:
+    """Refuse anything but core data, such as a path or a DataFrame."""
+    if not isinstance(core, CoreData):
+        raise InputError(f"Expected core data, not {type(core).__name__}. Make it with read_core or CoreData.")
 
 
 class CoreData(Result):
@@ -86,14 +98,16 @@ class CoreData(Result):
         return self.plug.size
 
     def _take(self, chosen: NDArray[Any]) -> "CoreData":
-        own = {name: getattr(self, name)[chosen] for name in ("plug", "phi", "sw", "rt", "rw")}
+        own = {name: getattr(self, name)[chosen] for name in _OWN}
         return CoreData(**own, columns={name: values[chosen] for name, values in self.columns.items()})
 
     def without(self, *plugs: str) -> "CoreData":
         """The data of the other plugs."""
         names = {label(name) for name in plugs}
-        for name in names.difference(self.plugs):
-            raise InputError(f'There is no plug "{name}" to exclude. {suggestion(name, self.plugs)}')
+        if unknown := sorted(map(str, names.difference(self.plugs))):
+            raise InputError(f'There is no plug "{unknown[0]}" to exclude. {suggestion(unknown[0], self.plugs)}')
+        if len(names) == len(self.plugs):
+            raise InputError("Every plug is excluded. Keep at least one.")
         return self._take(np.array([name not in names for name in self.plugs])[self._codes]) if names else self
 
     def _column(self, name: str) -> NDArray[np.object_] | None:
@@ -123,18 +137,20 @@ class CoreData(Result):
             raise InputError(f'The column "{name}" must hold numbers: {error}.') from None
 
     def groups(self, column: str) -> dict[str | None, "CoreData"]:
-        """The data for each value of a column. Rows that have none are under None."""
+        """The data for each value of a column, with numbers in rising order. Rows that have none are under None."""
         codes, labels = factorize(self._named(column))
         spelt: dict[str | None, int] = {}
         same = [spelt.setdefault(text and text.casefold(), k) for k, text in enumerate(labels)]
         codes = np.array(same)[codes]
         order = np.argsort(codes, kind="stable")
         parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-        return {labels[codes[part[0]]]: self._take(part) for part in parts}
+        groups = {labels[codes[part[0]]]: self._take(part) for part in parts}
+        return dict(sorted(groups.items(), key=lambda item: _as_number(item[0])))
 
     def _sum(self, values: ArrayLike) -> FloatArray:
         """The sum of each plug's rows."""
-        return np.bincount(self._codes, np.broadcast_to(values, self.plug.shape), len(self.plugs))
+        sums = np.bincount(self._codes, np.broadcast_to(values, self.plug.shape), len(self.plugs))
+        return np.asarray(sums, float)
 
     def _mean(self, values: FloatArray, chosen: NDArray[np.bool_] | bool = True) -> FloatArray:
         """The mean of each plug's chosen rows, or NaN if it has none."""
@@ -149,9 +165,14 @@ class CoreData(Result):
         np.minimum.at(nearest, self._codes, distance)
         return distance <= nearest[self._codes]
 
+    @functools.cached_property
+    def _stepped(self) -> int:
+        """How many plugs have saturation steps, and so say anything of n."""
+        return int(np.count_nonzero(self._sum(self.sw < FULL)))
+
     @property
     def _has_steps(self) -> bool:
-        return bool((self.sw < FULL).any())
+        return self._stepped > 0
 
     @functools.cached_property
     def _f(self) -> FloatArray:
@@ -176,7 +197,7 @@ class CoreData(Result):
             )
 
     def _records(self) -> list[dict[str, Any]]:
-        own = {name: getattr(self, name) for name in ("plug", "phi", "sw", "rt", "rw")}
+        own = {name: getattr(self, name) for name in _OWN}
         columns = {name: values.tolist() for name, values in (own | self.columns | own).items()}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

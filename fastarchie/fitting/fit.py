@@ -11,8 +11,8 @@ from ..display import Result, Sheet, number
 from ..errors import InputError, counted, listing, warn
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
-from .core import CoreData
-from .methods import Problem, method_name, pose
+from .core import FULL, CoreData
+from .methods import Problem, determined, method_name, pose
 
 ERRORS = {
     "ea": "Ea",
@@ -27,8 +27,15 @@ ERRORS = {
     "held_out_ln_f": "held out, ln F",
 }
 _USUAL = {"a": (0.3, 4.0), "m": (1.0, 4.0), "n": (1.0, 5.0)}
+_LOOSE_A = 0.12
+"""The standard error of ln a beyond which a 95% interval from a dozen plugs spans nearly a factor of 2."""
 OUTLYING = 5.0
 """A plug is outlying if its held-out error is this many times the median plug's."""
+
+
+def error_text(value: float) -> str:
+    """An error measure, to four decimals however small it is."""
+    return number(round(value, 4), 4)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,7 +50,7 @@ class Plugs(Result):
     def _sheets(self) -> list[Sheet]:
         header = ["plug", "φ", "F", "m", "n", "τ", "CZI", "Δa", "Δm", "Δn", "held out", ""]
         rows = [
-            [name, *(number(value, 3 if k != 1 else 1) for k, value in enumerate(values)), "outlying" * outlying]
+            [name, *(number(round(value, 3)) for value in values), "outlying" * outlying]
             for name, *values, outlying in zip(*self._columns.values(), strict=True)
         ]
         caption = (
@@ -114,7 +121,7 @@ class Fit(Result):
         return [{"method": self.method, "fixed_a": self.fixed_a, "a": self.a, "m": self.m, "n": self.n, **self.errors}]
 
     def _sheets(self) -> list[Sheet]:
-        row = [*(number(value) for value in (self.a, self.m, self.n)), *(number(e, 4) for e in self.errors.values())]
+        row = [*(number(value) for value in (self.a, self.m, self.n)), *map(error_text, self.errors.values())]
         title = f"{self.method} fit to {counted(len(self.core.plugs), 'plug')}" + ", a fixed" * bool(self.fixed_a)
         return [Sheet(title, ["a", "m", "n", *(ERRORS[name] for name in self.errors)], [row], " ".join(self.warnings))]
 
@@ -168,17 +175,18 @@ def _doubts(core: CoreData, values: dict[str, float], free: bool, without: Float
         for name, value in values.items()
         if value < _USUAL[name][0] or value > _USUAL[name][1]
     ]
-    if free and not without[0].std() * math.sqrt(len(core.plugs) - 1) < math.log(2) / 4:
+    if free and not without[0].std() * math.sqrt(len(core.plugs) - 1) < _LOOSE_A:
         doubts.append(
-            f"A free a is poorly determined by {counted(len(core.plugs), 'plug')} with porosity from "
-            f"{core.phi.min():.3g} to {core.phi.max():.3g}: it is uncertain by over a factor of 2. Use it only with its "
-            "m and near that range, or fix a."
+            f"A free a is poorly determined: its standard error is over {_LOOSE_A:.0%}. Use it only with its own m "
+            "and within the plugs' range of porosity, or fix a."
         )
     if outliers := _outliers(core, without):
         doubts.append(f"Outlying, and kept in the fit unless you exclude them: plug {listing(outliers)}.")
-    if (pressures := core._column("pressure")) is not None and len(set(pressures)) > 1:
+    if (pressures := core._column("pressure")) is not None and len(set(pressures) - {None}) > 1:
         doubts.append("The fit pools several pressures. Fit by pressure to keep them apart.")
-    if (cycles := core._column("cycle")) is not None and len(set(cycles[core.sw < 1])) > 1:
+    if (cycles := core._column("cycle")) is not None and len(
+        {cycle.casefold() for cycle in cycles[core.sw < FULL] if cycle}
+    ) > 1:
         doubts.append("The fit pools several cycles. Fit by cycle to keep drainage and imbibition apart.")
     return doubts
 
@@ -195,7 +203,7 @@ def fit_quietly(core: CoreData, method: str, a: float | None) -> Fit:
     method, a = method_name(method), check_a(a)
     problem = pose(core, method, a)
     best = problem.best()
-    if not np.isfinite(best[:3]).all() or abs(best[0]) > 300:
+    if not determined(best):
         raise InputError(
             f"The {method} fit did not converge to one answer: there are too few measurements, or Sw, porosity and "
             "Rt do not vary independently. Add plugs or saturation steps" + (", or fix a." if a is None else ".")
@@ -207,6 +215,7 @@ def fit_quietly(core: CoreData, method: str, a: float | None) -> Fit:
             "columns and their units" + (", or fix a." if a is None and name == "m" else ".")
         )
     without = problem.leave_each_out()
+    without[:, ~determined(without)] = np.nan
     n = float(best[2]) if core._has_steps else math.nan
     values = {"a": math.exp(best[0]) if a is None else a, "m": float(best[1]), "n": n}
     doubts = tuple(_doubts(core, values, a is None, without))

@@ -40,12 +40,16 @@ def check_interval(level: float, kind: str) -> None:
         raise InputError(f'There is no interval "{kind}". {suggestion(kind, KINDS)}')
 
 
-def widening(units: int, level: float) -> float:
-    """How much too narrow plain percentiles are for so few plugs: Student's t over z, times √(P/(P−2))."""
+def student(units: int, level: float) -> float:
+    """How many standard errors either side of a mean of so few units hold the true one: Student's t."""
     from scipy.special import stdtrit
 
-    tail = (1 + level) / 2
-    return float(stdtrit(units - 1, tail)) / _NORMAL.inv_cdf(tail) * math.sqrt(units / (units - 2))
+    return float(stdtrit(units - 1, (1 + level) / 2))
+
+
+def widening(units: int, level: float) -> float:
+    """How much too narrow plain percentiles are for so few plugs: Student's t over z, times √(P/(P−2))."""
+    return student(units, level) / _NORMAL.inv_cdf((1 + level) / 2) * math.sqrt(units / (units - 2))
 
 
 def percentile(draws: FloatArray, level: float) -> FloatArray:

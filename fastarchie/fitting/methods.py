@@ -6,15 +6,21 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, counted, suggestion
 from ..kernels import cape, regression
 from ..kernels.lanes import WIDTH
 from ..physics.arrays import FloatArray
-from .core import FULL, CoreData
+from .core import FULL, CoreData, check_core
 
 _UPPER = ((0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2))
 _EXACT_JACKKNIFE = 500
+
+
+def determined(estimates: FloatArray) -> NDArray[np.bool_]:
+    """Which columns of ln a, m and n are answers. Where Sw does not vary, rounding errors can give an n of 1e12."""
+    return (np.abs(estimates[0]) < 300) & (np.abs(estimates[1]) + np.abs(estimates[2]) < 1000)
 
 
 @dataclass(frozen=True)
@@ -150,13 +156,12 @@ def method_name(name: str) -> str:
     """The name of a method, in the table's spelling."""
     if str(name).lower() not in METHODS:
         raise InputError(f'There is no method "{name}". {suggestion(name, METHODS)}')
-    return name.lower()
+    return str(name).lower()
 
 
 def pose(core: CoreData, method: str, a: float | None) -> Problem:
     """A method's problem, once the data are known to be enough for it."""
-    if not isinstance(core, CoreData):
-        raise InputError(f"Expected core data, not {type(core).__name__}. Make it with read_core or CoreData.")
+    check_core(core)
     if a is None and np.ptp(np.log(core.phi)) < 1e-6:
         raise InputError(
             f"The core has {counted(len(core.plugs), 'plug')} of one porosity ({core.phi[0]:g}), too few to tell a "

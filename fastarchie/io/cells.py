@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from .arrow import to_floats
+from .arrow import to_arrow, to_floats
 
 _MISSING = (
     r"(?i)^(|[-–—_.*?/]+|\(?null\)?|none|nil|[-+]?nan|<?n\.?/?a\.?>?|n\.?/?[dm]\.?|nmp|missing|err|\\n|[-+]?inf(inity)?"
@@ -94,9 +94,9 @@ def parse_numbers(cells: pa.Array, file_marks: frozenset[str] = frozenset(), *, 
     else:
         ambiguous = commas
     for mask, changes in ((as_comma, ((r"\.", ""), (",", "."))), (as_point, ((",", ""),))):
-        cells = pc.if_else(pa.array(mask), _substitute(cells, *changes), cells) if mask.any() else cells
+        cells = pc.if_else(to_arrow(mask), _substitute(cells, *changes), cells) if mask.any() else cells
     plain = matches(cells, _PLAIN)
     values = np.full(len(cells), np.nan)
-    values[plain] = to_floats(cells.filter(pa.array(plain)).cast(pa.float64()))
+    values[plain] = to_floats(cells.filter(to_arrow(plain)).cast(pa.float64()))
     values[np.isinf(values)] = np.nan
     return Numbers(values, ~plain & ~missing & ~ambiguous, ambiguous, percent & plain)

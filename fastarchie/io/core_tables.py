@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, warn
 from ..physics import units
-from .core_columns import HEADINGS, check_names, is_known, match_columns, read_column
-from .tables import Table, read_tables
+from .core_columns import HEADINGS, check_names, header_temperature, is_known, match_columns, read_column
+from .tables import Column, Table, check_length, read_tables
 
 MAX_ROWS = 1_000_000
-_SUMMARY = re.compile(r"(?i)(average|avg|mean|median|total|sum|min(imum)?|max(imum)?|composite|st\.? ?dev\w*)[.:]?")
+_AUXILIARY = ("resistance", "length", "diameter", "temperature", "rw_temperature", "pressure")
+"""Many studies have no use for these, so a fault in one counts only once it is required."""
 
 
 def present(values: NDArray[Any]) -> NDArray[np.bool_]:
@@ -45,6 +46,8 @@ class Rows:
     headers: dict[str, str] = field(default_factory=dict)
     """The header of each column that has a standard name."""
     units: dict[str, str] = field(default_factory=dict)
+    faults: dict[str, str] = field(default_factory=dict)
+    """Why an auxiliary column could not be read."""
 
     def __len__(self) -> int:
         return self.numbers.size
@@ -67,7 +70,7 @@ class Rows:
     def take(self, chosen: NDArray[Any]) -> "Rows":
         """Some of the rows."""
         columns = {name: values[chosen] for name, values in self.columns.items()}
-        return Rows(columns, self.places[chosen], self.numbers[chosen], dict(self.headers), dict(self.units))
+        return Rows(columns, self.places[chosen], self.numbers[chosen], *_descriptions([self]))
 
     def skip(self, mask: NDArray[np.bool_], reason: str) -> "Rows":
         """The other rows, with a warning that names the skipped ones."""
@@ -85,11 +88,13 @@ class Rows:
     def require(self, *names: str) -> None:
         """Refuse a table that lacks a column."""
         for name in names:
+            if name in self.faults:
+                raise InputError(self.faults[name])
             if name not in self:
                 found = listing((f'"{self.headers.get(column, column)}"' for column in self.columns), 16)
                 raise InputError(
-                    f'{self.place} has no column for {HEADINGS[name].title}. Its columns are {found}. Head one "{name}", '
-                    f'or name it with --column "{name}=HEADER" (columns= in Python).'
+                    f"{self.place} has no column for {HEADINGS[name].title}. Its columns are {found}. "
+                    f'Head one "{name}", or name it with --column "{name}=HEADER" (columns= in Python).'
                 )
 
     def complete(self, *names: str) -> "Rows":
@@ -103,6 +108,12 @@ class Rows:
         return rows
 
 
+def _descriptions(parts: Sequence[Rows]) -> list[dict[str, str]]:
+    """The headers, units and faults of several tables, the later winning."""
+    each = [(part.headers, part.units, part.faults) for part in parts]
+    return [{name: text for one in kind for name, text in one.items()} for kind in zip(*each, strict=True)]
+
+
 def read_rows(
     sources: Iterable[Any], wanted: Collection[str], *, columns: Mapping[str, str] | None, sheet: str | None
 ) -> list[Rows]:
@@ -114,13 +125,13 @@ def read_rows(
     unique = {os.path.realpath(s) if isinstance(s, str | os.PathLike) else id(s): s for s in flat}
     if not unique:
         raise InputError("No core table was given.")
-    tables = [
-        table
-        for source in unique.values()
-        for table in read_tables(source, lambda name: is_known(name) or name.casefold() in headers, sheet=sheet)
-    ]
-    if (total := sum(table.rows.size for table in tables)) > MAX_ROWS:
-        raise InputError(f"{tables[0].place}: {total:,} rows are over the limit of {MAX_ROWS:,} for core.")
+
+    def known(name: str) -> bool:
+        return is_known(name) or name.casefold() in headers
+
+    tables = [table for one in unique.values() for table in read_tables(one, known, sheet=sheet, max_rows=MAX_ROWS)]
+    total = sum(table.rows.size for table in tables)
+    check_length(total, MAX_ROWS, tables[0].place if len(tables) == 1 else "The study")
     if not total:
         raise InputError(f"{tables[0].place} has no rows of data below its header.")
     for header in named.values():
@@ -129,30 +140,62 @@ def read_rows(
     return [_from_table(table, named, {*wanted, *named}) for table in tables if table.rows.size]
 
 
-def _from_table(table: Table, named: Mapping[str, str], wanted: Collection[str]) -> Rows:
-    chosen = match_columns(table, named, wanted)
+def _skip_asides(table: Table, chosen: Mapping[str, Column]) -> None:
+    """Drop the rows that are no measurements."""
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
-    if table.columns:
-        codes, labels = factorize(chosen.get("plug", table.columns[0]).texts())
-        table.skip(np.array([bool(_SUMMARY.fullmatch(label or "")) for label in labels], bool)[codes], "of totals")
+    for column in dict.fromkeys([*table.columns[:1], *chosen.values()]):
+        table.skip_summaries(column, anywhere=True)  # each plug's block may end in its own average
+    if len(chosen) > 2 and (first := table.columns[0]) is not chosen.get("plug"):
         alone = np.sum([column.filled for column in table.columns], axis=0) == 1
-        if len(chosen) > 2 and (first := table.columns[0]) is not chosen.get("plug"):
+        if alone.any() and first in chosen.values():
             table.skip(alone & table.parse(first).text, "with only a remark")
-    values = {name: read_column(table, name, column) for name, column in chosen.items()}
+
+
+def _from_table(table: Table, named: Mapping[str, str], wanted: Collection[str]) -> Rows:
+    chosen = match_columns(table, named, wanted)
+    _skip_asides(table, chosen)
+    rows = Rows({}, np.full(table.rows.size, None), table.rows)
+    rows.places[:] = f"{table.place}, {table.row_word}"
+    for name, column in chosen.items():
+        try:
+            rows.columns[name] = read_column(table, name, column)
+        except InputError as error:
+            if name not in _AUXILIARY or name in named:
+                raise
+            rows.faults[name] = str(error)
+            continue
+        rows.headers[name] = column.header
+        if not units.is_blank(column.unit):
+            rows.units[name] = column.unit
+    for name, to in (("rt", "temperature"), ("ro", "temperature"), ("rw", "rw_temperature")):
+        if name in chosen and to in wanted and (degrees := header_temperature(chosen[name])) is not None:
+            rows.fill(to, np.full(len(rows), degrees))
+    used = [chosen[name] for name in rows.headers]
     for column in table.columns:
-        if column not in chosen.values():
-            values.setdefault(column.header if column.header not in HEADINGS else f"{column.header} ", column.texts())
+        if column not in used:
+            rows.columns.setdefault(f"{column.header} " if column.header in HEADINGS else column.header, column.texts())
     warn(*dict.fromkeys(table.notes))
-    places = np.full(table.rows.size, f"{table.place}, {table.row_word}", object)
-    found = {name: column.unit for name, column in chosen.items() if not units.is_blank(column.unit)}
-    return Rows(values, places, table.rows, {name: column.header for name, column in chosen.items()}, found)
+    return rows
 
 
 def fill_down(values: NDArray[Any], groups: NDArray[np.intp] | None = None) -> NDArray[Any]:
     """Each missing entry takes the one above it, but not from another group."""
     last = np.maximum.accumulate(np.where(present(values), np.arange(values.size), 0))
     return values[last if groups is None else np.where(groups[last] == groups, last, np.arange(values.size))]
+
+
+def firsts(codes: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Where each code first occurs."""
+    return np.unique(codes, return_index=True)[1]
+
+
+def first_known(values: NDArray[Any], groups: NDArray[np.intp]) -> NDArray[Any]:
+    """For each entry, the first number that its group has."""
+    known, first = np.flatnonzero(present(values)), np.full(groups.max(initial=0) + 1, np.nan)
+    known = known[firsts(groups[known])]
+    first[groups[known]] = values[known]
+    return first[groups]
 
 
 def stack(parts: Sequence[Rows]) -> Rows:
@@ -165,8 +208,7 @@ def stack(parts: Sequence[Rows]) -> Rows:
         for name, like in kinds.items()
     }
     places, numbers = np.concatenate([p.places for p in parts]), np.concatenate([p.numbers for p in parts])
-    headers = {name: header for part in parts for name, header in part.headers.items()}
-    return Rows(columns, places, numbers, headers, {name: unit for p in parts for name, unit in p.units.items()})
+    return Rows(columns, places, numbers, *_descriptions(parts))
 
 
 def _loose(name: str) -> str:
@@ -196,7 +238,6 @@ def join(rows: Rows, plugs: Rows) -> NDArray[np.bool_]:
     found = np.array([exact.get(k, loose.get((_loose(k[0] or ""), k[1]), -1)) for k in distinct], np.intp)[codes]
     for name, values in plugs.columns.items():
         rows.fill(name, np.concatenate([values, _blank(values, 1)])[found])
-    rows.headers, rows.units = plugs.headers | rows.headers, plugs.units | rows.units
-    if "plug" in plugs.columns:
-        rows.columns["plug"] = np.where(found >= 0, plugs["plug"][found], rows["plug"])
+    rows.headers, rows.units, rows.faults = _descriptions([plugs, rows])
+    rows.columns["plug"] = np.where(found >= 0, plugs["plug"][found], rows["plug"])
     return np.isin(np.arange(len(plugs)), found)

@@ -11,11 +11,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
 from ..errors import InputError, suggestion
-from .arrow import whole
+from .arrow import labelled, whole
 from .text import check_file, read_text
 
 HEAD_ROWS = 200
@@ -45,7 +46,8 @@ class Grid:
 
 
 def _columns(rows: Sequence[Row], width: int) -> list[pa.Array]:
-    return [pa.array([row[k] if k < len(row) else "" for row in rows], pa.string()) for k in range(width)]
+    # pyarrow.array would import pandas where that is installed, which takes longer than a fit.
+    return [labelled(np.empty(0), [row[k] if k < len(row) else "" for row in rows]).dictionary for k in range(width)]
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

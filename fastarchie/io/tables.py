@@ -1,9 +1,9 @@
 """Any table that a user has, as named columns with units: logs, core measurements and tops alike."""
 
 import functools
+import itertools
 import os
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,42 +16,16 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
-from ..physics import units
 from . import arrow
 from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
-from .grids import MAX_COLUMNS, Grid, Row, header_row, text_grid, workbook_grids
+from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, Row, text_grid, workbook_grids
+from .headers import count_known, describe, find_header, key, split_header
 from .output import restore_text
 from .text import check_file
 
-_NUMBER = re.compile(r"[-+−]?[\d.,]*\d[.]?([eE][-+]?\d+)? ?%?")
-_BRACKETS = str.maketrans("（）［］％", "()[]%")
-_SUMMARY = re.compile(r"(?i)((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std?\.? ?dev)[.:]?")
-
-
-def words(text: str) -> list[str]:
-    """The words of a header, in lower case."""
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
-
-
-def key(text: str) -> str:
-    """A header without case, spaces or punctuation."""
-    return "".join(words(text))
-
-
-@functools.lru_cache(maxsize=1 << 14)
-def split_header(header: str) -> tuple[str, str, str]:
-    """A header's name, the part of the name that is no unit, and its unit.
-
-    >>> split_header("Porosity (%)"), split_header("Rw_ohmm"), split_header("GR[0]")
-    (('Porosity', 'Porosity', '%'), ('Rw_ohmm', 'Rw', 'ohmm'), ('GR[0]', 'GR[0]', ''))
-    """
-    header = " ".join(header.translate(_BRACKETS).split()).lstrip("#").strip()
-    if (found := re.fullmatch(r"(.*?\S)[ _]*[(\[]([^()\[\]]*)[)\]]\*?", header)) and not found[2].isdecimal():
-        return found[1], found[1], found[2].strip()
-    for cut in re.finditer(r"(?<=[^\s_,])([\s_,]+|(?=%)|[./](?=\w))", header[:80]):
-        if units.is_known(header[cut.end() :]):
-            return header, header[: cut.start()], header[cut.end() :]
-    return header, header, ""
+_SUMMARY = (
+    r"(?i)^((grand )?totals?|sum|means?|averages?|avg|median|min(imum)?|max(imum)?|composite|std?\.? ?dev\w*)[.:]?$"
+)
 
 
 @dataclass(eq=False)
@@ -103,6 +77,17 @@ class Table:
             numbers = f"{self.row_word} {listing(self.rows[mask])}"
             self.notes.append(f"{self.place}: skipped {counted(int(mask.sum()), 'row')} {reason} ({numbers}).")
             self.keep(~mask)
+
+    def skip_summaries(self, column: Column, *, anywhere: bool = False) -> None:
+        """Drop the rows at the foot, or `anywhere`, that a column labels as totals or averages.
+
+        A label that the next or the last row has too is the name of a well or a plug.
+        """
+        if column.cells.type != pa.string() or not (found := matches(column.cells, _SUMMARY)).any():
+            return
+        repeats = np.diff(arrow.to_codes(column.cells)[0]) == 0
+        found &= ~np.append(True, repeats) & ~np.append(repeats, False)
+        self.skip(found if anywhere else np.logical_and.accumulate(found[::-1])[::-1], "summarising the rest")
 
     def keep(self, mask: NDArray[np.bool_]) -> None:
         """Keep only some rows."""
@@ -162,41 +147,55 @@ class Table:
         return numbers
 
 
-def read_tables(source: Any, known: Callable[[str], bool], *, sheet: str | None = None) -> list[Table]:
+def read_tables(
+    source: Any, known: Callable[[str], bool], *, sheet: str | None = None, max_rows: int | None = None
+) -> list[Table]:
     """The tables in a file, a DataFrame or an Arrow table: one, or one for each sheet that has a header.
 
-    The header is the early row in which `known` recognises the most names.
+    The header is the early row in which `known` recognises the most names. A source that is plainly longer than
+    `max_rows` is refused before it is read.
     """
     if not isinstance(source, str | os.PathLike):
-        return [from_arrow(_as_arrow(source), "The table")]
+        typed = _as_arrow(source)
+        check_length(typed.num_rows, max_rows, "The table")
+        return [from_arrow(typed, "The table")]
     path = Path(source)
     check_file(path)
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PAR1" or path.suffix.lower() == ".parquet":
-        arrow.read_footer(path)
-        try:
-            stored = pq.ParquetFile(path).read()
-            stored.validate(full=True)
-            return [from_arrow(stored, str(path))]
-        except (OSError, UnicodeDecodeError, pa.ArrowException) as error:
-            raise arrow.unreadable(path, error) from None
-
-    def score(row: Row) -> int:
-        names = {
-            split_header(cell) for cell in row[:MAX_COLUMNS] if 0 < len(cell) < 120 and not _NUMBER.fullmatch(cell)
-        }
-        return sum(known(name) or known(stem) for name, stem, _ in names)
-
-    grids = workbook_grids(path, sheet) if magic in (b"PK\3\4", b"\xd0\xcf\x11\xe0") else [text_grid(path, score)]
+        check_length(arrow.read_footer(path)[0].num_rows, max_rows, str(path))
+        return [_from_parquet(path)]
+    score = functools.partial(count_known, known)
+    if magic in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
+        grids = workbook_grids(path, sheet)
+    else:
+        if max_rows is not None:
+            check_length(_lines_with_digits(path, max_rows + HEAD_ROWS + 1) - HEAD_ROWS, max_rows, str(path))
+        grids = [text_grid(path, score)]
     grids = [grid for grid in grids if any(cell.strip() for row in grid.head for cell in row)]
     if not grids:
         raise InputError(f"{path} is empty.")
-    return [_from_grid(grid, score) for grid in [g for g in grids if any(map(score, g.head))] or grids[:1]]
+    headed = [grid for grid in grids if any(map(score, grid.head))]
+    return [_from_grid(grid, score) for grid in headed or grids[:1]]
+
+
+def _lines_with_digits(path: Path, most: int) -> int:
+    with path.open("rb") as file:
+        return sum(1 for _ in itertools.islice(filter(re.compile(rb"\d").search, file), most))
+
+
+def _from_parquet(path: Path) -> Table:
+    try:
+        stored = pq.ParquetFile(path).read()
+        stored.validate(full=True)
+        return from_arrow(stored, str(path))
+    except (OSError, UnicodeDecodeError, pa.ArrowException) as error:
+        raise arrow.unreadable(path, error) from None
 
 
 def _as_arrow(source: Any) -> pa.Table:
-    if hasattr(source, "reset_index"):  # pandas, whose columns may mix numbers and text
+    if hasattr(source, "reset_index") and hasattr(source, "columns"):  # pandas, whose columns may mix numbers and text
         frame = source.reset_index(drop=all(name is None for name in source.index.names))
         columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
         arrays = [pa.array(c.astype("string") if c.dtype == object else c, from_pandas=True) for c in columns]
@@ -205,6 +204,12 @@ def _as_arrow(source: Any) -> pa.Table:
         return pa.table(source)
     except (TypeError, ValueError, pa.ArrowException):
         raise InputError(f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}.") from None
+
+
+def check_length(count: int, limit: int | None, place: str) -> None:
+    """Refuse more rows than a limit."""
+    if limit is not None and count > limit:
+        raise InputError(f"{place} has more rows than the limit of {limit:,}. Split it into smaller studies.")
 
 
 def check_width(count: int, place: str) -> None:
@@ -232,34 +237,11 @@ def from_arrow(source: pa.Table, place: str) -> Table:
     return table
 
 
-def _is_unit_row(row: Row) -> bool:
-    cells = [cell.strip() for cell in row if cell.strip()]
-    stated = [cell for cell in cells if units.is_known(cell) or re.search(r"[(\[].*[)\]]$", cell)]
-    blank = [cell for cell in cells if units.is_blank(cell)]
-    numeric = any(_NUMBER.fullmatch(cell) for cell in cells)
-    return not numeric and bool(stated or blank) and 3 * (len(stated) + len(blank)) >= len(cells)
-
-
-def _header(grid: Grid, score: Callable[[Row], int]) -> tuple[int, int, list[Column]]:
-    """Where the header is, where the data start, and the columns without their cells."""
-    head = grid.head
-    top = header_row(head, score)
-    check_width(len(head[top]), grid.place)
-    start = top + 1
-    while start < len(head) and not any(cell.strip() for cell in head[start]):
-        start += 1
-    below = head[start] if start < len(head) and _is_unit_row(head[start]) else []
-    columns = []
-    for k, cell in enumerate(head[top]):
-        header, extra = " ".join(cell.split()), below[k].strip() if k < len(below) else ""
-        name, stem, unit = split_header(header)
-        unit = (split_header(f"x {extra}")[2] or extra) if extra and not (unit and units.is_blank(extra)) else unit
-        columns.append(Column(header, name, stem, unit, pa.nulls(0)))
-    return top, start + bool(below), columns
-
-
 def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
-    top, start, columns = _header(grid, score)
+    top, start, names, below = find_header(grid.head, score)
+    check_width(len(names), grid.place)
+    pairs = itertools.zip_longest(names, below[: len(names)], fillvalue="")
+    columns = [Column(name, *describe(name, unit), pa.nulls(0)) for name, unit in pairs]
     arrays, lengths = grid.body(start, len(columns))
     for column, cells in zip(columns, arrays, strict=True):
         column.cells = pc.utf8_trim(cells, " \t\r\n\xa0\u200b\ufeff\u202f\u3000")
@@ -277,28 +259,21 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
     table.keep(used)
     table.skip(remark[used], "with a comment")
     for row in grid.head[top:start]:
-        pairs = [
-            (c, cell.strip()) for c, cell in zip(columns, row, strict=False) if cell.strip() and c in table.columns
-        ]
-        if len(pairs) > 1:
-            same = [matches(column.cells, f"^{re.escape(cell)}$") for column, cell in pairs[:3]]
-            table.skip(np.logical_and.reduce(same), "repeating the header")
+        _skip_repeats(table, dict(zip(columns, map(str.strip, row), strict=False)))
     if table.columns:
-        table.skip(_summaries(table.columns[0].cells), "summarising the rest")
+        table.skip_summaries(table.columns[0])
         table.cut_off |= grid.unfinished and _ends_mid_number(table.columns[-1].cells)
     # The row that is cut off may be among those just skipped.
     table.cut_off &= bool(table.rows.size) and table.rows[-1] == rows[used][-1]
     return table
 
 
-def _summaries(labels: pa.Array) -> NDArray[np.bool_]:
-    """The rows at the foot of a table that hold its totals or averages. A name that repeats is a well's or plug's."""
-    foot, found = labels[-12:].to_pylist(), np.zeros(len(labels), bool)
-    for back, label in enumerate(foot[:0:-1], 1):
-        if not _SUMMARY.fullmatch(label) or foot.count(label) > 1:
-            break
-        found[-back] = True
-    return found
+def _skip_repeats(table: Table, header: dict[Column, str]) -> None:
+    """Drop the rows that repeat a row of the header, as at the top of each printed page."""
+    telling = [column for column in table.columns if header.get(column)][:3]
+    if len(telling) > 1:
+        same = [matches(column.cells, f"^{re.escape(header[column])}$") for column in telling]
+        table.skip(np.logical_and.reduce(same), "repeating the header")
 
 
 def _ends_mid_number(cells: pa.Array) -> bool:
