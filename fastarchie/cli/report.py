@@ -17,7 +17,7 @@ def report(
         list[Path] | None, Option("--results", metavar="RESULTS", help="What sw wrote; repeat to overlay models.")
     ] = None,
     well: Annotated[
-        list[str] | None, Option(metavar="NAME", help="A well to plot; by default the six with most hydrocarbon.")
+        list[str] | None, Option(metavar="NAME", help="A well to plot; by default the four with most hydrocarbon.")
     ] = None,
     title: Annotated[str, Option(help="The page's heading.")] = "Water saturation report",
     figures: Annotated[Path | None, Option(metavar="DIR", help="Also save each figure in this folder.")] = None,

@@ -2,12 +2,14 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
 
 from ..display import plain
@@ -25,6 +27,7 @@ HALF, FULL = (4.9, 3.9), (10.0, 3.1)
 PHI, SW = "Porosity φ (v/v)", "Water saturation Sw (v/v)"
 BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.0}
 _DENSE = 400
+_MARGINS = {"left": 0.68, "right": 0.15, "bottom": 0.46, "top": 0.3}
 
 Target = Axes | Sequence[Axes] | None
 """Where a figure of several panels goes: one axes to divide, or one for each panel."""
@@ -77,11 +80,12 @@ def panels(
     *,
     columns: int | None = None,
     projection: str | None = None,
-    **grid: Any,
+    margins: Mapping[str, float] | None = None,
+    **spacing: Any,
 ) -> list[Any]:
     """Axes for a figure: those given, or the given one divided, or those of a new figure.
 
-    A new figure is laid out by matplotlib, unless `grid` gives it margins, which is far quicker.
+    A new figure has fixed `margins`, in inches: matplotlib's own layout would double the time to draw it.
     """
     if ax is not None and not isinstance(ax, Axes):
         axes = list(np.ravel(np.array(ax, object)))
@@ -91,30 +95,41 @@ def panels(
         axes = [ax]
     else:
         shape = (math.ceil(count / (columns or count)), columns or count)
-        figure, cells = _new_cells(size, shape, grid) if ax is None else _divided(ax, shape, grid)
+        figure, cell = _new_cell(size, _MARGINS | dict(margins or {})) if ax is None else _cell_of(ax)
+        cells = cell.subgridspec(*shape, **spacing)
         axes = [figure.add_subplot(cells[k], projection=projection) for k in range(count)]
     for each in axes:
         each.tick_params(labelsize=SMALL + 0.5, length=2.5, pad=2)
     return axes
 
 
-def _new_cells(size: tuple[float, float], shape: tuple[int, int], grid: dict[str, Any]) -> tuple[Any, Any]:
-    figure = _Figure(figsize=size, layout="none" if "left" in grid else "constrained")
-    return figure, figure.add_gridspec(*shape, **grid)
+def _new_cell(size: tuple[float, float], margins: Mapping[str, float]) -> tuple[Any, Any]:
+    figure, (width, height) = _Figure(figsize=size, layout="none"), size
+    left, right = margins["left"] / width, 1 - margins["right"] / width
+    bottom, top = margins["bottom"] / height, 1 - margins["top"] / height
+    return figure, figure.add_gridspec(left=left, right=right, bottom=bottom, top=top)[0]
 
 
-def _divided(ax: Any, shape: tuple[int, int], grid: dict[str, Any]) -> tuple[Any, Any]:
+def _cell_of(ax: Any) -> tuple[Any, Any]:
+    """Remove an axes, and return its figure and the place that it had."""
     figure, cell, box = ax.figure, ax.get_subplotspec(), ax.get_position()
-    inner = {name: value for name, value in grid.items() if name not in ("left", "right", "top", "bottom")}
     ax.remove()
-    if cell is not None:
-        return figure, cell.subgridspec(*shape, **inner)
-    return figure, figure.add_gridspec(*shape, left=box.x0, right=box.x1, bottom=box.y0, top=box.y1, **inner)
+    return figure, cell or figure.add_gridspec(left=box.x0, right=box.x1, bottom=box.y0, top=box.y1)[0]
 
 
-def single(ax: Axes | None, size: tuple[float, float] = HALF) -> Any:
+def single(ax: Axes | None, size: tuple[float, float] = HALF, **margins: float) -> Any:
     """The axes of a figure that has one."""
-    return panels(ax, 1, size)[0]
+    return panels(ax, 1, size, margins=margins)[0]
+
+
+def width_of(text: str, size: float) -> float:
+    """The width in inches of a text at some size in points."""
+    return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0] / 72
+
+
+def room_for(labels: Sequence[str]) -> float:
+    """The margin in inches that some tick labels need."""
+    return 0.15 + max(width_of(label, SMALL + 0.5) for label in labels)
 
 
 def round_values(low: float, high: float, most: int = 9) -> list[float]:
@@ -173,15 +188,15 @@ def note(ax: Any, text: str, corner: str = "upper left") -> None:
     ax.text(*place, text, transform=ax.transAxes, ha=side, va=va, fontsize=SMALL, bbox=BACKING, zorder=6)
 
 
-def finish(ax: Any, title: str, x: str, y: str, *, legend: str | None = None) -> Figure:
-    """Label the axes, and return their figure. `legend` is the legend's place."""
+def finish(ax: Any, title: str, x: str, y: str, *, legend: str | None = None, columns: int = 1) -> Figure:
+    """Label the axes, and return their figure. `legend` is the legend's place, and `columns` its width."""
     ax.set_title(title, fontsize=TEXT + 0.5, loc="left", fontweight="bold", y=1.0)
     ax.set_xlabel(x, fontsize=TEXT)
     ax.set_ylabel(y, fontsize=TEXT)
     ax.grid(True, color=FAINT, linewidth=0.5)
     ax.set_axisbelow(True)
     if legend and ax.get_legend_handles_labels()[0]:
-        box = ax.legend(loc=legend, fontsize=SMALL, framealpha=0.85, edgecolor="none", labelspacing=0.3)
+        box = ax.legend(loc=legend, fontsize=SMALL, framealpha=0.85, edgecolor="none", labelspacing=0.3, ncols=columns)
         for handle in box.legend_handles:
             if hasattr(handle, "set_sizes"):
                 handle.set_sizes([20])

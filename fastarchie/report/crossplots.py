@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -56,11 +57,9 @@ def _coloured(ax: Any, x: Any, y: Any, values: Any, label: str) -> None:
     if np.isnan(values).all():
         c.points(ax, x, y, color=c.BLUE, alpha=0.4)
         return
-    from matplotlib import colormaps
-
     dots = c.points(ax, x, y, c=values, cmap=colormaps["cividis"].with_extremes(bad=c.PINK), plotnonfinite=True)
-    dots.set_clim(0, 1)
-    bar = ax.figure.colorbar(dots, ax=ax, pad=0.02, aspect=30)
+    dots.set_clim(0, np.clip(np.nanmax(values), 0.1, 1))
+    bar = ax.figure.colorbar(dots, ax=ax, pad=0.02, aspect=30, fraction=0.12)
     bar.set_label(label, fontsize=c.TEXT)
     bar.ax.tick_params(labelsize=c.SMALL)
 
@@ -104,7 +103,7 @@ class Lines:
             ax.plot(self.arw / phi**self.m / sw**self.n, phi, label=f"Sw = {sw:g}", zorder=3, **look)
         text = f"a·Rw = {self.arw:.3g} ohm·m, m = {self.m:.2f}" + f", n = {self.n:.2f}" * bool(self.n > 0)
         if self.misfit > EXACT:
-            text = f"Typical lines, within {self.misfit:.2f} of the model's\nSw for 95% of the samples:\n{text}"
+            text = f"The model varies here. These lines are within\n{self.misfit:.2f} of its Sw for 95% of the samples."
         c.note(ax, text, "lower left")
 
 
@@ -140,9 +139,9 @@ def pickett_plot(
     _coloured(ax, rt, phi, data["sw"][shown], "Sw (v/v)")
     c.logarithmic(ax, "xy", 8)
     wet = np.nanmin([rt.min(), lines.arw / phi.max() ** lines.m])
-    ax.set(xlim=(wet / 1.5, rt.max() * 4), ylim=(phi.min() / 1.6, min(phi.max() * 1.5, 1)))
+    ax.set(xlim=(wet / 1.5, rt.max() * 4), ylim=(phi.min() / 1.6, min(phi.max() * 1.8, 1)))
     lines.draw(ax)
-    return c.finish(ax, _title("Pickett", wells, zone), "Rt (ohm·m)", c.PHI, legend="upper right")
+    return c.finish(ax, _title("Pickett", wells, zone), "Rt (ohm·m)", c.PHI, legend="upper right", columns=3)
 
 
 def buckles_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None) -> Figure:
@@ -151,18 +150,18 @@ def buckles_plot(results: Run, *, wells: Wells = None, zone: str | None = None, 
     counts = collections.Counter(data["zone"]).most_common()
     names = [name for name, _ in counts[: 6 if len(counts) <= 6 else 5]]
     if (rest := np.array([name not in names for name in data["zone"]])).any():
-        c.points(ax, data["phi"][rest], data["sw"][rest], color=c.GREY, label="other zones")
+        c.points(ax, data["phi"][rest], data["sw"][rest], color=c.GREY, s=5, label="other zones")
     for k, name in enumerate(names):
         rows = data["zone"] == name
         label = None if names == [None] else c.literal(name or NO_ZONE, 22)
         c.points(ax, data["phi"][rows], data["sw"][rows], label=label, s=5, alpha=0.55, **c.symbol(k))
-    end = max(0.2, min(1.0, 1.15 * data["phi"].max()))
-    for water in np.array([0.02, 0.04, 0.06, 0.1]) * (1 if end < 0.6 else 2):
+    end = max(0.2, min(1.5 * np.quantile(data["phi"], 0.99), 1.0), min(1.0, 1.05 * data["phi"].max()))
+    for water in np.array([0.02, 0.04, 0.06, 0.1]):
         phi = np.geomspace(water, end, 50)
         ax.plot(phi, water / phi, color=c.INK, linewidth=0.6)
         ax.text(end * 0.99, water / end, f"{water:g}", ha="right", va="bottom", fontsize=c.SMALL)
     ax.set(xlim=(0, end), ylim=(0, 1.02))
-    return c.finish(ax, _title("Buckles", wells, zone), c.PHI, c.SW, legend="lower left")
+    return c.finish(ax, _title("Buckles", wells, zone), c.PHI, c.SW, legend="upper right")
 
 
 def _lithology(ax: Any, x: Any, y: Any, vsh: Any, minerals: Any, window: Sequence[tuple[float, float]]) -> list[str]:
@@ -176,7 +175,7 @@ def _lithology(ax: Any, x: Any, y: Any, vsh: Any, minerals: Any, window: Sequenc
         low, high = min(low, min(ends) - margin), max(high, max(ends) + margin)
         ax.set(**{f"{name}lim": (low, high)})
         outside |= (values < low) | (values > high)
-    return [f"{outside.mean():.1%} of the samples lie outside"] * bool(outside.any())
+    return [f"Off the plot: {outside.sum():,} of {x.size:,} samples"] * bool(outside.any())
 
 
 def _name_minerals(ax: Any, minerals: Any, offsets: Sequence[tuple[int, int]]) -> None:

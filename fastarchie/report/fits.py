@@ -17,7 +17,7 @@ from . import canvas as c
 Fitted = Fit | Bootstrap | Comparison
 _MOST_DRAWS, _MOST_PLUGS = 3000, 40
 _MEASURES = {
-    "Relative error in Sw (%)": (100, ("ea", "erms", "s", "emax")),
+    "Relative error in Sw (%)": (100, ("ea", "erms", "s", "emin", "emax")),
     "RMS error in Sw (v/v)": (1, ("rms_sw", "held_out")),
 }
 
@@ -71,7 +71,7 @@ def archie_plane(fitted: Fitted, *, group: str | None = None, ax: Axes | None = 
     """Rt/Rw over φ and Sw on three logarithmic axes, where Archie's equation is a plane."""
     fit = _stepped(fitted, group)[0]
     core = fit.core
-    [space] = c.panels(ax, 1, c.HALF, projection="3d", left=0.0, right=0.95, bottom=0.04, top=0.93)
+    [space] = c.panels(ax, 1, c.HALF, projection="3d", margins={"left": 0.2, "bottom": 0.2})
     logs = np.log10([core.phi, core.sw, core.rt / core.rw])
     x, y = np.meshgrid(*(np.linspace(values.min() - 0.02, values.max() + 0.02, 7) for values in logs[:2]))
     z = np.log10(fit.a) - fit.m * x - fit.n * y
@@ -95,7 +95,7 @@ def archie_plane(fitted: Fitted, *, group: str | None = None, ax: Axes | None = 
 
 
 def _by_method(fits: list[Fit], ax: c.Target) -> list[Any]:
-    return c.panels(ax, len(fits), (10.0, 2.9) if len(fits) > 1 else c.HALF)
+    return c.panels(ax, len(fits), (10.0, 2.8) if len(fits) > 1 else c.HALF, wspace=0.2)
 
 
 def calculated_saturation(fitted: Fitted, *, group: str | None = None, ax: c.Target = None) -> Figure:
@@ -127,13 +127,13 @@ def relative_error(fitted: Fitted, *, group: str | None = None, ax: c.Target = N
 def error_measures(fitted: Fitted, *, group: str | None = None, ax: c.Target = None) -> Figure:
     """Each method's errors as bars: the relative ones, and the RMS on fitted and on held-out plugs."""
     fits = _stepped(fitted, group)
-    axes, width = c.panels(ax, 2, c.FULL, width_ratios=[1.7, 1]), 0.84 / len(fits)
+    axes, width = c.panels(ax, 2, c.FULL, width_ratios=[1.6, 1], wspace=0.2), 0.84 / len(fits)
     for panel, (title, (scale, names)) in zip(axes, _MEASURES.items(), strict=True):
         for k, fit in enumerate(fits):
             places = np.arange(len(names)) + (k - (len(fits) - 1) / 2) * width
             heights = [scale * fit.errors[name] for name in names]
             bars = panel.bar(places, heights, 0.92 * width, color=c.colour(k), label=fit.method)
-            panel.bar_label(bars, [number(h, 1) if scale > 1 else number(h, 4) for h in heights], fontsize=6.5)
+            panel.bar_label(bars, [number(h, 1) if scale > 1 else number(h, 4) for h in heights], fontsize=6)
         panel.set_xticks(range(len(names)), [ERRORS[name] for name in names])
         panel.margins(y=0.12)
         first = panel is axes[0]
@@ -153,7 +153,8 @@ def joint_draws(fitted: Bootstrap | Comparison, *, group: str | None = None, ax:
         raise c.NoDataError("The fit has no draws. Use bootstrap, or compare with resamples.")
     fit, draws = entry.fit, dict(zip(NAMES, entry.bootstrap.draws.T, strict=True))
     pairs = list(itertools.combinations(_free(fit), 2))
-    axes, title = c.panels(ax, len(pairs) or 1, c.FULL if len(pairs) > 1 else c.HALF), f"Draws of the {fit.method} fit"
+    axes = c.panels(ax, len(pairs) or 1, c.FULL if len(pairs) > 1 else c.HALF, wspace=0.27)
+    title = f"Draws of the {fit.method} fit"
     mark = {"color": c.RED, "marker": "o", "markersize": 4, "label": "fit and 95% intervals", "zorder": 3}
     if not pairs:
         counts = axes[0].hist(draws["m"], 40, range=_span(draws["m"]), color=c.SKY)[0]
@@ -185,7 +186,9 @@ def plug_influence(fitted: Fitted, *, group: str | None = None, ax: c.Target = N
     sway = (sizes / (sizes.max(axis=1, keepdims=True) + 1e-300)).max(axis=0)
     shown = np.sort(np.argsort(-sway)[:_MOST_PLUGS])
     outlying = np.array(plugs["outlying"])[shown]
-    axes = c.panels(ax, len(names), (10.0, 1.3 + 1.1 * len(names)), columns=1)
+    labels = [c.literal(plugs["plug"][k], 14) for k in shown]
+    margins = {"left": 0.8, "bottom": 0.2 + c.room_for(labels)}
+    axes = c.panels(ax, len(names), (10.0, 1.3 + 1.1 * len(names)), columns=1, margins=margins, hspace=0.12)
     title = f"Change in the {fit.method} fit without each plug"
     title += f": the {shown.size} largest of {sway.size:,}" * (shown.size < sway.size)
     for panel, name, values in zip(axes, names, moves[:, shown], strict=True):
@@ -196,7 +199,6 @@ def plug_influence(fitted: Fitted, *, group: str | None = None, ax: c.Target = N
         panel.set(xticks=[], xlim=(-0.7, shown.size - 0.3))
         first = panel is axes[0]
         c.finish(panel, title * first, "", f"Δ{name}", legend="best" if first else None)
-    axes[-1].set_xticks(range(shown.size), [c.literal(plugs["plug"][k], 14) for k in shown], rotation=90)
+    axes[-1].set_xticks(range(shown.size), labels, rotation=90)
     axes[-1].set_xlabel("Plug left out", fontsize=c.TEXT)
-    axes[-1].grid(False, axis="x")
     return c.figure_of(axes[0])

@@ -46,8 +46,7 @@ class _Track:
         """Run from the first tick to the last. The end labels turn inwards, to stay clear of the next track's."""
         if logarithmic:
             c.logarithmic(self.ax, "x")
-        labelled = {0, len(ticks) - 1, *([len(ticks) // 2] if len(ticks) % 2 else [])}
-        labels = [c.tick_text(tick) if k in labelled else "" for k, tick in enumerate(ticks)]
+        labels = _fitting([c.tick_text(tick) for tick in ticks], self.ax.bbox.width / self.ax.figure.dpi)
         self.ax.tick_params(axis="x", top=True, labeltop=True, bottom=False, labelbottom=False, labelsize=7, pad=1)
         self.ax.set_xticks(ticks, labels)
         self.ax.set_xlim(ticks[0], ticks[-1])
@@ -56,13 +55,13 @@ class _Track:
         first.set_horizontalalignment("left")
         last.set_horizontalalignment("right")
 
-    def decades(self, *names: str) -> None:
-        """A logarithmic scale of whole decades, at most six, that holds the curves."""
-        values = np.concatenate([self.log.well[name] for name in names])
-        logs = np.log10(values[(values > 0) & (values < np.inf)])
-        logs = logs if logs.size else np.zeros(1)
-        low = max(math.floor(logs.min()), math.floor(np.quantile(logs, 0.02)) - 1)
-        high = int(np.clip(math.ceil(logs.max()), low + 2, low + 6))
+    def decades(self, highest: str, *others: str, least: float = 0.0) -> None:
+        """A scale of two to six whole decades, that reaches the peaks of one curve and most of the lows of all."""
+        logs = [np.log10(v[(v > 0) & (v < np.inf)]) for v in (self.log.well[name] for name in (highest, *others))]
+        logs = [values for values in logs if values.size] or [np.zeros(1)]
+        low = math.floor(min(max(values.min(), np.quantile(values, 0.25) - 1) for values in logs))
+        low = max(low, math.floor(math.log10(least))) if least else low
+        high = int(np.clip(math.ceil(logs[0].max()), low + 2, low + 6))
         self.scale([10.0**power for power in range(low, high + 1)], logarithmic=True)
 
     def curve(self, name: str, label: str, colour: str, *, well: Well | None = None, **style: Any) -> None:
@@ -93,12 +92,25 @@ class _Track:
             self.ax.plot(core[name], core["depth"], "o", gid=f"core-{name}", zorder=4, **look)
             self.keys.append((f"● {label}", c.RED))
 
-    def header(self, title: str) -> None:
-        """Write the title and the keys above the track."""
-        for k, (text, colour) in enumerate(reversed([(title, c.INK), *self.keys])):
+    def header(self, title: str, lines: int) -> None:
+        """Write the title on the highest of some lines above the track, and the keys below it."""
+        for k, (text, colour) in enumerate([(title, c.INK), *self.keys]):
             place = {"xy": (0.5, 1), "xycoords": "axes fraction", "textcoords": "offset points", "ha": "center"}
-            weight = "bold" if k == len(self.keys) else "normal"
-            self.ax.annotate(text, xytext=(0, 15 + k * _HEADER_LINE), color=colour, size=7, weight=weight, **place)
+            look = {"color": colour, "size": 7, "weight": "normal" if k else "bold", "annotation_clip": False}
+            self.ax.annotate(text, xytext=(0, 15 + (lines - 1 - k) * _HEADER_LINE), **place, **look)
+
+
+def _fitting(labels: list[str], width: float) -> list[str]:
+    """The labels of evenly spaced ticks across so many inches: both ends, and between them those that have room."""
+    sizes, shown = [c.width_of(label, 7) for label in labels], list(labels)
+    taken = sizes[0]
+    for k in range(1, len(labels) - 1):
+        middle = width * k / (len(labels) - 1)
+        if middle - sizes[k] / 2 > taken + 0.07 and middle + sizes[k] / 2 < width - sizes[-1] - 0.07:
+            taken = middle + sizes[k] / 2
+        else:
+            shown[k] = ""
+    return shown
 
 
 def _tops(well: Well) -> list[tuple[str | None, float, float]]:
@@ -114,12 +126,14 @@ def _zones(track: _Track) -> None:
     line = (log.base - log.top) * 8.5 / (ax.bbox.height * 72 / ax.figure.dpi)
     zones = sorted((zone for zone in _tops(log.well) if zone[0]), key=lambda zone: zone[1] - zone[2])
     zones = sorted(zones[: int((log.base - log.top) / line / 2)], key=lambda zone: zone[1])
-    free = log.top
+    free, room = log.top, 0.87 * ax.bbox.width / ax.figure.dpi
     for k, (name, top, base) in enumerate(zones):
-        ax.axhspan(top, base, color=("#EEEEEE", "#F8F8F8")[k % 2], linewidth=0)
+        ax.axhspan(top, base, color=("#E8E8E8", "#F6F6F6")[k % 2], linewidth=0)
         place = min(max(top + 0.15 * line, free), log.base - (len(zones) - k) * line)
-        ax.plot([0, 0.06, 0.12], [top, top, place + line / 2], color=c.INK, linewidth=0.5)
-        ax.text(0.14, place + line / 2, c.literal(name, 21), va="center", fontsize=6.5)
+        ax.plot([0, 0.04, 0.09], [top, top, place + line / 2], color=c.INK, linewidth=0.5)
+        shorter = (c.literal(name, limit) for limit in range(30, 4, -1))
+        label = next((text for text in shorter if c.width_of(text, 6.5) < room), "…")
+        ax.text(0.11, place + line / 2, label, va="center", fontsize=6.5)
         free = place + line
 
 
@@ -130,12 +144,12 @@ def _shale(track: _Track) -> None:
         track.scale(np.linspace(0, end, 3).tolist())
     else:
         track.scale([0, 0.5, 1])
-    track.curve("gr", "GR (gAPI)", c.GREEN)
-    track.curve("vsh", "Vsh, 0 to 1", c.INK, linestyle="--", transform=track.ax.get_yaxis_transform())
+    track.curve("gr", "GR (gAPI)", c.GREEN, zorder=2.5)
+    track.curve("vsh", "Vsh, 0 to 1", c.GREY, linestyle="--", transform=track.ax.get_yaxis_transform())
 
 
 def _resistivity(track: _Track) -> None:
-    track.decades("rt" if "rt" in track.log.well.curves else "ro")
+    track.decades("rt", "ro")
     track.curve("rt", "Rt", c.INK, zorder=3)
     track.curve("ro", "Ro", c.BLUE, linestyle="--")
 
@@ -187,7 +201,7 @@ def _apparent_water(track: _Track) -> None:
 
 
 def _index(track: _Track) -> None:
-    track.decades("ri")
+    track.decades("ri", least=0.1)
     track.ax.axvline(1, color=c.BLUE, linewidth=0.6, linestyle="--")
     track.curve("ri", "Rt/Ro", c.INK)
 
@@ -217,7 +231,7 @@ class _Kind:
 
 
 _TRACKS = (
-    _Kind("Tops", 1.3, "zone", _zones),
+    _Kind("Tops", 1.4, "zone", _zones),
     _Kind("Shale", 1.0, "gr vsh", _shale),
     _Kind("R (ohm·m)", 1.3, "rt ro", _resistivity),
     _Kind("Porosity (v/v)", 1.0, "phi", _porosity),
@@ -282,20 +296,22 @@ def log_plot(
         raise c.NoDataError(f"The results of well {log.well.name} have no curve that a log plot shows.")
     widths, lines = [kind.width for kind in kinds], 1 + max(4, len(log.models))
     width, header = min(10.0, 1 + 1.6 * sum(widths)), (20 + lines * _HEADER_LINE) / 72
-    margins = {"left": 0.68 / width, "right": 1 - 0.06 / width, "bottom": 0.008, "top": 1 - header / _HEIGHT}
-    axes = c.panels(ax, len(kinds), (width, _HEIGHT), width_ratios=widths, wspace=0.07, **margins)
+    margins = {"left": 0.72, "right": 0.06, "bottom": 0.08, "top": header}
+    axes = c.panels(ax, len(kinds), (width, _HEIGHT), width_ratios=widths, wspace=0.08, margins=margins)
     depths = [d for d in MaxNLocator(16, steps=[1, 2, 5]).tick_values(log.top, log.base) if log.top <= d <= log.base]
     tops = [top for _, top, _ in _tops(log.well)[1:200]]
-    for kind, panel in zip(kinds, axes, strict=True):
+    tracks = [_Track(panel, log) for panel in axes]
+    for kind, panel, track in zip(kinds, axes, tracks, strict=True):
         panel.set_ylim(log.base, log.top)
         panel.set_axisbelow(True)
         panel.yaxis.set_visible(panel is axes[0])
-        kind.draw(track := _Track(panel, log))
-        track.header(kind.title)
+        kind.draw(track)
         if kind.needs != "zone":
             across = {"xmin": 0, "xmax": 1, "transform": panel.get_yaxis_transform()}
             panel.hlines(depths, color=c.FAINT, linewidth=0.5, zorder=0.5, **across)
             panel.hlines(tops, color=c.GREY, linewidth=0.6, zorder=3, **across)
+    for kind, track in zip(kinds, tracks, strict=True):
+        track.header(kind.title, 1 + max(len(each.keys) for each in tracks))
     axes[0].set_yticks(depths)
     axes[0].yaxis.set_major_formatter(FuncFormatter(c.tick_text))
     label = f"{c.literal(log.well.name, 60)}: measured depth ({log.well.unit})"

@@ -52,7 +52,7 @@ def write_report(
 
     `core` is tables or what `read_core` returned. `read_options` go to `read_core`, with `exclude` for plugs to leave
     out, and `fit_options` to `compare`. Of several `results`, the first is reported and the others' Sw overlaid.
-    `wells` are those to plot, by default the six with the most hydrocarbon. `sealed` is what `fit_sealed_core`
+    `wells` are those to plot, by default the four with the most hydrocarbon. `sealed` is what `fit_sealed_core`
     returned, or a table for it with `sealed_options`. `figures` is a folder to save each figure in, as "png" or "svg".
     """
     path, study = Path(path), Study()

@@ -20,6 +20,7 @@ from ..model.parameters import M_BOUNDS, RELATIONS
 from . import canvas as c
 
 MOST_PANELS = 36
+_CLASS_NAMES: dict[str | None, str] = {"czi_class": "CZI class", "rock_type": "rock type"}
 _CLASSICS = ("shell", "borai")
 
 
@@ -72,8 +73,7 @@ def plug_resistivity_index(fitted: Estimates, *, plugs: Any = None, ax: c.Target
     sw, ri = np.concatenate([fitted._points[place] for name in names for place in own[name]], axis=1)
     columns = min(len(names), 6 if len(names) > 12 else 4)
     width, height = max(c.HALF[0], min(10.0, 2.5 * columns)), 0.6 + math.ceil(len(names) / columns) * 1.6
-    margins = {"left": 0.65 / width, "right": 0.99, "bottom": 0.45 / height, "top": 1 - 0.15 / height}
-    axes = c.panels(ax, len(names), (width, height), columns=columns, wspace=0.06, hspace=0.06, **margins)
+    axes = c.panels(ax, len(names), (width, height), columns=columns, wspace=0.06, hspace=0.06, margins={"top": 0.14})
     for k, (name, panel) in enumerate(zip(names, axes, strict=True)):
         for line, place in enumerate(own[name]):
             row, kind = rows[place], cycles.index(str(rows[place].labels["cycle"]))
@@ -83,7 +83,7 @@ def plug_resistivity_index(fitted: Estimates, *, plugs: Any = None, ax: c.Target
             text += _exponents(row) if "n" in row.values else "curved"
             look = {"color": c.colour(kind), "fontsize": 6.5, "transform": panel.transAxes}
             panel.text(0.03, 0.04 + 0.08 * line, text, **look)
-        c.logarithmic(panel, "xy", 5)
+        c.logarithmic(panel, "xy", 6)
         panel.set(xlim=(sw.min() * 0.85, 1.15), ylim=(min(ri.min(), 1) * 0.75, ri.max() * 1.4))
         c.note(panel, c.literal(name, 18), "upper right")
         panel.set_xlabel("Sw (v/v)", fontsize=c.TEXT)
@@ -132,7 +132,7 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
             ax.plot(grid, values, linewidth=2.0 if row.remark else 1.1, label=label, **c.stroke(j))
     every = np.concatenate([m for _, m in fitted._points.values()])
     margin = 0.1 + 0.15 * np.ptp(every)
-    ax.set_ylim(every.min() - margin, every.max() + 3 * margin)
+    ax.set_ylim(every.min() - margin, every.max() + 2 * margin)
     return c.finish(ax, "Porosity exponent", c.PHI, "m, with a = 1", legend="best")
 
 
@@ -157,7 +157,13 @@ def porosity_exponent_histogram(core: CoreData, *, by: str | None = None, ax: Ax
         bottom += counts
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_ylim(0, bottom.max() * (1.1 + 0.07 * min(len(names), 10)))
-    return c.finish(ax, "m" + f" by {c.literal(by, 24)}" * (len(names) > 1), "m, with a = 1", "Plugs", legend="best")
+    return c.finish(
+        ax,
+        "m" + f" by {c.literal(_CLASS_NAMES.get(by, by), 24)}" * (len(names) > 1),
+        "m, with a = 1",
+        "Plugs",
+        legend="best",
+    )
 
 
 def is_corrected(sealed: Estimates) -> bool:

@@ -25,6 +25,7 @@ from .study import Study
 from .wells import Well
 
 _MOST_GROUPS, _MOST_GRIDS, _MOST_TORNADOES = 6, 3, 3
+_SAMPLES = "Each plot shows the reservoir samples that have its curves, or all if none is reservoir, thinned evenly."
 _LEAST_CLASSED = 12
 """The fewest plugs worth dividing into classes."""
 
@@ -86,9 +87,12 @@ def _exponent(section: Section, core: CoreData, by: str | None) -> None:
     if (fitted := _if_possible(cementation.fit_cementation, core, by=by)) is None:
         return
     section.add("heading", "Porosity exponent")
-    caption = "" if by else "In brackets is each relation's RMS error in ln F on held-out plugs."
+    caption = "" if by else "In brackets is each relation's RMS error in ln F on held-out plugs. "
+    caption += "A relation applies to the results only if their model names it."
     section.figure(relations.porosity_exponent, fitted, caption=caption)
-    section.figure(relations.porosity_exponent_histogram, core, by=_classes(core, by))
+    classes = _classes(core, by)
+    caption = "CZI is the current zone indicator, which falls as m rises." * (classes == "czi_class")
+    section.figure(relations.porosity_exponent_histogram, core, by=classes, caption=caption)
 
 
 def core(section: Section, study: Study) -> None:
@@ -100,7 +104,7 @@ def core(section: Section, study: Study) -> None:
     section.figure(fits.formation_factor, study.fits)
     curves = _if_possible(index.fit_resistivity_index, study.core, by=by)
     if curves is not None:
-        caption = "These curves are fitted to RI alone, so their n is the conventional method's."
+        caption = "These curves are fitted to RI alone, so their n may differ from the recommended one."
         section.figure(relations.resistivity_index, curves, caption=caption)
     if by is None:
         section.figure(fits.archie_plane, study.fits)
@@ -168,7 +172,7 @@ def wells(section: Section, study: Study) -> None:
     plots.figure(crossplots.mid_plot, results, wells=study.wells)
     if plots.blocks:
         section.add("heading", "Crossplots")
-        section.add("text", f"An even share of the samples of {listing(study.wells)}: only reservoir, if there is any.")
+        section.add("text", f"From {listing(study.wells)}. {_SAMPLES}")
         section.blocks += plots.blocks
 
 

@@ -1,5 +1,8 @@
 """Figures of a field's totals."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,8 +16,12 @@ from .wells import Run, as_results
 _MOST_ZONES = 15
 
 
-def _size(rows: int) -> tuple[float, float]:
-    return c.HALF[0], max(2.4, 1.1 + 0.26 * rows)
+def _rows(ax: Axes | None, names: Sequence[str]) -> Any:
+    """Axes with a labelled row for each name."""
+    labels = [c.literal(name, 22) for name in names]
+    panel = c.single(ax, (c.HALF[0], max(2.4, 1.1 + 0.26 * len(names))), left=c.room_for(labels))
+    panel.set_yticks(range(len(labels)), labels)
+    return panel
 
 
 def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
@@ -24,16 +31,15 @@ def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
     if not paying:
         raise c.NoDataError("The results have no summary, or no zone with pay.")
     rows = sorted(paying, key=lambda row: -row["hcpt"])[:_MOST_ZONES]
-    ax, places = c.single(ax, _size(len(rows))), np.arange(len(rows))
+    ax, places = _rows(ax, [row["zone"] or NO_ZONE for row in rows]), np.arange(len(rows))
     best, low, middle, high = (
         units.from_metres(np.array([row.get(name, np.nan) for row in rows]), results._unit)
         for name in ("hcpt", "hcpt_p90", "hcpt_p50", "hcpt_p10")
     )
-    ax.barh(places, best, 0.6, color=c.SKY, label="best fit")
+    ax.barh(places, best, 0.6, color=c.SKY, label="hcpt")
     if np.isfinite(middle).any():
         look = {"fmt": "o", "color": c.INK, "markersize": 2.5, "capsize": 4, "linewidth": 1}
         ax.errorbar(middle, places, xerr=np.abs([middle - low, high - middle]), label="P90, P50, P10", **look)
-    ax.set_yticks(places, [c.literal(row["zone"] or NO_ZONE, 22) for row in rows])
     ax.set_ylim(len(rows) + 0.3, -0.6)
     title = "Zones" if len(rows) == len(paying) else f"The {len(rows)} largest of {len(paying):,} zones"
     return c.finish(ax, title, f"hcpt, summed over wells ({results._unit})", "", legend="lower right")
@@ -51,13 +57,12 @@ def tornado(results: Run, *, zone: str | None = None, ax: Axes | None = None) ->
     low, best, high = units.from_metres(
         np.array([[r[k] for r in rows] for k in ("low", "hcpt", "high")]), results._unit
     )
-    ax, places = c.single(ax, _size(len(rows))), np.arange(len(rows))
+    ax, places = _rows(ax, [row["driver"] for row in rows]), np.arange(len(rows))
     for ends, colour in ((low, c.ORANGE), (high, c.BLUE)):
         bars = ax.barh(places, ends - best, 0.6, best, color=colour)
         ax.bar_label(bars, [f"{change:+z.1%}" for change in ends / best - 1], fontsize=c.SMALL, padding=2)
     reach = 1.4 * max(np.abs([low - best, high - best]).max(), 1e-3 * best[0])
     ax.axvline(best[0], color=c.INK, linewidth=0.8)
-    ax.set_yticks(places, [c.literal(row["driver"], 22) for row in rows])
     ax.set(xlim=(best[0] - reach, best[0] + reach), ylim=(len(rows) - 0.4, -0.6))
     ax.locator_params(axis="x", nbins=6)
     ax.ticklabel_format(axis="x", useOffset=False)

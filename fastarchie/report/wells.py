@@ -19,7 +19,7 @@ from ..physics import units
 from ..physics.arrays import FloatArray
 
 Run = Results | PathLike
-MOST_WELLS = 6
+MOST_WELLS = 4
 BINS = 600
 """Slices of depth in a log plot: each is under half a millimetre on paper."""
 
