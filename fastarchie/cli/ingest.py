@@ -27,8 +27,16 @@ def ingest(
     """
     from ..field.ingest import ingest
 
-    curves = s.pairs(curve, "--curve")
-    options = {"workers": workers, "scheduler": scheduler, "progress": True}
-    result = ingest(paths, output, tops=tops, curves=curves, well=well, depth_unit=depth_unit, **options)  # type: ignore[arg-type]
+    result = ingest(
+        paths,
+        output,
+        tops=tops,
+        curves=s.pairs(curve, "--curve"),
+        well=well,
+        depth_unit=depth_unit,
+        workers=workers,
+        scheduler=scheduler,
+        progress=True,
+    )
     s.show(result._sheets())
     s.exit_if_failed(result)

@@ -1,12 +1,11 @@
 """Results as LAS 2.0 files, each with its well's source curves and the parameters that were used."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from .. import __version__
 from ..errors import InputError, listing, warn
@@ -14,53 +13,58 @@ from ..io import arrow
 from ..io.las_writer import las_name, write_las
 from ..io.log import Curve, Log, distinct
 from ..io.output import is_ours, slug
+from ..io.tables import split_header
 from ..io.text import PathLike
 from ..model.where import names_well
 from ..physics import units
+from ..physics.arrays import FloatArray
 from .curves import OUTPUTS
-from .dataset import File, open_dataset
+from .dataset import open_dataset
+from .info import unit_of
+from .readings import Reading
 from .results import Results, open_results
+from .segments import Segment, whole_wells
 
 _SIGNATURE = "Written by fastarchie"
-
-
-def source_files(results: Results) -> dict[str, File]:
-    """The field's file of each well, if the field is still where it was."""
-    folder = next((f for f in (results.path / "field", Path(results.run["field"])) if is_ours(f, "field")), None)
-    return {file.label: file for file in open_dataset(folder) if file.is_well} if folder else {}
+_COPIES = ("rt", "phi", "vsh", "gr", "tvd", "tvdss")
+"""Results that may only repeat a source curve."""
+_REPLACES = {"arw": ("a", "rw"), "a": ("arw",), "rw": ("arw",), "ri": ("n",), "n": ("ri",)}
 
 
 def export_las(results: PathLike, folder: PathLike) -> list[Path]:
     """Write a LAS 2.0 file for each well, in its own depth unit, and return their paths.
 
-    Source curves keep their names, and a result whose name one of them has gets the suffix `_FA`. A file that
-    fastarchie did not write is never replaced.
+    Source curves keep their names and units, and a result whose name one of them has gets the suffix `_FA`. A file
+    that fastarchie did not write is never replaced.
     """
-    run, folder = open_results(results), Path(folder)
-    wells, sources = run.run["wells"], source_files(run)
-    paths = [folder / f"{stem}.las" for stem in distinct(map(slug, wells))]
+    run = open_results(results)
+    paths = _targets(list(run.run["wells"]), Path(folder))
+    waiting = dict(paths)
+    texts: dict[str, None] = {}
+    for segment in _source_wells(run):
+        if segment.well in waiting and len(segment) == run.run["wells"][segment.well]["rows"]:
+            table = run.samples(segment.well)
+            if np.array_equal(segment.depth(), arrow.to_floats(table["depth"])):
+                _write(waiting.pop(segment.well), run, segment.well, table, segment)
+                texts |= {name: None for name in _curve_columns(segment) if segment.is_text(name)}
+    for name, path in waiting.items():
+        _write(path, run, name, run.samples(name), None)
+    if waiting:
+        warn(f"The input of {listing(waiting)} has moved, changed or is in pieces, so only the results were exported.")
+    if texts:
+        warn(f"LAS 2.0 holds only numbers, so these curves of text were left out: {listing(texts)}.")
+    return list(paths.values())
+
+
+def _targets(wells: Sequence[str], folder: Path) -> dict[str, Path]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the LAS files.")
-    for path in paths:
-        if path.exists() and not _is_export(path):
-            raise InputError(
-                f"{path} exists and fastarchie did not write it, so it is left alone. Name another folder."
-            )
-    bare = []
-    for (name, well), path in zip(wells.items(), paths, strict=True):
-        table = run.samples(name)
-        depth = arrow.to_floats(table["depth"])
-        if np.isnan(depth).any():
-            raise InputError(f"Well {name} has samples without a depth, which a LAS file cannot hold.")
-        log = Log(str(path), [Curve("DEPT", well["unit"].upper(), units.from_metres(depth, well["unit"]))], name)
-        if not (name in sources and _add_sources(log, sources[name], depth)):
-            bare.append(name)
-        descriptions = _add_parameters(log, run.run, sources[name].details["names"] if name in sources else [name])
-        _add_results(log, table, well["unit"], descriptions)
-        write_las(path, log, descriptions)
-    if bare and any(well["parts"] for well in wells.values()) and sources:
-        warn(f"The field has changed for {listing(bare)}, so those files hold the results without the source curves.")
-    return paths
+    if any(is_ours(place, "field") for place in (folder.resolve(), *folder.resolve().parents)):
+        raise InputError(f"The LAS files cannot go inside a field. Name a folder beside it, not {folder}.")
+    paths = [folder / f"{stem}.las" for stem in distinct(map(slug, wells))]
+    if foreign := [path for path in paths if path.exists() and not _is_export(path)]:
+        raise InputError(f"fastarchie did not write {listing(foreign, 3)}, and leaves it alone. Name another folder.")
+    return dict(zip(wells, paths, strict=True))
 
 
 def _is_export(path: Path) -> bool:
@@ -70,68 +74,120 @@ def _is_export(path: Path) -> bool:
         return _SIGNATURE.encode() in file.read(1 << 20).partition(b"\n~A")[0]
 
 
-def _add_sources(log: Log, file: File, depth: Any) -> bool:
-    table, details = pq.ParquetFile(file.path).read(list(file.layout.columns)), file.details
-    if not np.array_equal(arrow.to_floats(table["depth"]), depth):
-        return False
-    log.uwi = details["uwi"]
-    names = {role: source["curve"] for role, source in details["roles"].items()}
-    for column in file.layout.columns[3:]:
-        if column not in file.layout.texts and column != "tvd_extrapolated" and names.get(column) != "(tops)":
-            unit = details["units"].get(column, "")
-            log.curves.append(
-                Curve(las_name(names.get(column, column)), unit, arrow.to_floats(table[column]), "Source")
-            )
-    return True
+def _source_wells(results: Results) -> Iterable[Segment]:
+    """The wells that the results came from, as far as their files are still where they were."""
+    own = results.path / "field"
+    try:
+        files = open_dataset(own if is_ours(own, "field") else results.run["inputs"])
+    except InputError:
+        return []
+    return whole_wells([file for file in files if not file.error and file.layout.find("depth")])
 
 
-def _add_results(log: Log, table: pa.Table, unit: str, descriptions: dict[str, str]) -> None:
-    taken = {curve.name.upper(): curve for curve in log.curves}
-    for name in table.column_names[2:]:
-        output = OUTPUTS[name]
-        if name == "zone":  # LAS 2.0 holds numbers only, so the header is the legend
-            codes, labels = arrow.to_codes(table[name])
-            values = np.array([np.nan if label is None else k for k, label in enumerate(labels, 1)])[codes]
-            legend = {f"ZONE{k}": label for k, label in enumerate(labels, 1) if label is not None}
-            log.parameters |= {key: (label, "") for key, label in legend.items()}
-            descriptions |= {key: f"Name of zone {key[4:]}" for key in legend}
-        else:
-            values = arrow.to_floats(table[name])
-        source = taken.get(name.upper())
-        copied = name in ("rt", "phi", "vsh", "gr", "tvd", "tvdss") and source is not None
-        if (np.isnan(values).all() and name != "sw") or (
-            copied and np.array_equal(source.values, values, equal_nan=True)
-        ):  # type: ignore[union-attr]
-            continue
-        values, own = (units.from_metres(values, unit), unit) if output.unit == "m" else (values, output.unit)
-        log.curves.append(Curve(name.upper() + "_FA" * (source is not None), own, values, output.title))
+def _write(path: Path, run: Results, name: str, table: pa.Table, source: Segment | None) -> None:
+    depth, unit = arrow.to_floats(table["depth"]), run.run["wells"][name]["unit"]
+    if np.isnan(depth).any():
+        raise InputError(f"Well {name} has samples without a depth, which a LAS file cannot hold. Give each a depth.")
+    log = Log(str(path), [Curve("DEPT", unit.upper(), _tidy(units.from_metres(depth, unit)), "Measured depth")], name)
+    if source is not None:
+        log.uwi = source.file.details.get("uwi", "")
+        log.curves += _source_curves(source)
+    descriptions = _add_parameters(log, run.run["model"], source.names if source is not None else [name])
+    if "zone" in table.column_names:
+        descriptions |= _add_zones(log, table["zone"])
+    _add_results(log, table, unit)
+    write_las(path, log, descriptions)
+
+
+def _tidy(values: FloatArray, digits: int = 12) -> FloatArray:
+    """Values without the stray last digits that arithmetic leaves."""
+    with np.errstate(all="ignore"):
+        decimals = digits - 1 - np.floor(np.log10(np.abs(values)))
+        scale = 10.0 ** np.clip(decimals, 0, 22)
+        return np.where(decimals <= 22, np.round(values * scale) / scale, values)
+
+
+def _curve_columns(source: Segment) -> list[str]:
+    """The columns that came from the user's curves."""
+    layout, roles = source.file.layout, source.file.details.get("roles", {})
+    others = {layout.find("well"), layout.find("depth"), layout.find("zone"), "tvd_extrapolated"}
+    others |= {role for role, origin in roles.items() if layout.aliases.get(origin["curve"]) != role}
+    return [column for column in layout.columns if column not in others]
+
+
+def _source_curves(source: Segment) -> Iterator[Curve]:
+    """The numeric curves, with the names, units and values that their files gave them."""
+    details = source.file.details
+    spelt = {column: name for name, column in details.get("aliases", {}).items()}
+    for column in (column for column in _curve_columns(source) if not source.is_text(column)):
+        values, unit = source.numbers(column), unit_of(source.file, column)
+        if origin := details.get("roles", {}).get(column):
+            reading, unit = Reading(column, origin["read_as"], origin["negated"]), origin["unit"]
+            values = reading.original(values) if reading.unit.scale == 1 else _tidy(reading.original(values))
+        yield Curve(las_name(spelt.get(column, column) if details else split_header(column)[0]), unit, values, "Source")
+
+
+def _add_result(log: Log, name: str, unit: str, values: FloatArray) -> None:
+    source = next((curve for curve in log.curves if curve.name.upper() == name.upper()), None)
+    if source is None:
+        log.curves.append(Curve(name.upper(), unit, values, OUTPUTS[name].title))
+    elif name not in _COPIES or not np.allclose(source.values, values, rtol=1e-9, atol=0, equal_nan=True):
+        log.curves.append(Curve(f"{name.upper()}_FA", unit, values, OUTPUTS[name].title))
+
+
+def _add_zones(log: Log, zones: pa.ChunkedArray) -> dict[str, str]:
+    """Zones as numbers, since LAS 2.0 holds no text, with their names among the parameters."""
+    codes, labels = arrow.to_codes(zones)
+    legend = {k: label for k, label in enumerate(labels, 1) if label is not None}
+    if legend:
+        _add_result(log, "zone", "", np.where(codes < len(legend), codes + 1.0, np.nan))
+    log.parameters |= {f"ZONE{k}": (label, "") for k, label in legend.items()}
+    return {f"ZONE{k}": f"Name of zone {k}" for k in legend}
+
+
+def _add_results(log: Log, table: pa.Table, depth_unit: str) -> None:
+    for name in (name for name in table.column_names if name in OUTPUTS and name != "zone"):
+        values, unit = arrow.to_floats(table[name]), OUTPUTS[name].unit
+        if unit == "m":
+            values, unit = units.from_metres(values, depth_unit), depth_unit.upper()
+        if name == "sw" or not np.isnan(values).all():
+            _add_result(log, name, unit, _tidy(values, 10))
 
 
 def _spelt(item: Any) -> str:
     if isinstance(item, Mapping):
         return "(" + ", ".join(f"{name} = {_spelt(value)}" for name, value in item.items()) + ")"
-    return " to ".join(map(_spelt, item)) if isinstance(item, list) else str(item)
+    return "[" + ", ".join(map(_spelt, item)) + "]" if isinstance(item, list) else str(item)
 
 
-def _add_parameters(log: Log, run: Mapping[str, Any], names: list[str]) -> dict[str, str]:
-    """The model as it applies to this well. A rule that holds throughout the well is folded into the parameters."""
-    model = run["model"]
-    base = {"equation": "archie", **model["parameters"]}
-    base |= {f"{name}_cutoff": value for name, value in model.get("cutoffs", {}).items()}
-    rules: list[dict[str, Any]] = []
-    for rule in model.get("rules", []):
+def _for_well(model: Mapping[str, Any], names: Sequence[str]) -> list[dict[str, Any]]:
+    """The parameters of a well, and then its rules. One that holds throughout the well is folded into what is above."""
+    layers: list[dict[str, Any]] = [{"equation": "archie"}]
+    for rule in [{"where": {}, **model["parameters"], "cutoffs": model.get("cutoffs", {})}, *model.get("rules", [])]:
         where = {key.lower(): item for key, item in rule["where"].items()}
         wells = where.pop("well", "*")
-        if any(names_well(str(pattern), names) for pattern in (wells if isinstance(wells, list) else [wells])):
-            own = {name: item for name, item in rule.items() if name != "where"}
-            if where:
-                rules.append({"where": where, **own})
-            else:
-                base, rules = base | own, [{k: v for k, v in earlier.items() if k not in own} for earlier in rules]
+        if not any(names_well(str(pattern), names) for pattern in (wells if isinstance(wells, list) else [wells])):
+            continue
+        own = {name: item for name, item in rule.items() if name not in ("where", "cutoffs")}
+        own |= {f"{name}_cutoff": value for name, value in rule.get("cutoffs", {}).items()}
+        if where:
+            layers.append({"where": where, **own})
+        else:
+            gone = {*own, *(other for name in own for other in _REPLACES.get(name, ()))}
+            layers = [{name: item for name, item in layer.items() if name not in gone} for layer in layers]
+            layers[0] |= own
+    return [layer for layer in layers if layer.keys() != {"where"}]
+
+
+def _add_parameters(log: Log, model: Mapping[str, Any], names: Sequence[str]) -> dict[str, str]:
+    """Put the model into the header, as it applies to this well, and return each line's description."""
     log.parameters["PROG"], descriptions = (f"fastarchie {__version__}", ""), {"PROG": _SIGNATURE}
-    for k, entries in enumerate([base, *(rule for rule in rules if len(rule) > 1)]):
-        for name, item in entries.items():
-            key = f"R{k}_" * bool(k) + name.upper()
-            log.parameters[key] = (_spelt(item), "")
-            descriptions[key] = f"Rule {k}, which overrides what is above" if k else "Model parameter"
+    for k, layer in enumerate(_for_well(model, names)):
+        for name, item in layer.items():
+            key = f"R{k}_{name.upper()}" if k else name.upper()
+            value, descriptions[key] = item, f"Rule {k}, which overrides what is above" if k else "Model parameter"
+            if isinstance(item, Mapping) and "value" in item and name != "where":
+                value, rest = item["value"], {part: item[part] for part in item if part != "value"}
+                descriptions[key] += f" {_spelt(rest)}" if rest else ""
+            log.parameters[key] = (_spelt(value), "")
     return descriptions

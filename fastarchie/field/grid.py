@@ -1,11 +1,12 @@
 """Putting a well's runs on one depth grid, with no interpolation across gaps."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..io.log import Curve
 from ..kernels import samples
 from ..physics.arrays import FloatArray, frozen
 
@@ -20,7 +21,7 @@ def find_gaps(depth: FloatArray) -> NDArray[np.bool_]:
     return gaps
 
 
-def usual_step(depth: FloatArray) -> float:
+def _usual_step(depth: FloatArray) -> float:
     """The median step, or infinity for a single sample."""
     return float(np.median(np.diff(depth))) if depth.size > 1 else np.inf
 
@@ -38,9 +39,12 @@ def _inside(depth: FloatArray, wanted: FloatArray) -> tuple[NDArray[np.intp], ND
 
 def common_grid(depths: Sequence[FloatArray]) -> tuple[FloatArray, float]:
     """The finest run's depths, carried on by the others' where it has none, and the distance that counts as equal."""
-    steps = [usual_step(depth) for depth in depths]
-    order = sorted(range(len(depths)), key=lambda k: 0 if steps[k] <= 1.01 * min(steps) else steps[k])
-    grid, step = depths[order[0]], min(*steps, 1.0)
+    if all(np.array_equal(depth, depths[0]) for depth in depths[1:]):
+        return depths[0], 0.0
+    steps = [_usual_step(depth) for depth in depths]
+    finest = min(steps)
+    order = sorted(range(len(depths)), key=lambda k: 0 if steps[k] <= 1.01 * finest else steps[k])
+    grid, step = depths[order[0]], min(finest, 1.0)
     for depth in (depths[k] for k in order[1:]):
         apart = np.abs(grid[nearest(grid, depth)] - depth) > _SNAP * step
         grid = np.sort(np.concatenate([grid, depth[apart & ~_inside(grid, depth)[1]]]))
@@ -48,35 +52,43 @@ def common_grid(depths: Sequence[FloatArray]) -> tuple[FloatArray, float]:
 
 
 class Placement:
-    """Moves the curves of one run onto the grid."""
+    """Moves the curves of one run onto the rows of the grid that it spans, which begin at `start`."""
 
     def __init__(self, depth: FloatArray, grid: FloatArray, tolerance: float) -> None:
-        self._nearest = nearest(depth, grid)
-        self._snapped = np.abs(depth[self._nearest] - grid) <= tolerance
+        top, base = nearest(grid, depth[[0, -1]]).tolist()
+        self.start, grid = top, grid[top : base + 1]
+        self._is_same = grid.size == depth.size and bool((np.abs(grid - depth) <= tolerance).all())
+        self.interpolates = False
+        if self._is_same:
+            return
+        self._nearest, self._home = nearest(depth, grid), nearest(grid, depth)
+        self._snapped = np.flatnonzero(np.abs(depth[self._nearest] - grid) <= tolerance)
         above, inside = _inside(depth, grid)
-        self._between = np.flatnonzero(inside & ~self._snapped)
-        self._above = above[self._between]
-        top, bottom = depth[self._above], depth[self._above + 1]
-        self._share = (grid[self._between] - top) / (bottom - top)
+        inside[self._snapped] = False
+        self._between, self._above = np.flatnonzero(inside), above[inside]
+        self._share = (grid[inside] - depth[self._above]) / np.diff(depth)[self._above]
+        self._joined = ~find_gaps(depth)
+        self.interpolates = bool(self._between.size)
 
-    @property
-    def interpolates(self) -> bool:
-        """Whether any grid depth lies between the run's own."""
-        return bool(self._between.size)
-
-    def __call__(self, values: NDArray[Any]) -> NDArray[Any]:
+    def __call__(self, curve: Curve) -> Curve:
         """Numbers are interpolated between two known neighbours. Text and codes take the nearest."""
-        placed = np.where(self._snapped, values[self._nearest], None if values.dtype.kind == "O" else np.nan)  # type: ignore[arg-type]
-        if self.interpolates and _is_discrete(values):
+        if self._is_same:
+            return curve
+        values, known = curve.values, curve.valid()
+        placed = curve.nulls(self._nearest.size)
+        placed[self._snapped] = values[self._nearest[self._snapped]]
+        if curve.is_text or _are_codes(values[known]):
             placed[self._between] = values[self._nearest[self._between]]
-        elif self.interpolates:
+        else:
             top, bottom = values[self._above], values[self._above + 1]
             placed[self._between] = top + self._share * (bottom - top)
-        return placed
+        # A value with no neighbour, such as a core plug's, has nothing to be interpolated with.
+        paired = np.concatenate([[False], known[1:] & known[:-1] & self._joined, [False]])
+        lone = known & ~paired[1:] & ~paired[:-1]
+        placed[self._home[lone]] = values[lone]
+        return replace(curve, values=placed)
 
 
-def _is_discrete(values: NDArray[Any]) -> bool:
-    if values.dtype.kind == "O":
-        return True
-    known = values[~np.isnan(values)]
-    return bool((known == np.round(known)).all() and np.mean(known[1:] == known[:-1] if known.size > 1 else 1) > 0.5)
+def _are_codes(known: FloatArray) -> bool:
+    """Whether values are whole numbers that mostly repeat, as flags and facies do."""
+    return bool((known == np.round(known)).all() and 2 * np.count_nonzero(np.diff(known)) < known.size - 1)

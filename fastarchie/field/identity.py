@@ -1,20 +1,25 @@
 """Which runs are one well. In doubt they stay apart, since a merged pair of wells is a silent error."""
 
+import itertools
+import os
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from ..errors import InputError, listing
+from ..errors import InputError, counted, listing
 from ..io.well_names import country, same_well, tokens, uwi_key, well_key
 from .runs import Run
 
 _SIDETRACK = re.compile(r"([a-z]|[a-z]?t|st|bp|sidetrack|pilot)?( ?\d+)?( ?(t|st) ?\d+)?")
+_Label = tuple[str, str]
+"""A name and an identifier, either of which may be blank."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Well:
-    """A well's name, its runs in the order given, and every name and identifier that they have."""
+    """A well's name, and its runs in the order given."""
 
     name: str
     runs: list[Run] = field(default_factory=list)
@@ -32,85 +37,149 @@ class Well:
 
 def _are_siblings(one: str, other: str) -> bool:
     """Whether two names are plainly of different bores, as F-1 and F-15 are, or F-15 and F-15 B."""
-    short, long = sorted((tokens(name)[bool(country(name)) :] for name in (one, other)), key=len)
-    if not short or same_well(one, other):
+    short, long = sorted(([t.lstrip("0") or t for t in tokens(x)[bool(country(x)) :]] for x in (one, other)), key=len)
+    if not short or short == long or same_well(one, other):
         return False
-    if len(short) == len(long):
-        return all(x == y or (x + y).isdecimal() or len(x + y) == 2 for x, y in zip(short, long, strict=True))
+    differing = [token for pair in zip(short, long, strict=False) if pair[0] != pair[1] for token in pair]
     rest = " ".join(long[len(short) :])
-    return long[: len(short)] == short and not rest.isdecimal() and bool(_SIDETRACK.fullmatch(rest))
+    only_codes_differ = all(token.isdecimal() or len(token) == 1 for token in differing)
+    return only_codes_differ and not rest.isdecimal() and bool(_SIDETRACK.fullmatch(rest))
 
 
-def _own_uwi(run: Run) -> str:
-    """A run's identifier, unless that only repeats its name."""
-    return "" if not run.uwi or (run.well and same_well(run.well, run.uwi)) else uwi_key(run.uwi)
+def _own_uwi(name: str, uwi: str) -> str:
+    """An identifier in one spelling, unless it only repeats the name."""
+    return "" if name and same_well(name, uwi) else uwi_key(uwi)
 
 
-def _conflict(one: Run, other: Run) -> bool:
-    if _own_uwi(one) and _own_uwi(other) and _own_uwi(one) != _own_uwi(other):
-        return True
-    if country(one.well) and country(other.well) and country(one.well) != country(other.well):
-        return True
-    return _are_siblings(one.well, other.well)
+def _conflict(one: _Label, other: _Label) -> bool:
+    """Whether two labels cannot be of one well."""
+    for pair in ((_own_uwi(*one), _own_uwi(*other)), (country(one[0]), country(other[0]))):
+        if all(pair) and pair[0] != pair[1]:
+            return True
+    return _are_siblings(one[0], other[0])
 
 
-def _stems(runs: Sequence[Run]) -> dict[Run, str]:
-    """Names for runs that have none: the file's, with its folder where two files share it."""
-    unnamed = [run for run in runs if not run.well and not run.uwi]
-    folders = Counter(key for key, _ in {(well_key(run.path.stem), run.path.parent) for run in unnamed})
+def _keys(name: str, uwi: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, [uwi_key(uwi), well_key(name), uwi_key(name)])))
+
+
+class WellIndex:
+    """Finds wells by identifier and by name, in a time that does not grow with their number."""
+
+    def __init__(self, wells: Iterable[Well] = ()) -> None:
+        self._wells: defaultdict[str, dict[Well, None]] = defaultdict(dict)
+        self._labels: defaultdict[Well, set[_Label]] = defaultdict(set)
+        for well in wells:
+            self._wells[well_key(well.name)][well] = None
+            for run in well.runs:
+                self.add(well, run.well, run.uwi)
+
+    def add(self, well: Well, name: str, uwi: str) -> None:
+        """Record a name and identifier of a well."""
+        for key in _keys(name, uwi):
+            self._wells[key][well] = None
+        self._labels[well].add((name, uwi))
+
+    def find(self, name: str, uwi: str, *, by_name: bool = True) -> list[Well]:
+        """The well of this identifier, or else of this name. Two, if they do not settle which."""
+        for keys in ([uwi_key(uwi)], _keys(name, "") if by_name else []):
+            known = itertools.chain.from_iterable(self._wells.get(key, ()) for key in keys)
+            found: dict[Well, None] = {}
+            for well in known:
+                if self._fits(well, name, uwi):
+                    found[well] = None
+                if len(found) == 2:
+                    break
+            if found:
+                return list(found)
+        return []
+
+    def _fits(self, well: Well, name: str, uwi: str) -> bool:
+        labels = self._labels[well]
+        if same_well(name, well.name) and all(well.name not in label for label in labels):
+            return not _conflict((name, uwi), (name, well.uwi))  # a name given by hand overrides the files'
+        return not any(_conflict((name, uwi), label) for label in labels)
+
+
+def _stand_in_names(runs: Sequence[Run]) -> dict[Run, str]:
+    """Names for runs that have none: the file's or sheet's, with its folders where two share it."""
+    places = {
+        run: (run.path.absolute().with_suffix(""), run.sheet)
+        if run.sheet
+        else (run.path.absolute().parent, run.path.stem)
+        for run in runs
+        if not run.well and not run.uwi
+    }
+    folders: defaultdict[str, set[Path]] = defaultdict(set)
+    for folder, stem in places.values():
+        folders[well_key(stem)].add(folder)
+    tops = {key: os.path.commonpath(list(own)) for key, own in folders.items()}
     return {
-        run: run.path.stem if folders[well_key(run.path.stem)] == 1 else f"{run.path.parent.name}/{run.path.stem}"
-        for run in unnamed
+        run: "/".join([*folder.relative_to(tops[well_key(stem)]).parts, stem]) for run, (folder, stem) in places.items()
     }
 
 
 def group_runs(runs: Sequence[Run], notes: list[str]) -> list[Well]:
     """The wells of the runs, matched by identifier and then by name."""
-    stems, position = _stems(runs), {run: k for k, run in enumerate(runs)}
-    wells: list[Well] = []
-    index: dict[str, list[Well]] = {}
-    for run in sorted(runs, key=lambda run: (not _own_uwi(run), not run.well)):
-        name = run.well or run.uwi or stems[run]
-        keys = list(dict.fromkeys(filter(None, [uwi_key(run.uwi), well_key(name), uwi_key(name)])))
-        known = {id(well): well for key in keys for well in index.get(key, [])}.values()
-        fitting = [well for well in known if not any(_conflict(run, other) for other in well.runs)]
-        if len(fitting) != 1:
-            if known:
-                notes.append(
-                    f'{run.path}: well "{name}" is kept apart from {listing(repr(w.name) for w in known)}, since their '
-                    "names or identifiers do not settle that they are one."
-                )
-            wells.append(Well(name))
-            fitting = wells[-1:]
-        fitting[0].runs.append(run)
-        for key in keys:
-            index.setdefault(key, []).append(fitting[0])
+    stand_ins, index = _stand_in_names(runs), WellIndex()
+    well_of: dict[Run, Well] = {}
+    # Runs with an identifier go first, so no name can join two that it parts.
+    for run in sorted(runs, key=lambda run: (not _own_uwi(run.well, run.uwi), not run.well)):
+        name = stand_ins.get(run, run.well)
+        found = index.find(name, run.uwi, by_name=not (name and _own_uwi(name, run.uwi)))
+        well_of[run] = found[0] if len(found) == 1 else Well(name or run.uwi)
+        index.add(well_of[run], name, run.uwi)
+    for run in runs:
+        well_of[run].runs.append(run)
+    wells = list(dict.fromkeys(well_of[run] for run in runs))
     for well in wells:
-        well.runs.sort(key=position.__getitem__)
         well.name = next((run.well for run in well.runs if run.well), well.name)
-    _name_apart(wells)
-    return sorted(wells, key=lambda well: position[well.runs[0]])
+    _name_apart(wells, notes)
+    for path in dict.fromkeys(run.path for run in stand_ins if run.sheet):
+        notes.append(f"{path}: each sheet was taken as a well. If they are runs of one, name it with --well.")
+    notes += _disagreements(wells)
+    return wells
 
 
-def _name_apart(wells: Sequence[Well]) -> None:
-    shared = Counter((country(well.name), well_key(well.name)) for well in wells)
-    taken: Counter[str] = Counter()
+def _disagreements(wells: Sequence[Well]) -> Iterator[str]:
+    """Notes on the wells whose names say one thing and whose identifiers another."""
+    by_uwi: dict[str, Well] = {}
     for well in wells:
-        if shared[country(well.name), well_key(well.name)] > 1:
-            well.name = f"{well.name} ({well.uwi or well.runs[0].path.stem})"
-        taken[well.name] += 1
-        well.name += f" {taken[well.name]}" * (taken[well.name] > 1)
+        if len(names := {well_key(run.well): run.well for run in well.runs if run.well}) > 1:
+            yield f"Well {well.name}: files naming {listing(names.values())} were joined by their identifier."
+        if well.uwi and (first := by_uwi.setdefault(uwi_key(well.uwi), well)) is not well:
+            yield f"Well {well.name}: it has the identifier of {first.name}, but its name keeps it apart."
+
+
+def _name_apart(wells: Sequence[Well], notes: list[str]) -> None:
+    """Give wells that share a name their identifier, or else their file's name, beside it."""
+    namesakes: defaultdict[tuple[str, str], list[Well]] = defaultdict(list)
+    for well in wells:
+        namesakes[country(well.name), well_key(well.name)].append(well)
+    taken = Counter(group[0].name for group in namesakes.values() if len(group) == 1)
+    for group in (group for group in namesakes.values() if len(group) > 1):
+        shared = group[0].name
+        for well in group:
+            name = f"{well.name} ({well.uwi or well.runs[0].path.stem})"
+            taken[name] += 1
+            well.name = name if taken[name] == 1 else f"{name} {taken[name]}"
+        notes.append(
+            f"Well {shared}: {counted(len(group), 'well')} have this name, and their identifiers do not show them to "
+            f"be one. They are kept apart as {listing((well.name for well in group), 4)}."
+        )
 
 
 def as_one_well(runs: Sequence[Run], name: str, notes: list[str]) -> Well:
     """The well that a user names. From a table of many wells, it takes that well's rows."""
-    chosen = [run for run in runs if not run.shares_file or any(same_well(name, x) for x in (run.well, run.uwi) if x)]
+    own = {run for run in runs if any(same_well(name, x) for x in (run.well, run.uwi, run.sheet) if x)}
+    has_own = {run.path for run in own}
+    chosen = [run for run in runs if run in own or not (run.shares_file or (run.sheet and run.path in has_own))]
     if left := {run.path for run in runs} - {run.path for run in chosen}:
         found = listing(dict.fromkeys(run.well or run.uwi for run in runs if run.path == min(left)))
         raise InputError(f'{min(left)} holds several wells ({found}), and none is "{name}".')
     wells = group_runs([run for run in chosen if run.well or run.uwi], [])
-    names = listing(repr(well.name) for well in wells)
-    if len(wells) > 2 or (len(wells) == 2 and _conflict(wells[0].runs[0], wells[1].runs[0])):
+    names, labels = listing(f'"{well.name}"' for well in wells), [(w.runs[0].well, w.uwi) for w in wells]
+    if len(wells) > 2 or (len(wells) == 2 and _conflict(*labels)):
         raise InputError(f'The files are of different wells ({names}). Give only the files of "{name}", or no --well.')
     if len(wells) == 2:
         notes.append(f'The files name two wells ({names}), and were joined as "{name}" as you asked.')

@@ -2,13 +2,14 @@
 
 import filecmp
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..display import Result, Sheet, number
-from ..errors import InputError, counted, listing, suggestion, warn
+from ..errors import InputError, counted, listing, warn
 from ..io import arrow
 from ..io.log import Pick
 from ..io.logs import find_files
@@ -16,13 +17,16 @@ from ..io.output import claim, file_stem, is_ours
 from ..io.roles import ROLES
 from ..io.text import PathLike
 from ..io.tops import Tops, read_tops
-from ..io.well_names import same_well, uwi_key, well_key
-from ..model.where import names_well
 from ..parallel import Pool, open_pool
 from ..physics import units
-from .identity import Well, as_one_well, group_runs
-from .runs import FileJob, read_runs
-from .store import Stored, WellJob, common_columns, store_well, widen
+from .choices import Choices, check_choices
+from .identity import Well, WellIndex, as_one_well, group_runs
+from .readings import unit_key
+from .runs import FileJob, Run, read_runs
+from .staged import MEMORY
+from .store import Columns, Ready, WellJob, common_columns, prepare, write_well
+
+_ALIKE = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,18 +56,24 @@ class Ingested(Result):
         return well_sheets(str(self.path), self._wells)
 
 
+def depth_range(ends: Iterable[float], unit: str) -> list[str]:
+    """Depths in metres, as printed in a well's own unit."""
+    return [f"{number(units.from_metres(depth, unit), 1)} {unit}" for depth in ends]
+
+
 def well_sheets(place: str, wells: Sequence[Mapping[str, Any]]) -> list[Sheet]:
     """A field's wells, and which curve took which role in them."""
     rows = []
+    spellings: dict[object, str] = {}
     sources: dict[tuple[str, str, str], list[str]] = {}
     for well in wells:
-        unit = well["depth_unit"]
-        ends = [f"{number(units.from_metres(depth, unit), 1)} {unit}" for depth in well["range"]]
+        ends = depth_range(well["range"], well["depth_unit"])
         zones = str(sum(zone is not None for zone in well["zones"]))
         rows.append([well["well"], f"{well['rows']:,}", *ends, zones, listing(well["files"], 2)])
         for role, source in well["roles"].items():
             curve = " then ".join([source["curve"], *source.get("continued_by", [])])
-            sources.setdefault((role, curve, source["unit"]), []).append(well["well"])
+            key = (role, curve, spellings.setdefault(unit_key(source["unit"]), source["unit"]))
+            sources.setdefault(key, []).append(well["well"])
     taken = [
         [*source, "all" if len(names) == len(wells) else listing(names, 3)]
         for source, names in sorted(sources.items(), key=lambda pair: list(ROLES).index(pair[0][0]))
@@ -109,143 +119,145 @@ def ingest_on(
     depth_unit: str | None = None,
 ) -> tuple[Ingested, list[str]]:
     """`ingest` on an open pool, returning its warnings."""
-    choices, folder = _parse_choices(curves or {}), field.resolve()
+    choices = Choices(curves or {})
     if depth_unit is not None and units.find(depth_unit, "length") is None:
         raise InputError(f'The depth unit is "{depth_unit}", but must be one such as m or ft.')
-    picks = None if tops is None else read_tops(tops)
-    files = _log_files(paths, tops)
-    named = frozenset(name.casefold() for _, _, name in choices)
-    depth_curve = next((name for _, role, name in choices if role == "depth"), None)
-    with claim(field, "field") as staging:
-        staging = staging.resolve()
-        pool.require_shared(staging)
-        place = Path.resolve if pool.client else Path
-        jobs = [
-            FileJob(place(p), inside, staging / f"run{k}", named, depth_curve) for k, (p, inside) in enumerate(files)
-        ]
-        read = pool.map(read_runs, jobs, "Reading files")
-        notes = [*(picks.notes if picks else []), *(note for result in read for note in result.notes)]
-        failed = {str(job.path): result.error for job, result in zip(jobs, read, strict=True) if result.error}
-        if not (runs := [run for result in read for run in result.runs]):
-            raise InputError(" ".join(list(failed.values())[:3] or notes[-3:]))
-        wells = group_runs(runs, notes) if well is None else [as_one_well(runs, _checked_name(well), notes)]
-        chosen = _choices_by_well(choices, wells)
-        well_jobs = [
-            WellJob(one, staging / f"{file_stem(one.name)}.parquet", own, own_picks, depth_unit)
-            for one, own, own_picks in zip(wells, chosen, _picks_by_well(picks, wells, notes), strict=True)
-        ]
-        stored = pool.map(store_well, well_jobs, "Writing wells")
-        failed |= {one.details["well"]: one.error for one in stored if one.error}
-        _check_choices([(one, job.curves) for one, job in zip(stored, well_jobs, strict=True) if not one.error], notes)
-        if not (stored := [one for one in stored if not one.error]):
-            raise InputError(" ".join(list(failed.values())[:3]))
-        common = common_columns(stored)
-        wanted = [(name, kind) for (_, kind), name in common.items()]
-        pool.map(widen, [(one, common) for one in stored if list(one.kinds.items()) != wanted])
-        notes += [note for one in stored for note in one.notes] + _publish(stored, folder)
-    return Ingested(field, failed, [one.details for one in stored]), list(dict.fromkeys(notes))
-
-
-def _checked_name(well: object) -> str:
-    if not str(well).strip():
+    if well is not None and not str(well).strip():
         raise InputError("The well's name is empty.")
-    return str(well).strip()
+    picks, files = None if tops is None else read_tops(tops), _log_files(paths, tops)
+    with claim(field, "field") as staging:
+        steps = _Steps(pool, staging.resolve(), choices)
+        runs = steps.read(files)
+        wells = group_runs(runs, steps.notes) if well is None else [as_one_well(runs, str(well).strip(), steps.notes)]
+        ready = steps.merge(wells, picks, depth_unit)
+        common = common_columns(ready)
+        pool.map(write_well, [(one, common) for one in ready], "Writing wells")
+        steps.notes += _mixed_units(ready, common) + _publish([one.path for one in ready], field)
+    return Ingested(field, steps.failed, [one.details for one in ready]), _condensed(steps.notes)
 
 
-def _log_files(paths: PathLike | Iterable[PathLike], tops: Any) -> list[tuple[Path, bool]]:
-    """The files to read. A folder may also hold the tops, and earlier fields and results."""
-    tops_file = Path(tops).resolve() if isinstance(tops, str | os.PathLike) else None
-    files = [
-        (path, in_folder)
-        for path, in_folder in find_files(paths).items()
-        if (path.resolve() != tops_file or path.suffix.lower() == ".las")
-        and not (in_folder and any(is_ours(f, kind) for f in path.absolute().parents[:2] for kind in ("field", "results")))
-    ]
-    if not files:
+class _Steps:
+    """The steps that may lose a file or a well, and what they have to report."""
+
+    def __init__(self, pool: Pool, staging: Path, choices: Choices) -> None:
+        pool.require_shared(staging)
+        self.pool, self.staging, self.choices = pool, staging, choices
+        self.memory = 0 if pool.client else MEMORY  # on a cluster, only names and summaries travel
+        self.notes: list[str] = []
+        self.failed: dict[str, str] = {}
+
+    def _nothing_left(self) -> InputError:
+        reasons = list(self.failed.values()) or self.notes
+        return InputError(" ".join(reasons[:3]) + f" ({len(reasons) - 3:,} more failed.)" * (len(reasons) > 3))
+
+    def read(self, files: Mapping[Path, bool]) -> list[Run]:
+        """The runs of the files that can be read."""
+        named, depth, room = self.choices.names, self.choices.depth, self.memory // len(files)
+        jobs = [
+            FileJob(path.resolve() if self.pool.client else path, inside, named, depth, self.staging / f"run{k}", room)
+            for k, (path, inside) in enumerate(files.items())
+        ]
+        runs: list[Run] = []
+        for job, result in zip(jobs, self.pool.map(read_runs, jobs, "Reading files"), strict=True):
+            runs += result.runs
+            self.notes += result.notes
+            if result.error:
+                self.failed[str(job.path)] = result.error
+        if not runs:
+            raise self._nothing_left()
+        return runs
+
+    def merge(self, wells: Sequence[Well], tops: Tops | None, depth_unit: str | None) -> list[Ready]:
+        """The wells that can be merged."""
+        index, room = WellIndex(wells), self.memory // len(wells)
+        chosen, picks = self.choices.by_well(wells, index), self._match_tops(tops, wells, index) if tops else {}
+        jobs = [
+            WellJob(w, chosen[w], picks.get(w, []), depth_unit, self.staging / f"{file_stem(w.name)}.parquet", room)
+            for w in wells
+        ]
+        ready: dict[Well, Ready] = {}
+        for well, result in zip(wells, self.pool.map(prepare, jobs, "Joining runs"), strict=True):
+            if isinstance(result, Ready):
+                ready[well] = result
+                self.notes += result.notes
+            else:
+                self.failed[well.name] = result
+        if not ready:
+            raise self._nothing_left()
+        self.notes += check_choices([(one.details, chosen[well]) for well, one in ready.items()])
+        if tops and (bare := [well.name for well, one in ready.items() if not one.details["tops"]]):
+            self.notes.append(f"No tops were given for {counted(len(bare), 'well')}: {listing(bare)}.")
+        return list(ready.values())
+
+    def _match_tops(self, tops: Tops, wells: Sequence[Well], index: WellIndex) -> dict[Well, list[Pick]]:
+        picks: dict[Well, list[Pick]] = {}
+        unmatched = []
+        self.notes += tops.notes
+        for (name, uwi), own in tops.wells.items():
+            if not name and not uwi and len(wells) > 1:
+                raise InputError(f"The tops name no well, but there are {len(wells)} wells. Add a column headed well.")
+            found = index.find(name, uwi) if name or uwi else wells
+            if len(found) == 1:
+                picks.setdefault(found[0], []).extend(own)
+            elif found:
+                self.notes.append(f"Well {name or uwi}: its tops fit several wells, and were left out. Add their UWI.")
+            else:
+                unmatched.append(name or uwi)
+        if unmatched:
+            count = counted(len(unmatched), "well")
+            self.notes.append(f"Tops were given for {count} without a log: {listing(unmatched)}.")
+        return picks
+
+
+def _log_files(paths: PathLike | Iterable[PathLike], tops: Any) -> dict[Path, bool]:
+    """The files to read, each with whether it was found in a folder, which may also hold tops, fields and results."""
+    files = find_files(paths)
+    if isinstance(tops, str | os.PathLike) and (table := Path(tops)).suffix.lower() != ".las":
+        files = {path: inside for path, inside in files.items() if path.name != table.name or not path.samefile(table)}
+    folders = {path.parent for path, inside in files.items() if inside}
+    ours = {f for f in folders if is_ours(f, "field") or is_ours(f, "results") or is_ours(f.parent, "results")}
+    if not (files := {path: inside for path, inside in files.items() if not (inside and path.parent in ours)}):
         raise InputError("No log files were given, apart from the tops and what fastarchie itself wrote.")
     return files
 
 
-def _parse_choices(curves: Mapping[str, str]) -> list[tuple[str, str, str]]:
-    """(well or "", role, curve) for each choice, those for all wells first."""
-    choices = []
-    for target, name in curves.items():
-        well, _, role = (part.strip() for part in target.rpartition(":"))
-        if role.lower() not in (*ROLES, "depth"):
-            raise InputError(f'There is no role "{role}". {suggestion(role, [*ROLES, "depth"])}')
-        choices.append((well, role.lower(), str(name or "").strip()))
-    return sorted(choices, key=lambda choice: bool(choice[0]))
-
-
-def _choices_by_well(choices: Sequence[tuple[str, str, str]], wells: Sequence[Well]) -> list[dict[str, str]]:
-    chosen: list[dict[str, str]] = [{} for _ in wells]
-    for pattern, role, name in choices:
-        matching = [
-            own for own, well in zip(chosen, wells, strict=True) if not pattern or names_well(pattern, well.names)
-        ]
-        if not matching:
-            raise InputError(f'There is no well "{pattern}". {suggestion(pattern, (well.name for well in wells))}')
-        for own in matching if role != "depth" else ():
-            own[role] = name
-    return chosen
-
-
-def _check_choices(wells: Sequence[tuple[Stored, Mapping[str, str]]], notes: list[str]) -> None:
-    """A chosen curve that no well has is a mistake. A well that lacks one gets no stand-in."""
-    for role, name in {choice: None for _, chosen in wells for choice in chosen.items() if choice[1]}:
-        asked = [one.details for one, chosen in wells if chosen.get(role) == name]
-        lacking = [well for well in asked if well["roles"].get(role, {}).get("curve", "").casefold() != name.casefold()]
-        if len(lacking) == len(asked):
-            known = [curve for well in asked for curve in (*well["aliases"], *well["columns"]) if curve not in ROLES]
-            raise InputError(f'There is no curve "{name}" for the role {role}. {suggestion(name, known)}')
-        if lacking:
-            notes.append(f"No {name}, and so no {role}, in {listing(well['well'] for well in lacking)}.")
-
-
-def _picks_by_well(tops: Tops | None, wells: Sequence[Well], notes: list[str]) -> list[list[Pick]]:
-    picks: list[list[Pick]] = [[] for _ in wells]
-    if tops is None:
-        return picks
-    index: dict[str, set[int]] = {}
-    for k, well in enumerate(wells):
-        for key in {key for name in well.names for key in (well_key(name), uwi_key(name)) if key}:
-            index.setdefault(key, set()).add(k)
-    unmatched = []
-    for (name, uwi), own in tops.wells.items():
-        if not name and not uwi and len(wells) > 1:
-            raise InputError(f"The tops name no well, but there are {len(wells)} wells. Add a column headed well.")
-        by_uwi, by_name = index.get(uwi_key(uwi), set()), index.get(well_key(name), set())
-        by_name = {
-            k for k in by_name | index.get(uwi_key(name), set()) if any(same_well(name, x) for x in wells[k].names)
-        }
-        if uwi_key(uwi) and not by_uwi:
-            by_name = {k for k in by_name if not wells[k].uwi or same_well(wells[k].uwi, wells[k].name)}
-        found = (by_uwi & by_name or by_uwi or by_name) if name or uwi else {0}
-        found = {k for k in found if same_well(name, wells[k].name)} or found
-        if len(found) == 1:
-            picks[found.pop()] += own
-        else:
-            unmatched.append(name or uwi)
-    if unmatched:
-        notes.append(f"Tops were given for {counted(len(unmatched), 'well')} without a log: {listing(unmatched)}.")
-    if bare := [well.name for well, own in zip(wells, picks, strict=True) if not own]:
-        notes.append(f"No tops were given for {counted(len(bare), 'well')}: {listing(bare)}.")
-    return picks
-
-
-def _publish(wells: Sequence[Stored], field: Path) -> list[str]:
-    """Move the wells in. A file that is the same stays untouched, so that a later run can skip its well."""
+def _mixed_units(wells: Sequence[Ready], common: Columns) -> list[str]:
+    """Notes on the columns that hold one unit in one well and another in the next."""
+    found: dict[str, dict[object, str]] = {}
     for well in wells:
-        target = field / well.path.name
-        if not (target.exists() and filecmp.cmp(well.path, target, shallow=False)):
-            well.path.replace(target)
+        for key, name in well.columns.items():
+            if unit := unit_key(spelling := well.details["units"].get(name, "")):
+                found.setdefault(common[key], {}).setdefault(unit, spelling)
+    mixed = [f"{name} ({listing(own.values())})" for name, own in found.items() if len(own) > 1]
+    return [f"Each well keeps its own unit in these curves, which have no role: {listing(mixed)}."] if mixed else []
+
+
+def _condensed(notes: Iterable[str]) -> list[str]:
+    """The notes, with only the first few of those that say the same of many files or wells."""
+    kinds: dict[str, list[str]] = {}
+    for note in dict.fromkeys(notes):
+        kinds.setdefault(re.sub(r"\(.*?\)|\S*\d\S*", "", note.partition(": ")[2] or note), []).append(note)
+    condensed = []
+    for own in kinds.values():
+        condensed += own[:_ALIKE]
+        if len(own) > _ALIKE:
+            condensed[-1] += f" ({len(own) - _ALIKE:,} more like this.)"
+    return condensed
+
+
+def _publish(files: Sequence[Path], field: Path) -> list[str]:
+    """Move the wells in. A file that is the same stays untouched, so that a later run can skip its well."""
+    stale = {path.name for path in field.glob("*.parquet")}
+    for file in files:
+        if file.name not in stale or not filecmp.cmp(file, field / file.name, shallow=False):
+            file.replace(field / file.name)
     removed = []
-    for path in sorted(set(field.glob("*.parquet")) - {field / well.path.name for well in wells}):
+    for name in sorted(stale - {file.name for file in files}):
         try:
-            details = arrow.read_footer(path)[1]
+            details = arrow.read_footer(field / name)[1]
         except InputError:
             continue
         if details.get("kind") == "field":
             removed.append(details["well"])
-            path.unlink()
-    return [f"{field.name} no longer holds {listing(removed)}, which these inputs do not have."] * bool(removed)
+            (field / name).unlink()
+    return [f"{field} no longer holds {listing(removed)}, which these inputs do not have."] if removed else []

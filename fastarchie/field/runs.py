@@ -1,33 +1,37 @@
 """The first step of ingest: one file becomes runs, each of one well on a rising depth."""
 
-import pickle
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing
-from ..io import roles
-from ..io.core_tables import factorize, fill_down
+from ..io import arrow, roles
 from ..io.log import Curve, Log
 from ..io.logs import read_logs
 from ..io.well_names import is_placeholder, uwi_key
 from ..physics import units
+from ..physics.arrays import FloatArray
+from .staged import Staged, stage
+
+_MOST_PASSES = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Run:
-    """A run that is waiting on disk, and what its file says of its well."""
+    """A run, and what its file says of its well."""
 
     path: Path
     well: str
     uwi: str
-    spill: Path
+    sheet: str
+    """The name of its sheet, if each sheet of its workbook may be another well."""
     shares_file: bool
-
-    def load(self) -> Log:
-        """Its curves. Ingest wrote the file a moment ago, in a folder of its own."""
-        return pickle.loads(self.spill.read_bytes())
+    log: Staged[Log]
 
 
 @dataclass(frozen=True)
@@ -36,9 +40,16 @@ class FileJob:
 
     path: Path
     in_folder: bool
-    spill: Path
     named_curves: frozenset[str]
     depth_curve: str | None
+    spill: Path
+    room: int
+    """The bytes of its curves that may stay in memory."""
+
+    @property
+    def is_optional(self) -> bool:
+        """Whether nothing says that it is a log."""
+        return self.in_folder and self.path.suffix.lower() not in (".las", ".dlis")
 
 
 @dataclass
@@ -51,32 +62,41 @@ class FileResult:
 
 
 def read_runs(job: FileJob) -> FileResult:
-    """Read a file and leave its runs on disk, so that only their names travel."""
-    result, optional = FileResult(), job.in_folder and job.path.suffix.lower() not in (".las", ".dlis")
+    """Read a file, and stage its runs."""
     try:
-        logs, reasons = [], []
-        for log in read_logs(job.path):
-            try:
-                _put_depth_first(log, job.depth_curve)
-                if optional and not any(_is_wanted(curve, job.named_curves) for curve in log.curves[1:]):
-                    raise InputError(f"{log.place} has no curve with a known role.")
-                logs.append(log)
-            except InputError as error:
-                reasons.append(str(error))
-        if not logs and not optional:
-            raise InputError(reasons[0])
-        parts = [_rising(part) for log in logs for part in _by_well(log)]
+        logs, skipped = _usable_logs(job)
+        parts = [run for log in logs for well in _by_well(log) for run in _rising(well)]
     except InputError as error:
-        damaged = not optional or job.path.suffix.lower() != ".txt"
-        return FileResult(error=str(error)) if damaged else FileResult(notes=[f"Not taken as a log: {error}"])
-    result.notes = [note for log in logs for note in log.notes] + [f"Not taken as a log: {text}" for text in reasons]
-    several = len({(part.well, part.uwi) for part in parts}) > 1
+        if job.is_optional and job.path.suffix.lower() == ".txt":
+            return FileResult(notes=[f"Not taken as a log: {error}"])
+        return FileResult(error=str(error))
+    result = FileResult(notes=[note for log in logs for note in log.notes])
+    result.notes += [f"Not taken as a log: {reason}" for reason in skipped]
+    several, by_sheet = len({(part.well, part.uwi) for part in parts}) > 1, _sheets_are_wells(parts)
+    fits = sum(curve.values.nbytes for part in parts for curve in part.curves) <= job.room
     for k, part in enumerate(parts):
-        spill = job.spill.with_suffix(f".{k}")
-        spill.write_bytes(pickle.dumps(replace(part, notes=[]), pickle.HIGHEST_PROTOCOL))
-        well = "" if is_placeholder(part.well) else part.well
-        result.runs.append(Run(job.path, well, part.uwi if uwi_key(part.uwi) else "", spill, several))
+        well, uwi = "" if is_placeholder(part.well) else part.well, part.uwi if uwi_key(part.uwi) else ""
+        staged = stage(replace(part, notes=[]), job.spill.with_suffix(f".{k}"), fits=fits)
+        result.runs.append(Run(job.path, well, uwi, part.sheet if by_sheet else "", several, staged))
     return result
+
+
+def _usable_logs(job: FileJob) -> tuple[list[Log], list[str]]:
+    """The file's logs that have a depth, and why each other one is of no use."""
+    logs, reasons = [], []
+    for log in read_logs(job.path):
+        try:
+            _put_depth_first(log, job.depth_curve)
+        except InputError as error:
+            reasons.append(str(error))
+            continue
+        if job.is_optional and not any(_is_wanted(curve, job.named_curves) for curve in log.curves[1:]):
+            reasons.append(f"{log.place} has no curve with a known role.")
+        else:
+            logs.append(log)
+    if not logs and not job.is_optional:
+        raise InputError(reasons[0])
+    return logs, reasons
 
 
 def _is_wanted(curve: Curve, named: frozenset[str]) -> bool:
@@ -84,82 +104,151 @@ def _is_wanted(curve: Curve, named: frozenset[str]) -> bool:
     return curve.name.casefold() in named or (role is not None and role[0] not in ("tvd", "tvdss"))
 
 
-def _put_depth_first(log: Log, named: str | None) -> None:
-    first = log.curves[0]
-    numeric = [curve for curve in log.curves if not curve.is_text]
-    found = [curve for curve in numeric if curve.name.casefold() == (named or "").casefold()]
-    found += [curve for curve in numeric if roles.is_depth(curve.name)]
-    if not first.is_text and units.find(first.unit, "length"):
-        found.append(first)
-    if not found and not first.is_text and units.is_blank(first.unit) and units.find(log.range_unit, "length"):
-        found = [first]
-    if not found:
+def _sheets_are_wells(logs: Sequence[Log]) -> bool:
+    """Whether sheets that name no well repeat each other's curves, as a sheet for each well does."""
+    sheets = {log.sheet: log for log in logs if log.sheet and not log.well and not log.uwi}
+    names = [curve.name.casefold() for log in sheets.values() for curve in log.curves[1:]]
+    return len(set(names)) < len(names)
+
+
+def _find_depth(log: Log, named: str | None) -> Curve:
+    first, numeric = log.curves[0], [curve for curve in log.curves if not curve.is_text]
+    found = [curve for curve in numeric if named and curve.name.casefold() == named.casefold()]
+    if found := found or [curve for curve in numeric if roles.is_depth(curve.name)]:
+        return found[0]
+    if first.is_text or not units.find(log.range_unit if units.is_blank(first.unit) else first.unit, "length"):
         raise InputError(
             f"{log.place} has no depth among {listing(curve.name for curve in log.curves)}. Head that column DEPTH, "
             "or name it with --curve depth=NAME."
         )
-    depth = found[0]
+    log.note(f"its first curve, {first.name}, was taken as measured depth (see --curve depth=NAME).")
+    return first
+
+
+def _put_depth_first(log: Log, named: str | None) -> None:
+    depth = _find_depth(log, named)
+    own = units.find(depth.unit, "length")
+    declared = units.find(log.range_unit, "length") if depth is log.curves[0] else None
     if units.is_blank(depth.unit):
-        depth.unit = log.range_unit if depth is first and units.find(log.range_unit, "length") else ""
-    elif not units.find(depth.unit, "length"):
+        depth.unit = log.range_unit if declared else ""
+    elif own is None:
         raise InputError(f'{log.place}: the depth {depth.name} is in "{depth.unit}", which is no known unit of length.')
-    elif depth is first and units.find(log.range_unit, "length") not in (None, units.find(depth.unit, "length")):
-        log.note(
-            f'the depth curve is in "{depth.unit}" but the header\'s range in "{log.range_unit}". The curve holds.'
-        )
-    if not depth.valid().any():
-        raise InputError(f"{log.place} has no rows with a depth.")
+    elif declared not in (None, own):
+        log.note(f'the depth is in "{depth.unit}" but the header\'s range in "{log.range_unit}". The curve holds.')
     log.curves = [depth, *(curve for curve in log.curves if curve is not depth)]
+    known = depth.valid()
+    if not known.any():
+        raise InputError(f"{log.place} has no rows with a depth.")
+    if not known.all():
+        log.note(f"left out {counted(int((~known).sum()), 'row')} without a depth.")
+        log.curves = _take(log, known).curves
 
 
-def _take(log: Log, rows: slice | np.ndarray) -> Log:
-    return replace(log, curves=[replace(curve, values=curve.values[rows]) for curve in log.curves])
+def _take(log: Log, rows: slice | NDArray[Any]) -> Log:
+    """Some rows of a log. Notes on them go to the whole log's."""
+    return replace(log, curves=[Curve(c.name, c.unit, c.values[rows], c.description) for c in log.curves])
 
 
 def _by_well(log: Log) -> list[Log]:
     """Split a table on its columns of well names and identifiers."""
-    columns = [
+    wells, uwis = (
         next((c for c in log.curves if c.is_text and roles.mnemonic(c.name) in names and c.valid().any()), None)
         for names in (roles.WELLS, roles.UWIS)
-    ]
-    if not any(columns):
-        return [log]
-    log = replace(log, curves=[curve for curve in log.curves if not any(curve is column for column in columns)])
-    size = log.curves[0].values.size
-    named = np.logical_or.reduce([column.valid() for column in columns if column])
-    if not named.all():
-        log.note(f"{counted(int((~named).sum()), 'row')} without a well's name took the name above.")
-    source = fill_down(np.where(named, np.arange(size), np.nan))
-    source = np.nan_to_num(source, nan=named.argmax()).astype(np.intp)
-    (wells, well_names), (uwis, uwi_names) = (
-        factorize(column.values[source]) if column else (np.zeros(size, np.intp), [fallback])
-        for column, fallback in zip(columns, (log.well, log.uwi), strict=True)
     )
-    pairs = wells * len(uwi_names) + uwis
-    order = np.argsort(pairs, kind="stable")
-    return [
-        replace(_take(log, rows), well=well_names[wells[rows[0]]] or "", uwi=uwi_names[uwis[rows[0]]] or "")
-        for rows in np.split(order, np.flatnonzero(np.diff(pairs[order])) + 1)
-    ]
+    if wells is None and uwis is None:
+        return [log]
+    size = log.curves[0].values.size
+    (well, well_names), (uwi, uwi_names) = (
+        arrow.to_codes(arrow.to_arrow(column.values)) if column else (np.zeros(size, np.int32), [None])
+        for column in (wells, uwis)
+    )
+    pairs = _fill_names(log, well, well_names, uwi, uwi_names)
+    log = replace(log, curves=[curve for curve in log.curves if curve is not wells and curve is not uwis])
+    if (np.diff(pairs) < 0).any():
+        order = np.argsort(pairs, kind="stable")
+        log, pairs = _take(log, order), pairs[order]
+    parts = []
+    for start, stop in itertools.pairwise([0, *(np.flatnonzero(np.diff(pairs)) + 1).tolist(), size]):
+        part, (name, identifier) = _take(log, slice(start, stop)), divmod(int(pairs[start]), len(uwi_names))
+        part.well, part.uwi = well_names[name] or log.well, uwi_names[identifier] or log.uwi
+        parts.append(part)
+    return parts
 
 
-def _rising(log: Log) -> Log:
-    """The log with one row for each depth, from the top down."""
+def _fill_names(
+    log: Log, well: NDArray[Any], well_names: Sequence[str | None], uwi: NDArray[Any], uwi_names: Sequence[str | None]
+) -> NDArray[np.int64]:
+    """One code for each row's name and identifier. A blank is filled from above, if the other of the two agrees."""
+    has_well = np.array([name is not None for name in well_names])[well]
+    has_uwi = np.array([name is not None for name in uwi_names])[uwi]
+    if not (named := has_well | has_uwi).all():
+        log.note(f"{counted(int((~named).sum()), 'row')} without a well's name took the name above.")
+        above = _last_marked(named)
+        well, uwi, has_well, has_uwi = well[above], uwi[above], has_well[above], has_uwi[above]
+    if has_uwi.any() and not has_uwi.all():
+        above = _last_marked(has_uwi)
+        uwi = np.where(well[above] == well, uwi[above], uwi)
+    if has_well.any() and not has_well.all():
+        above = _last_marked(has_well)
+        well = np.where(uwi[above] == uwi, well[above], well)
+    return well.astype(np.int64) * len(uwi_names) + uwi
+
+
+def _last_marked(marked: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """For each row, the last marked one at or above it, or else the first marked one."""
+    return np.maximum.accumulate(np.where(marked, np.arange(marked.size), marked.argmax()))
+
+
+def _rising(log: Log) -> list[Log]:
+    """The log as runs with one row for each depth, from the top down."""
     depth = log.curves[0].values
-    if np.nanmax(depth) <= 0 and np.nanmin(depth) < 0:
+    if depth.max() <= 0 and depth.min() < 0:
         log.note("its depths are negative, and were taken as positive downwards.")
-        depth = log.curves[0].values = -depth
+        depth = log.curves[0].values = np.abs(depth)
     steps = np.diff(depth)
     if (steps > 0).all():
-        return log
+        return [log]
     if (steps < 0).all():
-        return _take(log, slice(None, None, -1))
-    known = np.flatnonzero(~np.isnan(depth))
-    order = known[np.unique(depth[known], return_index=True)[1]]
-    if known.size < depth.size:
-        log.note(f"{counted(depth.size - known.size, 'row')} without a depth were left out.")
-    if known.size - order.size > 0.3 * known.size > 3 and not log.well and not log.uwi:
+        return [_take(log, slice(None, None, -1))]
+    repeats = depth.size - np.unique(depth).size
+    if repeats > 0.3 * depth.size > 3 and (steps != 0).mean() > 0.9 and not log.well and not log.uwi:
         raise InputError(f"{log.place} repeats most of its depths. If it holds several wells, head their column WELL.")
-    if order.size < known.size:
-        log.note(f"{counted(known.size - order.size, 'row')} repeated a depth, and the first at each was kept.")
-    return _take(log, order)
+    if passes := _passes(steps):
+        log.note(f"its depth starts over{_in_well(log)}, so it was read as {len(passes)} runs.")
+        return [run for rows in passes for run in _rising(_take(log, rows))]
+    log = _take(log, np.argsort(depth, kind="stable"))
+    return [_one_row_a_depth(log) if repeats else log]
+
+
+def _in_well(log: Log) -> str:
+    return f" in well {log.well}" if log.well else ""
+
+
+def _passes(steps: FloatArray) -> list[slice]:
+    """The rows of each pass, if the log is a few evenly stepped passes written one after another."""
+    turns = (np.flatnonzero(steps * np.median(steps) < 0) + 1).tolist()
+    if not 0 < len(turns) < _MOST_PASSES:
+        return []
+    passes = [slice(*ends) for ends in itertools.pairwise([0, *turns, steps.size + 1])]
+    own = [np.abs(steps[rows.start : rows.stop - 1]) for rows in passes]
+    return passes if all(sizes.size > 1 and sizes.max() < 1.5 * sizes.min() for sizes in own) else []
+
+
+def _one_row_a_depth(log: Log) -> Log:
+    """Join the sorted rows that share a depth. Each curve gives its first value there."""
+    depth = log.curves[0].values
+    is_first = np.diff(depth, prepend=-np.inf) > 0
+    joined, row = _take(log, is_first), np.cumsum(is_first) - 1
+    differs = np.zeros(depth.size, bool)
+    for curve, whole in zip(joined.curves[1:], log.curves[1:], strict=True):
+        known = np.flatnonzero(whole.valid())
+        first = known[np.diff(row[known], prepend=-1) > 0]
+        curve.values[row[first]] = whole.values[first]
+        differs[known] |= whole.values[known] != curve.values[row[known]]
+    repeated = f"{counted(int((~is_first).sum()), 'row')}{_in_well(log)} repeated a depth"
+    if differs.any():
+        at = listing((f"{value:.10g}" for value in np.unique(depth[differs])), 4)
+        log.note(f"{repeated}. Where values disagree (at {at}), the first was kept.")
+    else:
+        log.note(f"{repeated}. No values disagree, so none was lost.")
+    return joined

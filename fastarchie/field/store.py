@@ -1,94 +1,104 @@
 """The last step of ingest: a well's Parquet file, with the same columns as every other well's."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from ..errors import InputError
 from ..io import arrow
 from ..io.log import Pick, distinct
 from .identity import Well
-from .merge import RESERVED, merge
+from .merge import RESERVED, Merged, merge
+from .staged import Staged, stage
 
-_TYPES = {"text": pa.string(), "number": pa.float64(), "flag": pa.bool_()}
+_TYPES = {"O": pa.string(), "f": pa.float64(), "b": pa.bool_()}
+_LEADING = {name: k for k, name in enumerate(RESERVED)}
+Columns = Mapping[tuple[str, str], str]
+"""The name of each column, by its name in lower case and NumPy's letter for its kind."""
 
 
 @dataclass(frozen=True)
 class WellJob:
-    """A well to merge and write."""
+    """A well to merge."""
 
     well: Well
-    target: Path
     curves: Mapping[str, str]
     picks: Sequence[Pick]
     depth_unit: str | None
+    target: Path
+    room: int
+    """The bytes of its columns that may stay in memory."""
 
 
-@dataclass
-class Stored:
-    """A well's file, its record, and the kind of each of its columns."""
+@dataclass(frozen=True)
+class Ready:
+    """A merged well that waits to be written to `path`."""
 
     path: Path
-    details: dict[str, Any] = field(default_factory=dict)
-    kinds: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    error: str | None = None
+    details: dict[str, Any]
+    columns: Columns
+    notes: list[str]
+    merged: Staged[Merged]
 
 
-def _table(columns: Mapping[str, Any]) -> pa.Table:
-    return arrow.table_of(columns, required=("well", "depth"))
-
-
-def store_well(job: WellJob) -> Stored:
-    """Merge a well's runs and write them, with the columns that it has."""
+def prepare(job: WellJob) -> Ready | str:
+    """Merge a well's runs, or say why that failed."""
+    well = job.well
     try:
-        well = merge(job.well.name, [run.load() for run in job.well.runs], job.curves, job.picks, job.depth_unit)
+        merged = merge(well.name, [run.log.load() for run in well.runs], job.curves, job.picks, job.depth_unit)
     except InputError as error:
-        return Stored(job.target, {"well": job.well.name}, error=str(error))
-    size = well.depth.size
-    codes, labels = well.columns.pop("zone", (np.zeros(size, np.int32), [None]))
-    columns = {
-        "well": arrow.labelled(np.zeros(size, np.int32), [job.well.name]),
-        "depth": arrow.to_arrow(well.depth),
-        "zone": arrow.labelled(codes, labels),
+        return str(error)
+    names = sorted(merged.columns, key=lambda name: _LEADING.get(name, len(_LEADING)))
+    present = [0] if merged.zone is None else np.flatnonzero(np.bincount(merged.zone)).tolist()
+    details = {
+        "kind": "field",
+        **merged.details,
+        "uwi": well.uwi,
+        "names": well.names,
+        "rows": merged.depth.size,
+        "range": merged.depth[[0, -1]].tolist(),
+        "zones": [merged.zone_names[k] for k in present],
+        "files": list(dict.fromkeys(run.path.name for run in well.runs)),
+        "columns": ["well", "depth", "zone", *names],
     }
-    names = sorted(well.columns, key=lambda name: RESERVED.index(name) if name in RESERVED else len(RESERVED))
-    columns |= {name: arrow.to_arrow(well.columns[name]) for name in names}
-    details = {"kind": "field", **well.details, "uwi": job.well.uwi, "names": job.well.names, "rows": size}
-    details |= {"range": [well.depth[0], well.depth[-1]], "zones": [labels[k] for k in np.unique(codes)]}
-    details |= {"files": list(dict.fromkeys(run.path.name for run in job.well.runs)), "columns": list(columns)}
-    arrow.write_parquet(job.target, _table(columns), details)
-    kinds = {name: {"O": "text", "b": "flag"}.get(well.columns[name].dtype.kind, "number") for name in names}
-    return Stored(job.target, details, kinds, well.notes)
+    columns: Columns = {(name.casefold(), merged.columns[name].dtype.kind): name for name in names}
+    staged = stage(merged, job.target.with_suffix(".merged"), fits=merged.depth.nbytes * (len(names) + 2) <= job.room)
+    return Ready(job.target, details, columns, merged.notes, staged)
 
 
-def common_columns(wells: Sequence[Stored]) -> dict[tuple[str, str], str]:
-    """The field's name for each (name in lower case, kind): its first spelling, or that with a suffix."""
+def common_columns(wells: Sequence[Ready]) -> Columns:
+    """The field's columns. Each has its first spelling, with a suffix where one well has text and another numbers."""
     spellings: dict[tuple[str, str], str] = {}
     for well in wells:
-        for name, kind in well.kinds.items():
-            spellings.setdefault((name.casefold(), kind), name)
-    order = sorted(spellings, key=lambda key: RESERVED.index(key[0]) if key[0] in RESERVED else len(RESERVED))
+        for key, name in well.columns.items():
+            spellings.setdefault(key, name)
+    order = sorted(spellings, key=lambda key: _LEADING.get(key[0], len(_LEADING)))
     return dict(zip(order, distinct(spellings[key] for key in order), strict=True))
 
 
-def widen(job: tuple[Stored, Mapping[tuple[str, str], str]]) -> None:
-    """Write a well again with all the field's columns, since most tools take a folder's schema from one file."""
+def write_well(job: tuple[Ready, Columns]) -> None:
+    """Write a well with all the field's columns, since most tools take a folder's schema from one file."""
     well, common = job
-    with pq.ParquetFile(well.path, read_dictionary=["well", "zone"]) as file:
-        table = file.read(use_threads=False)
-    own = {(name.casefold(), kind): name for name, kind in well.kinds.items()}
-    columns = {name: table[name] for name in ("well", "depth", "zone")}
-    columns |= {name: table[own[k]] if k in own else pa.nulls(len(table), _TYPES[k[1]]) for k, name in common.items()}
-    renamed = {old: common[key] for key, old in own.items() if common[key] != old}
+    merged = well.merged.load()
+    same = np.zeros(merged.depth.size, np.int32)
+    columns = {
+        "well": arrow.labelled(same, [well.details["well"]]),
+        "depth": arrow.to_arrow(merged.depth),
+        "zone": arrow.labelled(same if merged.zone is None else merged.zone, merged.zone_names),
+    }
+    nulls = {
+        kind: pa.nulls(same.size, _TYPES[kind]) for kind in {kind for _, kind in common.keys() - well.columns.keys()}
+    }
+    for key, name in common.items():
+        columns[name] = arrow.to_arrow(merged.columns[well.columns[key]]) if key in well.columns else nulls[key[1]]
+    renamed = {own: common[key] for key, own in well.columns.items() if common[key] != own}
     details = well.details | {
         "columns": [renamed.get(name, name) for name in well.details["columns"]],
         "units": {renamed.get(name, name): unit for name, unit in well.details["units"].items()},
         "aliases": renamed | {name: renamed.get(to, to) for name, to in well.details["aliases"].items()},
     }
-    arrow.write_parquet(well.path, _table(columns), details)
+    arrow.write_parquet(well.path, arrow.table_of(columns, required=("well", "depth")), details)

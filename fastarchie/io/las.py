@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError, listing
 from .las_data import DataSection
 from .las_header import Item, Section, find_sections, read_items, well_value
-from .log import MUD_PARAMETERS, Curve, Log, Pick
+from .log import MUD_PARAMETERS, Curve, Log, Pick, zone_name
 from .roles import is_depth
 from .tables import check_width
 from .text import decode, read_bytes
@@ -126,7 +126,8 @@ def _read_section(file: _File, section: Section, place: str) -> Log:
     items = _curve_items(file, section, data, log, wrapped)
     check_width(len(items), place)
     unfinished = file.unfinished and section.stop == len(file.data)
-    columns = data.read(len(items), declared, wrapped, file.number("NULL"), unfinished)
+    texts = [k for k, item in enumerate(items) if re.search(r"\{S\d*\}", item.description)]
+    columns = data.read(len(items), declared, wrapped, file.number("NULL"), unfinished, texts)
     log.curves = [
         Curve(item.name, item.unit, values, item.description) for item, values in zip(items, columns, strict=True)
     ]
@@ -236,7 +237,7 @@ def _picks(file: _File) -> list[Pick]:
             # Writers put 0, or the top again, for a base that was not picked.
             closed = base is not None and not base.is_text and base.values[k] > top.values[k]
             label = name.values[k] if name.is_text else f"{name.values[k]:g}"
-            picks.append(
-                Pick(label, float(top.values[k]), top.unit, float(base.values[k]) if base and closed else None)
-            )
+            label, is_base = (label, False) if closed else zone_name(label)
+            end = float(base.values[k]) if base and closed else None
+            picks.append(Pick(label, float(top.values[k]), top.unit, end, is_base))
     return picks

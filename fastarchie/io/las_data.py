@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from .text import decode
 
 _RUN_ON = re.compile(rb"(?<![^\s,])-?\d*\.\d+(?:[eE][-+]\d+)?(?:-\d*\.?\d+(?:[eE][-+]\d+)?)+(?![^\s,])")
 _NUMBER = re.compile(rb"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
+_PLAIN = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _COMMENT = re.compile(rb'(?m)(?<=[ \t])#(?!N/A|\d)[^"#\n]*$')
 _BLANKS = -1
 
@@ -31,11 +32,28 @@ class Cells:
     counts: NDArray[np.int64]
     other_index: NDArray[np.int64]
     others: pa.Array
+    delimiter: int
 
     def line(self, index: int | np.integer[Any]) -> bytes:
         """The bytes of one line that has cells."""
         stop = self.line_starts[index + 1] if index + 1 < self.counts.size else len(self.body)
         return bytes(self.body[self.line_starts[index] : stop]).partition(b"\n")[0].rstrip()
+
+    def spellings(self, wanted: NDArray[np.intp]) -> list[str]:
+        """Cells that are plain numbers, as they were written."""
+        mark = rb" \t" if self.delimiter == _BLANKS else re.escape(bytes([self.delimiter]))
+        cell = (
+            rb'"[^"]*"?|[^%b]+' % mark if self.delimiter == _BLANKS else rb'(?:^|%b)( *"[^"]*"|[^%b]*)' % (mark, mark)
+        )
+        split, ends = re.compile(cell).findall, np.cumsum(self.counts)
+        lines = np.searchsorted(ends, wanted, side="right")
+        found = []
+        for index, line, position in zip(wanted, lines, wanted - (ends - self.counts)[lines], strict=True):
+            words = split(self.line(line))
+            word = words[position].strip() if position < len(words) else b""
+            is_same = _PLAIN.fullmatch(word) and float(word) == self.values[index]
+            found.append(word.decode() if is_same else f"{self.values[index]:.15g}")
+        return found
 
     def drop(self, lines: NDArray[np.bool_]) -> None:
         """Forget some lines."""
@@ -69,7 +87,7 @@ def scan_cells(body: memoryview, delimiter: int) -> Cells:
     if text[: ends[-1]].max(initial=0) > 127:
         strings = pa.array([decode(cell)[0] for cell in strings.view(pa.large_binary()).to_pylist()], pa.large_string())
     counts = np.diff(lines[:line_count, 1], prepend=0)
-    return Cells(body, values[:cells], lines[:line_count, 0], counts, others[:other_count, 0], strings)
+    return Cells(body, values[:cells], lines[:line_count, 0], counts, others[:other_count, 0], strings, delimiter)
 
 
 def find_delimiter(body: memoryview, declared: str, width: int) -> int:
@@ -124,8 +142,13 @@ class DataSection:
         counts = self._rescan(_double_quotes(head, delimiter), delimiter).counts[:5]
         return bool(counts.size and (counts == width).all())
 
-    def read(self, width: int, declared: str, wrapped: bool, null: float, unfinished: bool) -> list[NDArray[Any]]:
-        """The section's `width` columns. `unfinished` says that the file ended without a line break."""
+    def read(
+        self, width: int, declared: str, wrapped: bool, null: float, unfinished: bool, texts: Sequence[int] = ()
+    ) -> list[NDArray[Any]]:
+        """The section's `width` columns, of which the header declares `texts` to be text.
+
+        `unfinished` says that the file ended without a line break.
+        """
         delimiter = find_delimiter(self.body, declared, width)
         quoted = self._data.find(b"'", self._start, self._start + len(self.body)) >= 0
         body = memoryview(_double_quotes(self.body, delimiter)) if quoted else self.body
@@ -142,7 +165,7 @@ class DataSection:
             cells = self._line_up(cells, width, wrapped)
         if unfinished and _ends_mid_number(cells, width):
             self._drop_last(cells, width)
-        return self._columns(cells, width, null)
+        return self._columns(cells, width, null, texts)
 
     def _rescan(self, body: bytes, delimiter: int) -> Cells:
         return scan_cells(memoryview(body), delimiter)
@@ -204,16 +227,18 @@ class DataSection:
         self._note(f"the last row is cut off (line {self._line_numbers(cells, last)[0]}), and was dropped.")
         cells.drop(last)
 
-    def _columns(self, cells: Cells, width: int, null: float) -> list[NDArray[Any]]:
+    def _columns(self, cells: Cells, width: int, null: float, declared: Sequence[int]) -> list[NDArray[Any]]:
         rows = cells.values.size // width
-        texts = self._read_others(cells, width, null) if len(cells.others) else {}
+        texts = self._read_others(cells, width, null, declared) if len(cells.others) or declared else {}
         matrix = np.empty((width, rows))
         to_columns(cells.values.reshape(rows, width), null, matrix)
         if null >= 0:  # a depth may well equal it
             matrix[0] = cells.values[::width]
         return [texts.get(k, matrix[k]) for k in range(width)]
 
-    def _read_others(self, cells: Cells, width: int, null: float) -> dict[int, NDArray[np.object_]]:
+    def _read_others(
+        self, cells: Cells, width: int, null: float, declared: Sequence[int]
+    ) -> dict[int, NDArray[np.object_]]:
         """Put the numbers that the scanner left into `cells.values`, and return the columns of text."""
         import pyarrow.compute as pc
 
@@ -226,12 +251,13 @@ class DataSection:
             self._note("a comma inside a number was read as its decimal mark.")
         row, column = np.divmod(cells.other_index, width)
         columns, spoilt = {}, np.isnan(numbers.values) & matches(others, ".")
-        for k in np.unique(column[numbers.text]):
+        for k in {*np.unique(column[numbers.text]).tolist(), *declared}:
             values, mine = cells.values[k::width], column == k
-            if np.count_nonzero(numbers.text & mine) > np.count_nonzero(~np.isnan(values) & (values != null)):
-                columns[int(k)] = np.array([None if v != v or v == null else f"{v:.15g}" for v in values], object)
-                worded = mine & numbers.text
-                columns[int(k)][row[worded]] = others.filter(arrow.to_arrow(worded)).to_pylist()
+            numeric = ~np.isnan(values) & (values != null)
+            if np.count_nonzero(numbers.text & mine) > numeric.sum() or k in declared:
+                columns[k], worded = np.full(values.size, None, object), mine & (numbers.text | numeric[row])
+                columns[k][numeric] = cells.spellings(np.flatnonzero(numeric) * width + k)
+                columns[k][row[worded]] = others.filter(arrow.to_arrow(worded)).to_pylist()
                 spoilt &= ~mine
         if spoilt.any():
             examples = dict.fromkeys(text[:20] for text in others.filter(arrow.to_arrow(spoilt))[:100].to_pylist())

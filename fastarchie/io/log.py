@@ -1,5 +1,6 @@
 """What every log reader returns: one run of curves, in the file's own names and units."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,6 +19,7 @@ _NEGATIVE_NULLS = (
 )
 _POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
 _NULLS = np.array([kind(f"{null:.4f}") for null in _NEGATIVE_NULLS + _POSITIVE_NULLS for kind in (float, np.float32)])
+_END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
 """The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
 
@@ -40,6 +42,10 @@ class Curve:
         """Which samples are not null."""
         return np.not_equal(self.values, np.array(None)) if self.is_text else ~np.isnan(self.values)
 
+    def nulls(self, size: int) -> NDArray[Any]:
+        """An array of its kind that holds only nulls."""
+        return np.full(size, None if self.is_text else np.nan, self.values.dtype)
+
 
 @dataclass
 class Pick:
@@ -52,6 +58,20 @@ class Pick:
     is_base: bool = False
     tvd: float | None = None
     tvdss: float | None = None
+    vertical_unit: str = ""
+    """The unit of `tvd` and `tvdss`, where it is not that of the depth."""
+
+
+def zone_name(pick: str) -> tuple[str, bool]:
+    """The zone that a pick bounds, and whether the pick is its base.
+
+    >>> zone_name("Hugin Fm. Top"), zone_name("Base Hugin"), zone_name("Basement")
+    (('Hugin Fm.', False), ('Hugin', True), ('Basement', False))
+    """
+    found = _END.fullmatch(pick.strip())
+    if found is None:
+        return pick.strip(), False
+    return found[2] or found[3] or found[5], (found[1] or found[4] or found[5]).lower() != "top"
 
 
 @dataclass
@@ -67,6 +87,11 @@ class Log:
     parameters: dict[str, tuple[str, str]] = field(default_factory=dict)
     picks: list[Pick] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def sheet(self) -> str:
+        """The name of the workbook's sheet that it came from, if any."""
+        return sheet_name(self.place)
 
     def note(self, message: str) -> None:
         """Report a repair or a doubt."""
@@ -94,6 +119,11 @@ class Log:
         for value, curves in found.items():
             self.note(f"{value:.10g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)}).")
         return self
+
+
+def sheet_name(place: str) -> str:
+    """The sheet that a table's place names, if any."""
+    return place.partition(', sheet "')[2].removesuffix('"')
 
 
 def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:

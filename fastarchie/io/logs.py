@@ -1,7 +1,9 @@
 """The table of log formats, and finding and reading log files by it."""
 
 import glob
+import itertools
 import os
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -11,7 +13,7 @@ import pyarrow as pa
 from ..errors import InputError, counted, listing, warn
 from ..physics import units
 from . import roles
-from .cells import Numbers, parse_numbers
+from .cells import Numbers, matches, parse_numbers
 from .dlis import read_dlis
 from .las import read_las
 from .log import Curve, Log
@@ -46,8 +48,7 @@ def _from_table(table: Table) -> Log:
         raise InputError(f"{table.place} has no header. Add a first row that names the curves, such as DEPTH and RT.")
     log = Log(table.place, [], notes=table.notes)
     for column in depths[:1] + [c for c in table.columns if c not in depths[:1]]:
-        is_name = roles.mnemonic(column.name) in (*roles.WELLS, *roles.UWIS, "ZONE")
-        numbers = None if is_name else table.parse(column)
+        numbers = None if _holds_names(column) else table.parse(column)
         known = roles.candidacy(column.name, column.unit) or column in depths
         if numbers is None or numbers.text.sum() > np.count_nonzero(~np.isnan(numbers.values)) * (1 if known else 0.1):
             log.curves.append(Curve(column.name, "", column.texts()))
@@ -61,6 +62,14 @@ def _from_table(table: Table) -> Log:
     if all(curve.is_text or not curve.valid().any() for curve in log.curves):
         raise InputError(f"{table.place} is not a log: none of its columns holds numbers.")
     return log.tidy()
+
+
+def _holds_names(column: Column) -> bool:
+    """Whether a column is text whatever it looks like. Under API there may also be a gravity or a gamma ray."""
+    name = roles.mnemonic(column.name)
+    if name == "API":
+        return not matches(column.cells[:1000].cast(pa.string()), r"^\d{1,3}[.,]\d+$").any()
+    return name in (*roles.WELLS, *roles.UWIS, "ZONE")
 
 
 def _curve(name: str, column: Column, numbers: Numbers, log: Log) -> Curve:
@@ -103,15 +112,24 @@ def read_log(path: PathLike, *, part: int | None = None) -> pa.Table:
 
 
 def _is_hidden(path: Path, folder: Path) -> bool:
-    return any(name.startswith((".", "~$", "__MACOSX")) for name in path.relative_to(folder).parts)
+    return any(name.startswith((".", "~$", "__MACOSX")) and name != ".." for name in path.relative_to(folder).parts)
+
+
+def _matching(pattern: Path) -> list[Path]:
+    """The paths that a wildcard matches. As in a shell, it passes over hidden ones."""
+    plain = list(itertools.takewhile(lambda part: not glob.has_magic(part), pattern.parts))
+    folder, rest = Path(*plain), pattern.parts[len(plain) :]
+    if not rest:
+        return [folder] if folder.exists() else []
+    parts = (part if part == "**" else re.sub(r"\*+", "*", part) for part in rest)
+    return sorted(path for path in folder.glob("/".join(parts)) if not _is_hidden(path, folder))
 
 
 def find_files(paths: PathLike | Iterable[PathLike]) -> dict[Path, bool]:
     """The files that paths, folders and wildcards name, in order, each with whether it was found in a folder."""
     found: dict[Path, bool] = {}
     for given in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        matches = glob.iglob(str(given.expanduser()), recursive=True)  # noqa: PTH207 (Path.glob takes no absolute path)
-        named = [given] if given.exists() else sorted(map(Path, matches))
+        named = [given] if given.exists() else _matching(given.expanduser())
         if not named:
             raise InputError(f"No file matches {given}." if glob.has_magic(str(given)) else f"{given} does not exist.")
         for path in named:

@@ -1,5 +1,6 @@
 """Which curve plays which role: one ranked table of mnemonics, and the units that each role accepts."""
 
+import functools
 import re
 from dataclasses import dataclass
 
@@ -70,6 +71,7 @@ WELLS = ("WELL", "WELLNAME", "WELLBORE", "WELLBORENAME", "WELLID", "WELLIDENTIFI
 UWIS = ("UWI", "API", "APINUMBER", "APINO", "WELLUWI", "WELLAPI", "UNIQUEWELLID", "API10", "API12", "API14")
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def mnemonic(name: str) -> str:
     """A curve's name without case or punctuation."""
     return re.sub(r"[\W_]+", "", name).upper()
@@ -88,6 +90,7 @@ def is_known(name: str) -> bool:
     return mnemonic(name) in _RANKS or mnemonic(name) in (*DEPTHS, *WELLS, *UWIS)
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def candidacy(name: str, unit: str) -> tuple[str, int] | None:
     """The role that a curve could take and its rank there, unless its unit shows it to be something else.
 

@@ -2,32 +2,37 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from ..errors import InputError, listing
 from ..physics import units
 from . import roles
 from .las import read_las_picks
-from .log import Pick
+from .log import Pick, sheet_name, zone_name
 from .tables import Column, Table, key, read_tables
 
-_HEADERS = {
-    "well": [name.lower() for name in roles.WELLS],
-    "uwi": [name.lower() for name in roles.UWIS],
-    "name": "zone zonename pick picks pickname surface surfacename formation formationname fm marker markername "  # noqa: SIM905
-    "horizon topname name unit member layer interval tops top".split(),
-    "depth": "topmd mdtop topdepth depthtop md measureddepth depthmd depth dept pickdepth top tops from topt".split(),  # noqa: SIM905
-    "base": "basemd mdbase basedepth depthbase bottommd bottomdepth base bottom bot btm to topb".split(),  # noqa: SIM905
-    "tvd": ["tvd", "toptvd", "tvdtop", "tvdkb", "tvdrkb"],
-    "tvdss": ["tvdss", "toptvdss", "sstvd", "tvdmsl", "subsea", "z"],
-    "unit": ["depthunit", "units", "uom"],
+_SPELLINGS = {
+    "depth": "topmd mdtop topdepth depthtop md measureddepth depthmd depth dept pickdepth top tops from topt",
+    "base": "basemd mdbase basedepth depthbase bottommd bottomdepth base bottom bot btm to topb",
+    "tvd": "tvd toptvd tvdtop tvdkb tvdrkb",
+    "tvdss": "tvdss toptvdss tvdsstop sstvd tvdmsl subsea z",
+    "well": " ".join(roles.WELLS).lower(),
+    "uwi": " ".join(roles.UWIS).lower(),
+    "unit": "depthunit units uom unit",
+    "name": "zone zonename pick picks pickname surface surfacename formation formationname fm marker markername "
+    "horizon topname name unit member layer interval tops top",
 }
+_HEADERS = {part: names.split() for part, names in _SPELLINGS.items()}
 _KNOWN = {name for names in _HEADERS.values() for name in names}
-_END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
+_LENGTHS = ("depth", "base", "tvd", "tvdss")
+_ENDS = {"top", "base", "bottom"}
+_NULLS = (-999.25, -999, -9999, -9999.25, -99999)
 
 
 @dataclass
@@ -36,18 +41,6 @@ class Tops:
 
     wells: dict[tuple[str, str], list[Pick]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-
-
-def zone_name(pick: str) -> tuple[str, bool]:
-    """The zone that a pick bounds, and whether the pick is its base.
-
-    >>> zone_name("Hugin Fm. Top"), zone_name("Base Hugin"), zone_name("Basement")
-    (('Hugin Fm.', False), ('Hugin', True), ('Basement', False))
-    """
-    found = _END.fullmatch(pick.strip())
-    if found is None:
-        return pick.strip(), False
-    return found[2] or found[3] or found[5], (found[1] or found[4] or found[5]).lower() != "top"
 
 
 def read_tops(source: Any) -> Tops:
@@ -61,64 +54,97 @@ def read_tops(source: Any) -> Tops:
     tables = read_tables(source, lambda name: key(name) in _KNOWN)
     usable = [table for table in tables if {"name", "depth"} <= _match(table).keys()]
     for table in usable or tables[:1]:
-        _add(tops, table)
+        _add(tops, table, sheet_name(table.place) if len(usable) > 1 else "")
     if not tops.wells:
         raise InputError(f"{tables[0].place} has no row with both a name and a depth.")
     return tops
 
 
+def _words(column: Column) -> set[str]:
+    return {text.casefold() for text in set(column.texts()) - {None}}
+
+
+def _can_be(part: str, column: Column, table: Table) -> bool:
+    """A column headed "Top" may hold names or depths, and one headed "Unit" names or units, so the cells decide."""
+    if part == "depth" and key(column.stem) in ("top", "tops"):
+        return bool(table.parse(column).text.mean() <= 0.5)
+    return part != "unit" or all(units.find(word, "length") for word in _words(column))
+
+
 def _match(table: Table) -> dict[str, Column]:
-    """Each column's part. "Top" may hold names or depths, and "Unit" names or units, so the cells decide."""
+    """Each column's part. `end` is one that says of each pick whether it is a top or a base."""
     chosen: dict[str, Column] = {}
-    for part in ("depth", "base", "tvd", "tvdss", "well", "uwi", "unit", "name"):
-        for name in _HEADERS[part] + ["unit"] * (part == "unit"):
-            for column in table.columns:
-                if part in chosen or column in chosen.values() or name not in (key(column.name), key(column.stem)):
-                    continue
-                if name in ("top", "tops") and part == "depth" and table.parse(column).text.mean() > 0.5:
-                    continue
-                if part != "unit" or all(units.find(text, "length") for text in set(column.texts()) - {None}):
-                    chosen[part] = column
-    if "well" not in chosen and "uwi" not in chosen and chosen.get("name") is not (named := table.find("name")):
-        chosen |= {"well": named} if named else {}
+    free = list(table.columns)
+    for part, names in _HEADERS.items():
+        headed = (column for name in names for column in free if name in (key(column.name), key(column.stem)))
+        if column := next((column for column in headed if _can_be(part, column, table)), None):
+            chosen[part] = column
+            free.remove(column)
+    for column in free:
+        if key(column.name) == "name" and not chosen.keys() & {"well", "uwi"}:
+            chosen["well"] = column
+        elif column.cells.type == pa.string() and set() < _words(column) <= _ENDS:
+            chosen["end"] = column
     return chosen
 
 
-def _add(tops: Tops, table: Table) -> None:
+def _add(tops: Tops, table: Table, first_well: str) -> None:
+    """Add a table's picks. A row that names no well is of the well above it, or else of `first_well`."""
+    if table.cut_off:
+        table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
     chosen = _match(table)
     if lacking := [part for part in ("name", "depth") if part not in chosen]:
         raise InputError(
             f"{table.place} has no column for the tops' {' or '.join(lacking)}. Its columns are "
             f"{listing(table.headers(), 12)}; head them well, name and depth (measured), or well, name, top and base."
         )
-    if table.cut_off:
-        table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
-    stated = chosen["depth"].unit or (chosen["base"].unit if "base" in chosen else "")
-    stated = re.sub(r"(?i)\b(md|r?kb|brt)\b|,", "", stated).strip()
-    if not units.is_blank(stated) and not units.find(stated, "length"):
-        raise InputError(f'{table.place}: "{stated}" is no unit of measured depth. Write m or ft, or leave it out.')
-    blank = np.full(table.rows.size, None)
-    text = {part: chosen[part].texts() if part in chosen else blank for part in ("well", "uwi", "name", "unit")}
-    values = {part: _lengths(table, chosen[part], stated) for part in chosen.keys() & {"depth", "base", "tvd", "tvdss"}}
-    usable, well = ~np.isnan(values["depth"]) & np.not_equal(text["name"], blank), ("", "")
-    for k in range(table.rows.size):
-        well = (text["well"][k] or "", text["uwi"][k] or "") if text["well"][k] or text["uwi"][k] else well
-        if not usable[k]:
-            continue
-        given = {part: float(column[k]) for part, column in values.items() if not np.isnan(column[k])}
-        if given.get("base", np.inf) < given["depth"]:
-            raise InputError(f"{table.at(k)}: the base ({given['base']:g}) is above the top ({given['depth']:g}).")
-        name, is_base = (text["name"][k], False) if "base" in chosen else zone_name(text["name"][k])
-        unit = text["unit"][k] or stated * (not units.is_blank(stated))
-        pick = Pick(name, given["depth"], unit, given.get("base"), is_base, given.get("tvd"), given.get("tvdss"))
-        tops.wells.setdefault(well, []).append(pick)
+    along, unit = _lengths(table, chosen, "depth", "base")
+    vertical, vertical_unit = _lengths(table, chosen, "tvd", "tvdss")
+    cells = {part: column.texts() for part, column in chosen.items() if part not in _LENGTHS} | along | vertical
+    usable, well = np.zeros(table.rows.size, bool), (first_well, "")
+    for k, values in enumerate(zip(*cells.values(), strict=True)):
+        row = {part: value for part, value in zip(cells, values, strict=True) if value is not None}
+        if row.keys() & {"well", "uwi"}:
+            well = (row.get("well", ""), row.get("uwi", ""))
+        if row.keys() >= {"name", "depth"}:
+            usable[k] = True
+            if row.get("base", np.inf) < row["depth"]:
+                raise InputError(f"{table.at(k)}: the base ({row['base']:g}) is above the top ({row['depth']:g}).")
+            tops.wells.setdefault(well, []).append(_pick(row, unit, vertical_unit))
     table.skip(~usable, "without a name or a depth")
     tops.notes += table.notes
 
 
-def _lengths(table: Table, column: Column, depth_unit: str) -> Any:
-    """A column in the unit of the depth column. The customary null values are missing."""
-    values = table.numbers(column).values
-    values = np.where(np.isin(values, (-999.25, -999, -9999, -9999.25, -99999)), np.nan, values)
-    own, wanted = units.find(column.unit, "length"), units.find(depth_unit, "length")
-    return values * own.scale / wanted.scale if own and wanted and own != wanted else values
+def _pick(row: Mapping[str, Any], unit: str, vertical_unit: str) -> Pick:
+    if "base" in row or "end" in row:
+        name, is_base = row["name"], row.get("end", "top").casefold() != "top"
+    else:
+        name, is_base = zone_name(row["name"])
+    own = row.get("unit", unit)
+    return Pick(name, row["depth"], own, row.get("base"), is_base, row.get("tvd"), row.get("tvdss"), vertical_unit)
+
+
+def _unit(table: Table, part: str, column: Column) -> str:
+    """A column's unit of length, if it states one."""
+    datum = "tvd(?:ss)?|ss|msl|r?kb|brt" if part.startswith("tvd") else "md|r?kb|brt"
+    stated = re.sub(rf"(?i)\b({datum})\b|,", "", column.unit).strip()
+    if units.is_blank(stated):
+        return ""
+    if not units.find(stated, "length"):
+        what = "vertical" if part.startswith("tvd") else "measured"
+        raise InputError(f'{table.place}: "{stated}" is no unit of {what} depth. Write m or ft, or leave it out.')
+    return stated
+
+
+def _lengths(table: Table, chosen: Mapping[str, Column], *parts: str) -> tuple[dict[str, Any], str]:
+    """Some columns in the first unit that they state, with None for what is missing, and that unit."""
+    stated = {part: _unit(table, part, chosen[part]) for part in parts if part in chosen}
+    common = next(filter(None, stated.values()), "")
+    columns = {}
+    for part, spelling in stated.items():
+        values = table.numbers(chosen[part]).values
+        missing = np.isnan(values) | np.isin(values, _NULLS)
+        own, wanted = units.find(spelling, "length"), units.find(common, "length")
+        columns[part] = (values * (own.scale / wanted.scale) if own and wanted else values).astype(object)
+        columns[part][missing] = None
+    return columns, common

@@ -21,6 +21,7 @@ def country(name: str) -> str:
     return parts[0][:2] if numbered and parts[0] in _COUNTRIES else ""
 
 
+@functools.lru_cache(maxsize=1 << 16)
 def well_key(name: str) -> str:
     """A well's name without case, separators or a country prefix.
 
@@ -31,11 +32,14 @@ def well_key(name: str) -> str:
     return re.sub(r"(?<=\D) | (?=\D)", "", " ".join(parts)) or name
 
 
+@functools.lru_cache(maxsize=1 << 16)
 def uwi_key(uwi: str) -> str:
     """A unique well identifier in one spelling. An API number is padded to its full 14 digits."""
     digits = "".join(tokens(uwi))
     if " ".join(tokens(uwi)) in _PLACEHOLDERS or not digits.strip("0") or re.fullmatch(r"-?9{3,}(\.\d*)?", uwi):
         return ""
+    if re.fullmatch(r"1\w\w\d{9}[we]\d{3}|2\w\w[a-d]\d{3}[a-l]\d{3}[a-p]\d{4}", digits):  # Canada's have a fixed width
+        return digits
     return digits.ljust(14, "0") if digits.isdecimal() and len(digits) in (10, 12, 14) else well_key(uwi)
 
 

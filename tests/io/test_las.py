@@ -316,3 +316,12 @@ def test_a_garbled_number_is_never_read_as_another_without_remark(path, form, ce
         assert "line" in str(error)
     else:
         assert log.notes
+
+
+@pytest.mark.parametrize("mark", [" ", ",", "\t"])
+def test_numbers_in_a_text_column_keep_their_spelling(tmp_path, mark):
+    rows = ['1 "a_b" 007 01', "2 x 1.50 02", "3 x A7 03", "4 x B7 -999.25", "5 x C7 05"]
+    text = "".join(row.replace(" ", mark).replace("_", " ") + "\n" for row in rows)
+    log = read(tmp_path / "a.las", las(text, curves="DEPT.M :\nNOTE. :\nID. :\nCODE. : code {S}\n"))
+    assert log.columns["ID"] == ["007", "1.50", "A7", "B7", "C7"]
+    assert log.columns["CODE"] == ["01", "02", "03", None, "05"]

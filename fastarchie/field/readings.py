@@ -1,0 +1,104 @@
+"""The unit in which a curve is read. Where its header does not settle that, its values do, with a note."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..io.log import Curve
+from ..io.roles import ROLES
+from ..physics import units
+from ..physics.arrays import FloatArray
+from .zones import points_upward
+
+_GUESSES = {"fraction": (1, "%"), "density": (100, "kg/m3"), "slowness": (200, "us/m")}
+"""A curve that is mostly above this value is in this unit."""
+_QUANTITIES = (*units.STANDARD, "permeability", "pressure")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a curve becomes a role: the unit that it is read in, whether its sign changes, and any doubt."""
+
+    role: str
+    spelling: str
+    negated: bool = False
+    note: str = ""
+
+    @property
+    def unit(self) -> units.Unit:
+        """The unit that `spelling` names."""
+        quantity = ROLES[self.role].quantity
+        return units.find(self.spelling, quantity) or units.Unit(quantity)
+
+    def standard(self, values: FloatArray) -> FloatArray:
+        """The curve's values in the role's unit."""
+        return self.unit.standard(-values if self.negated else values)
+
+    def original(self, values: FloatArray) -> FloatArray:
+        """The role's values as the curve had them."""
+        return (-values if self.negated else values) / self.unit.scale
+
+
+def read_as(role: str, curve: Curve, depth: FloatArray, depth_unit: str, place: str) -> Reading:
+    """How to read a curve in a role. A length without a unit has that of the depth."""
+    quantity, label = ROLES[role].quantity, f"{place}: {curve.name}"
+    unit = units.find(curve.unit, quantity)
+    if unit is None and units.is_known(curve.unit):
+        raise InputError(f'{label} is in "{curve.unit}", so it cannot be the {ROLES[role].title}.')
+    if quantity == "length" and units.is_blank(curve.unit):
+        spelling, doubt = depth_unit, ""
+    elif unit is None:
+        spelling, doubt = _guess(curve, quantity, depth_unit if quantity == "length" else units.STANDARD[quantity])
+    else:
+        spelling, doubt = _check(curve, unit)
+    negated = quantity == "length" and points_upward(
+        depth, Reading(role, spelling).standard(curve.values), is_subsea=role == "tvdss"
+    )
+    doubts = filter(None, [doubt, "is negative downwards, and its sign was changed." if negated else ""])
+    return Reading(role, spelling, negated, " ".join(f"{label} {text}" for text in doubts))
+
+
+def _is_high(values: FloatArray, quantity: str) -> bool:
+    if quantity not in _GUESSES:
+        return False
+    return bool(2 * np.count_nonzero(values > _GUESSES[quantity][0]) > np.count_nonzero(values > 0))
+
+
+def _guess(curve: Curve, quantity: str, usual: str) -> tuple[str, str]:
+    spelling = _GUESSES[quantity][1] if _is_high(curve.values, quantity) else usual
+    if not units.is_blank(curve.unit):
+        return spelling, f'has the unknown unit "{curve.unit}", and was read as {spelling}.'
+    return spelling, "" if spelling == usual else f"has no unit, and was read as {spelling}."
+
+
+def _check(curve: Curve, unit: units.Unit) -> tuple[str, str]:
+    """A stated unit holds, unless it is a percent sign on what can only be fractions."""
+    if unit.quantity == "fraction" and unit.scale != 1 and 0.02 < np.fmax.reduce(curve.values) <= 1:
+        return "v/v", f'is labelled "{curve.unit}" but never exceeds 1, and was read as a fraction.'
+    if unit.scale == 1 and _is_high(curve.values, unit.quantity):
+        limit, likely = _GUESSES[unit.quantity]
+        return curve.unit, f'is labelled "{curve.unit}" but mostly exceeds {limit}. If it is in {likely}, correct that.'
+    return curve.unit, ""
+
+
+@functools.lru_cache(maxsize=4096)
+def unit_key(spelling: str) -> units.Unit | str:
+    """What all spellings of a unit have in common."""
+    found = (unit for quantity in _QUANTITIES if (unit := units.find(spelling, quantity)))
+    return next(found, "" if units.is_blank(spelling) else "".join(spelling.casefold().split()))
+
+
+def in_unit(curve: Curve, spelling: str) -> NDArray[Any] | None:
+    """A curve's values in another curve's unit, or None if the two may not be comparable."""
+    keys = {unit_key(curve.unit), unit_key(spelling)}
+    if len(keys) == 1 or curve.is_text or keys == {"", units.Unit("resistivity")}:
+        return curve.values
+    for quantity in _QUANTITIES:
+        own, wanted = units.find(curve.unit, quantity), units.find(spelling, quantity)
+        if own and wanted and not own.reciprocal and not wanted.reciprocal:
+            return (own.standard(curve.values) - wanted.offset) / wanted.scale
+    return None

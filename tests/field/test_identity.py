@@ -1,0 +1,101 @@
+import pytest
+
+import fastarchie as fa
+from tests.field.wells import ingest, las, steps, write
+from tests.io.test_log_tables import write_workbook
+
+
+def files_of(folder, *labels):
+    """A file for each name or (name, UWI), each with a curve of its own."""
+    pairs = [(label, "") if isinstance(label, str) else label for label in labels]
+    return [las(folder / f"{k}.las", steps(1, 3), {f"C{k}.": k}, well=w, uwi=u) for k, (w, u) in enumerate(pairs)]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["NO 15/9-19 A", "NO_15/9-19_A", "15/9-19a"],
+        [("Smith 1", "05-123-45678"), ("SMITH #1", "05123456780000"), "smith-1"],
+        [("Smith 01", "0512345678"), ("Smith 1", "0512345678"), ("", "0512345678"), "05-123-45678-00"],
+        [("Pembina 1", "100/01-02-003-04W5/00"), ("ACME PEMBINA", "100010200304W500")],
+        [("15/9-F-12", "NO 15/9-F-12"), ("15/9-F-12", "12345"), ("UNKNOWN", "12345")],
+        [("A-1", "0000000000"), ("A-1", "UNKNOWN"), ("A-1", "777")],
+    ],
+)
+def test_spellings_of_one_well_are_joined(tmp_path, labels):
+    well = ingest(files_of(tmp_path, *labels), tmp_path).only
+    assert list(well)[3:] == [f"C{k}" for k in range(len(labels))]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["15/9-F-15", "15/9-F-15 B", "15/9-F-1", "15/9-F-1 5", "15/9-F-15 BT2"],
+        [("15/9-F-15", "X77"), ("15/9-F-15 B", "X77"), ("15/9-F-1", "X77")],
+        [("Smith 1", "0512345678"), ("Smith 1", "0512345679"), "Smith 1"],
+        [("Smith 1", "05-123-45678-00"), ("Smith 1", "05-123-45678-01")],
+        [("15/9-F-15", "X77"), ("15/9-19 A", "X77")],
+        ["NO 15/9-1", "UK 15/9-1"],
+        ["1-23", "12-3", "007", "7"],
+        ["", "UNKNOWN"],
+    ],
+)
+def test_different_wells_are_never_joined(tmp_path, labels):
+    made = ingest(files_of(tmp_path, *labels), tmp_path)
+    assert sorted(len(well["columns"]) for well in made.details.values()) == [4] * len(labels)
+
+
+def test_files_without_a_well_take_as_much_of_their_path_as_tells_them_apart(tmp_path):
+    for place in ("a/logs/x.csv", "b/logs/x.csv", "b/logs/y.csv"):
+        write(tmp_path / "in" / place, "DEPTH (m),RT\n1,5\n2,6\n")
+    assert set(ingest(tmp_path / "in", tmp_path).wells) == {"a/logs/x", "b/logs/x", "y"}
+
+
+def test_a_table_of_many_wells_is_split_and_its_identifiers_stay_text(tmp_path):
+    rows = "".join(f"{api},{depth},{rt}\n" for depth in (2, 1) for api, rt in (("0512345678", 5), ("007", 6), ("7", 7)))
+    made = ingest(write(tmp_path / "t.csv", "API,DEPTH (m),RT\n" + rows), tmp_path)
+    assert {name: well.rt.tolist() for name, well in made.wells.items()} == {
+        "0512345678": [5, 5],
+        "007": [6, 6],
+        "7": [7, 7],
+    }
+
+
+def test_names_and_identifiers_on_a_wells_first_row_hold_for_the_rest(tmp_path):
+    table = "WELL,UWI,DEPTH (m),RT\nA,11,1,5\nA,,2,5\n,,3,5\nB,,1,6\n,,2,6\nC,33,1,7\n,33,2,7\n"
+    made = ingest(write(tmp_path / "t.csv", table), tmp_path)
+    found = {name: (well["uwi"], well["rows"]) for name, well in made.details.items()}
+    assert found == {"A": ("11", 3), "B": ("", 2), "C": ("33", 2)}
+
+
+def test_api_gravity_is_no_identifier(tmp_path):
+    made = ingest(write(tmp_path / "t.csv", "DEPTH (m),RT,API\n1,5,35.2\n2,5,35.4\n"), tmp_path)
+    assert made.only.API.tolist() == [35.2, 35.4]
+
+
+def test_wells_stacked_without_a_column_of_names_are_refused(tmp_path):
+    table = write(tmp_path / "t.csv", "DEPTH (m),RT\n" + "".join(f"{k % 20},{k}\n" for k in range(40)))
+    with pytest.raises(fa.InputError, match="head their column WELL"):
+        ingest(table, tmp_path)
+
+
+def test_a_well_named_by_hand_joins_files_and_picks_its_rows_from_a_table(tmp_path):
+    table = write(tmp_path / "t.csv", "WELL,DEPTH (m),RT\nF-1,1,5\nF-1,2,5\nF-15,1,6\nF-15,2,6\n")
+    bare = write(tmp_path / "cpi.csv", "DEPTH (m),PHIE\n1,0.2\n2,0.3\n")
+    made = ingest([table, bare], tmp_path, well="f 15")
+    assert made.wells["f 15"][["rt", "phi"]].to_numpy().tolist() == [[6, 0.2], [6, 0.3]]
+    with pytest.raises(fa.InputError, match='none is "F-2"'):
+        ingest(table, tmp_path, well="F-2")
+    with pytest.raises(fa.InputError, match="different wells"):
+        ingest(files_of(tmp_path, "F-15", "F-15 B"), tmp_path, well="F-15")
+
+
+def test_sheets_with_the_same_curves_are_wells_and_sheets_with_others_are_one(tmp_path):
+    sheets = {name: [["MD (m)", "RT"], [1, rt], [2, rt]] for name, rt in (("A-1", 5), ("B-2", 6))}
+    book, tops = tmp_path / "logs.xlsx", tmp_path / "tops.xlsx"
+    write_workbook(tops, **{name: [["Zone", "MD"], [name[0], 0]] for name in sheets})
+    made = ingest(write_workbook(book, **sheets), tmp_path, tops=tops)
+    assert {name: (well.rt[0], well.zone[0]) for name, well in made.wells.items()} == {"A-1": (5, "A"), "B-2": (6, "B")}
+    assert ingest(book, tmp_path, well="B-2").only.rt.tolist() == [6, 6]
+    write_workbook(book, Raw=sheets["A-1"], CPI=[["MD (m)", "PHIE"], [1, 0.2], [2, 0.2]])
+    assert list(ingest(book, tmp_path).wells["logs"])[3:] == ["rt", "phi"]
