@@ -1,20 +1,34 @@
 """Seeded synthetic core studies and fields, with known answers, for the demo, the tests and the benchmarks."""
 
+import functools
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from . import physics
 from .fitting.core import CoreData
 from .io.las_writer import write_las
 from .io.log import Curve, Log
 from .io.output import write_csv
 from .physics.arrays import FloatArray
 
-__all__ = ["core_study", "well_log", "write_field"]
+__all__ = ["core_study", "well_log", "write_field", "write_laboratory"]
 TRUTH = {"a": 0.85, "m": 2.05, "n": 2.15, "rw": 0.04}
 _ZONES = {"Cap Shale": 0.0, "Upper Sand": 0.12, "Middle Shale": 0.48, "Lower Sand": 0.56}
 _STEP = 0.1524
+_Table = Iterator[dict[str, Any]]
+_CURVES = {
+    "depth": ("DEPT", "M"),
+    "gr": ("GR", "GAPI"),
+    "rt": ("RT", "OHMM"),
+    "rxo": ("RXO", "OHMM"),
+    "phi": ("PHIE", "V/V"),
+    "rhob": ("RHOB", "G/CC"),
+    "nphi": ("NPHI", "V/V"),
+    "dt": ("DT", "US/F"),
+}
 
 
 def core_study(
@@ -77,12 +91,116 @@ def well_log(rows: int = 2000, *, seed: int = 0) -> dict[str, Any]:
 
 def write_field(folder: Path, wells: int = 6, rows: int = 2000, *, seed: int = 0) -> None:
     """Write `logs/SYNTHETIC-1.las` and so on, and `tops.csv`."""
-    names = {"depth": "DEPT.M", "gr": "GR.GAPI", "rt": "RT.OHMM", "rxo": "RXO.OHMM", "phi": "PHIE.V/V"}
-    names |= {"rhob": "RHOB.G/CC", "nphi": "NPHI.V/V", "dt": "DT.US/F"}
     picks = []
     for k in range(1, wells + 1):
         well, name = well_log(rows, seed=seed * 100_003 + k), f"SYNTHETIC-{k}"
-        curves = [Curve(*spelt.split("."), well[key].round(4), "Synthetic") for key, spelt in names.items()]  # type: ignore[arg-type,call-arg]
+        curves = [Curve(own, unit, well[key].round(4), "Synthetic") for key, (own, unit) in _CURVES.items()]
         write_las(Path(folder, "logs", f"{name}.las"), Log(name, curves, name), {})
         picks += [{"well": name, "zone": zone, "depth (m)": depth} for zone, depth in well["tops"].items()]
     write_csv(Path(folder, "tops.csv"), picks[0], picks)
+
+
+def write_laboratory(folder: Path, *, seed: int = 0) -> None:
+    """Write a small table for each special core test. The sealed core is from the first well of `write_field`."""
+    tables: dict[str, Callable[[np.random.Generator], _Table]] = {
+        "curved-ri": _curved_ri,
+        "carbonate-f": _carbonate_f,
+        "stress": _stress,
+        "readings": _readings,
+        "salinities": _salinities,
+        "sealed-core": functools.partial(_sealed_core, well_log(seed=seed * 100_003 + 1)),
+    }
+    for k, (name, make) in enumerate(tables.items()):
+        rows = [
+            {header: float(f"{cell:.6g}") if isinstance(cell, float) else cell for header, cell in row.items()}
+            for row in make(np.random.default_rng([seed, k]))
+        ]
+        write_csv(Path(folder, f"synthetic-{name}.csv"), rows[0], rows)
+
+
+def _f(phi: Any) -> Any:
+    return TRUTH["a"] / phi ** TRUTH["m"]
+
+
+def _error(random: np.random.Generator, size: float) -> float:
+    return float(np.exp(random.normal(0, size)))
+
+
+def _curved_ri(random: np.random.Generator) -> _Table:
+    """Drainage with n1 = 2.6, n2 = 2 and C = 0.08, and then imbibition by Archie with n = 1.7."""
+    for k, phi in enumerate(random.uniform(0.15, 0.28, 5), 1):
+        falling, rising = np.geomspace(1, random.uniform(0.08, 0.12), 14), np.geomspace(0.2, 0.75, 6)
+        drainage = physics.fleury_ri(falling, n1=2.6, n2=2.0, c=0.08)
+        for cycle, steps, indices in (("drainage", falling, drainage), ("imbibition", rising, rising**-1.7)):
+            for sw, ri in zip(steps, indices, strict=True):
+                index = ri * _error(random, 0.02) if sw < 1 else 1.0
+                yield {"plug": f"SYN-{k}", "phi": phi, "F": _f(phi), "cycle": cycle, "sw": sw, "RI": index}
+
+
+def _carbonate_f(random: np.random.Generator) -> _Table:
+    """Grainstones with m = 2, and moldic rock with m = exp(3·φ) + 0.8."""
+    for k in range(48):
+        phi, moldic = random.uniform(0.05, 0.28), k % 2
+        m = (np.exp(3 * phi) + 0.8 if moldic else 2.0) + random.normal(0, 0.04)
+        yield {"plug": f"SYN-{k + 1}", "class": "moldic" if moldic else "grainstone", "phi": phi, "F": phi**-m}
+
+
+def _stress(random: np.random.Generator) -> _Table:
+    """At 300 bar, φ = 0.95·φ0 + 0.002, k = 0.9·k0^0.96 and m has risen by 0.1. At 150 bar, half of each change."""
+    for k, phi in enumerate(random.uniform(0.10, 0.30, 12), 1):
+        bulk, permeability, m = 57.0, 10 ** (14 * phi - 1) * _error(random, 0.5), random.normal(TRUTH["m"], 0.03)
+        for pressure, load in ((20, 0.0), (150, 0.5), (300, 1.0)):
+            lost = load * (0.05 * phi - 0.002 + random.normal(0, 0.0005))
+            kept = (0.9 * permeability**-0.04 * _error(random, 0.02)) ** load
+            yield {
+                "plug": f"SYN-{k}",
+                "Pressure (bar)": pressure,
+                "Pore volume (cm3)": phi * bulk,
+                "Bulk volume (cm3)": bulk,
+                "Expelled volume (cm3)": lost * bulk,
+                "Permeability (mD)": permeability * kept,
+                "F": TRUTH["a"] / (phi - lost) ** (m + 0.1 * load),
+            }
+
+
+def _readings(random: np.random.Generator) -> _Table:
+    """Resistances of plugs that obey `TRUTH`, in a brine of 0.09 ohm·m at 20 °C, read as the room warms and cools."""
+    for k, phi in enumerate(random.uniform(0.10, 0.30, 10), 1):
+        length = round(random.uniform(4.5, 5.5), 2)
+        per_ohm = physics.plug_resistivity(1.0, length=length / 100, diameter=0.038)
+        for sw in (1.0, 0.8, 0.6, 0.45, 0.3):
+            degrees = round(random.uniform(19, 27), 1)
+            rt = _f(phi) * physics.arps(0.09, measured_at=20, wanted_at=degrees) / sw ** TRUTH["n"]
+            yield {
+                "plug": f"SYN-{k}",
+                "phi": phi,
+                "Length (cm)": length,
+                "Diameter (cm)": 3.8,
+                "sw": sw,
+                "Resistance (ohm)": rt / per_ohm * _error(random, 0.01),
+                "Temperature (C)": degrees,
+                "Rw (ohm.m)": 0.09,
+                "Brine temperature (C)": 20,
+            }
+
+
+def _salinities(random: np.random.Generator) -> _Table:
+    """Shaly plugs whose F* obeys `TRUTH`, with B = 3.8."""
+    for k, phi in enumerate(random.uniform(0.12, 0.28, 10), 1):
+        qv = random.uniform(0.2, 1.0)
+        for cw in (2.0, 5.0, 10.0, 20.0):
+            co = (cw + 3.8 * qv) / _f(phi) * _error(random, 0.005)
+            yield {"plug": f"SYN-{k}", "phi": phi, "Qv": qv, "Cw (S/m)": cw, "Co (S/m)": co}
+
+
+def _sealed_core(well: dict[str, Any], random: np.random.Generator) -> _Table:
+    """Plugs of the sands that kept 85% of their water and 75% of their oil. Their depths are 0.6 m too shallow."""
+    for k in np.flatnonzero((well["gr"] < 45) & (well["sw"] < 0.95))[::5]:
+        sw = well["sw"][k] * _error(random, 0.04)
+        yield {
+            "well": "SYNTHETIC-1",
+            "Depth (m)": well["depth"][k] - 0.6,
+            "phi": well["phi"][k] * _error(random, 0.01),
+            "So": max(0.75 * (1 - sw) + random.normal(0, 0.005), 0.0),
+            "Sw": 0.85 * sw,
+        }

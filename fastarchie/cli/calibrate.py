@@ -1,6 +1,7 @@
 """`fastarchie calibrate`."""
 
 from . import shared as s
+from .base_model import base_model
 
 
 def calibrate(
@@ -20,6 +21,7 @@ def calibrate(
     """Calibrate log porosity to core porosity."""
     from ..field.cored import calibrate_porosity
 
+    model = base_model(model, output)
     result = calibrate_porosity(
         core,
         field,

@@ -58,6 +58,8 @@ def demo(
             write_csv(folder / "synthetic-core.csv", records[0], rounded)
             synthetic.write_field(folder)
             write_text(folder / "model.toml", _MODEL)
+        if not (folder / "laboratory").exists():
+            synthetic.write_laboratory(folder / "laboratory")
     truth = ", ".join(f"{name} = {value}" for name, value in synthetic.TRUTH.items())
     print(plain(f"All these data are synthetic, made with {truth}.\n\n$ cd {shlex.quote(str(folder))}"))
     with contextlib.chdir(folder):
@@ -68,3 +70,4 @@ def demo(
             if code:
                 raise Exit(code)
     print(plain(f"\nOpen {folder / 'report.html'} in a browser. The inputs beside it are templates for your own."))
+    print(plain(f"{folder / 'laboratory'} has more, for ri, cementation, stress, sealed, calibrate and clay."))

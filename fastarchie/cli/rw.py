@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from . import shared as s
+from .base_model import base_model
 
 
 def rw(
@@ -22,6 +23,7 @@ def rw(
     """Show Rw from SP, Rwa and salinity side by side."""
     from ..field.water import estimate_rw
 
+    model = base_model(model, output)
     result = estimate_rw(
         field,
         model=model,

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from . import shared as s
+from .base_model import base_model
 
 
 def sealed(
@@ -16,7 +17,7 @@ def sealed(
     tolerance: s.Tolerance = "0.3 m",
     log_porosity: Annotated[bool, Option("--log-porosity", help="Take porosity from the log.")] = False,
     model: s.FromModel = None,
-    resamples: s.Resamples = 10_000,
+    resamples: s.Resamples = 2000,
     seed: s.Seed = 0,
     column: s.Columns = None,
     sheet: s.SheetName = None,
@@ -26,6 +27,7 @@ def sealed(
     """Regress sealed-core Sw on the logs, without Rw."""
     from ..field.cored import fit_sealed_core
 
+    model = base_model(model, output)
     result = fit_sealed_core(
         core,
         field,

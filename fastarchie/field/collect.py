@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing
+from ..io.core_tables import factorize
 from ..io.text import PathLike
 from ..model.evaluation import Classifier, Evaluation, Missing
 from ..model.layers import Layer
@@ -25,6 +26,8 @@ from .ingest import ingest
 from .segments import Segment, whole_wells
 
 _ENOUGH = 3_000_000
+_LEAST_CONTRAST = 40
+"""In gAPI, between sand and shale. It keeps a log of sand alone from being stretched into shale."""
 CLEAN = 0.15
 """The greatest shale volume of a clean sample."""
 
@@ -45,6 +48,20 @@ class Collected:
         for name in names:
             if np.isnan(self[name]).all():
                 raise InputError(self.lacking.get(name, f"Every {name} in {listing(self.files)} is missing."))
+
+    def clean(self, limit: float, notes: list[str]) -> NDArray[np.bool_]:
+        """Which samples have a `shale` within the limit. In a well that has no measure of shale, all do."""
+        codes, wells = factorize(self["well"])
+        blind = np.bincount(codes, ~np.isnan(self["shale"]), len(wells)) == 0
+        if blind.any():
+            names = listing(well for well, lacks in zip(wells, blind, strict=True) if lacks)
+            notes.append(f"With neither Vsh nor gamma ray, every sample of {names} was taken as clean.")
+        return (self["shale"] <= limit) | blind[codes]
+
+
+def spelt(where: Mapping[str, Any]) -> str:
+    """Conditions, for a message."""
+    return "; ".join(f"{name} = {listing(v) if isinstance(v, list | tuple) else v}" for name, v in where.items())
 
 
 @contextlib.contextmanager
@@ -76,7 +93,7 @@ def collect(
     classifier, parts, found = Classifier(layers), [], Collected({}, {})
     with as_field(source) as path:
         files = open_dataset(path)
-        stride = 1 + thin * sum(sum(file.groups) for file in files) // _ENOUGH if not where else 1
+        stride = 1 + sum(sum(file.groups) for file in files) // _ENOUGH if thin and not where else 1
         for segment in whole_wells(files):
             masks = {
                 name: np.broadcast_to(classifier.mask(test, segment), len(segment)) for name, test in tests.items()
@@ -89,7 +106,7 @@ def collect(
                 found.files[segment.well] = segment.file
     if not parts:
         wells = listing(dict.fromkeys(file.label for file in files))
-        raise InputError(f"No sample matches {dict(where or {})}. The field has {wells}; info lists their zones.")
+        raise InputError(f"No sample matches {spelt(where or {})}. The field has {wells}; info lists their zones.")
     found.columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return found
 
@@ -106,6 +123,8 @@ def _evaluate(
                     columns[name][index] = _one(values, name)
             except Missing as error:
                 lacking.setdefault(name, f"Well {segment.well}: {error}")
+            except InputError as error:
+                raise InputError(f"Well {segment.well}: {error}") from None
     if "phi" in columns:
         require_fraction(columns["phi"], f"Well {segment.well}: phi")
     return columns
@@ -117,4 +136,6 @@ def _one(values: Evaluation, name: str) -> Any:
     if values.has("vsh") or not values.samples.has("gr"):
         return values["vsh"]
     clean, shale = (values.percentile("gr", percent) for percent in (5, 95))
-    return vsh_linear(values.curve("gr"), clean=clean, shale=max(shale, clean + 40)) if shale >= clean else np.nan
+    if np.isnan(clean):
+        return np.nan
+    return vsh_linear(values.curve("gr"), clean=clean, shale=max(shale, clean + _LEAST_CONTRAST))

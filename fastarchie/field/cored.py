@@ -1,29 +1,35 @@
 """Core joined to logs on depth: saturation regression on sealed core, and porosity calibration."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..errors import InputError, counted, listing
-from ..fitting.bootstrap import NAMES, resample_fits
-from ..fitting.core import CoreData
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, correlation, depth_blocks, line, with_resamples
-from ..fitting.fit import fit_quietly
-from ..fitting.sealed import corrected_sw, fit_retention
+from ..errors import InputError, counted, listing, suggestion
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, depth_blocks, line, with_resamples
+from ..fitting.sealed import NAMES, fit_retention, regress, regression_doubts, retention_doubts
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, factorize, fill_down, present, read_rows, stack
 from ..io.text import PathLike
 from ..io.well_names import same_well
 from ..model.model import Model, as_model
-from ..parallel import Pool
+from ..model.where import names_well
 from ..physics import units
+from ..physics.arrays import FloatArray
 from .collect import collect
 from .grid import nearest
 
 LOSS, REGRESSION, CALIBRATION = "Fluid kept by the core", "Saturation regression", "Core against log porosity"
 _MIN_PLUGS = 6
+_BLOCKS = "Intervals resample blocks of neighbouring plugs."
+_CAPTIONS = {
+    LOSS: "eta_w and eta_o are the shares of water and oil kept, from the line of Sw against So.",
+    REGRESSION: f"arw is a·b·Rw. {_BLOCKS}",
+    CALIBRATION: f"core φ = slope·log φ + intercept. {_BLOCKS}",
+}
 
 
 @dataclass(frozen=True)
@@ -36,36 +42,56 @@ class _Join:
     shift: str
     tolerance: str
 
-    def onto(self, rows: Rows, names: Sequence[str], notes: list[str]) -> Rows:
+    def _of_wells(self, rows: Rows) -> tuple[Rows, NDArray[np.object_]]:
+        """The plugs to join, and each one's well. `well` renames the core's only well, or picks one of several."""
+        if "well" not in rows:
+            return rows, np.full(len(rows), self.well, object)
+        rows = rows.complete("well")
+        if self.well is None:
+            return rows, rows["well"]
+        codes, names = factorize(rows["well"])
+        chosen = np.array([len(names) == 1 or same_well(name, self.well) for name in names])[codes]
+        if not chosen.any():
+            raise InputError(f'{rows.place} has no plug of the well "{self.well}". {suggestion(self.well, names)}')
+        return rows.take(chosen), np.full(chosen.sum(), self.well, object)
+
+    def onto(self, rows: Rows, names: Sequence[str]) -> Rows:
         """The plugs that have a log sample near them, in order of depth, with its values as `log_…`."""
         shift, tolerance = units.measure(self.shift, "length"), units.measure(self.tolerance, "length")
-        own = fill_down(rows["well"]) if "well" in rows else np.full(len(rows), self.well, object)
-        where = {"well": self.well or [name for name in set(own) if name]} if self.well or "well" in rows else None
-        logs = collect(self.field, self.model, names, where=where, thin=False)
-        logs.require(*names)
-        if where is None and len(logs.files) > 1:
+        if tolerance < 0:
+            raise InputError(f"tolerance is {self.tolerance}, but cannot be below zero.")
+        rows, own = self._of_wells(rows)
+        codes, labels = factorize(own)
+        logs = collect(self.field, self.model, names, where=None if labels == [None] else {"well": labels}, thin=False)
+        if labels == [None] and len(logs.files) > 1:
             raise InputError(f"The core names no well, and the field has {listing(logs.files)}. Name one with --well.")
+        if self.well is not None and len(logs.files) > 1:
+            raise InputError(f'"{self.well}" could be any of the wells {listing(logs.files)}. Name one.')
+        logs.require(*names)
         rows.columns |= {f"log_{name}": np.full(len(rows), np.nan) for name in (*names, "depth", "order")}
         rows.columns["log_well"] = np.full(len(rows), None, object)
-        codes, labels = factorize(own)
         for k, (well, file) in enumerate(logs.files.items()):
-            spellings = file.details.get("names", [well])
-            here = np.array([not x or any(same_well(x, name) for name in spellings) for x in labels])[codes]
-            depth = rows["depth"][here] * (units.FOOT if "depth" not in rows.units and file.depth_unit == "ft" else 1)
-            depth, inside = depth + shift, np.flatnonzero(logs["well"] == well)
+            spellings = [well, *file.details.get("names", ())]
+            here = np.array([x is None or names_well(x, spellings) for x in labels])[codes]
+            scale = units.FOOT if "depth" not in rows.units and file.depth_unit == "ft" else 1
+            depth, inside = rows["depth"][here] * scale + shift, np.flatnonzero(logs["well"] == well)
             inside = inside[np.argsort(logs["depth"][inside], kind="stable")]
             found = inside[nearest(logs["depth"][inside], depth)]
-            close = np.abs(logs["depth"][found] - depth) <= tolerance
+            close = np.abs(logs["depth"][found] - depth) <= tolerance + 1e-9
             for name in names:
                 rows[f"log_{name}"][here] = np.where(close, logs[name][found], np.nan)
             rows["log_depth"][here], rows["log_order"][here], rows["log_well"][here] = depth, k, well
-        usable = np.all([rows[f"log_{name}"] > 0 for name in names], axis=0)
+        return self._usable(rows.skip(~present(rows["log_well"]), "of a well that has no log"), names, logs["depth"])
+
+    def _usable(self, rows: Rows, names: Sequence[str], logged: FloatArray) -> Rows:
+        usable = np.all([(rows[f"log_{name}"] > 0) & (rows[f"log_{name}"] < np.inf) for name in names], axis=0)
         if usable.sum() < _MIN_PLUGS:
+            cored = rows["log_depth"]
             raise InputError(
-                f"{rows.place}: only {counted(int(usable.sum()), 'plug')} of {len(rows)} have a log sample within "
-                f"{self.tolerance}. The core runs from {np.nanmin(rows['log_depth'], initial=np.inf):.1f} to "
-                f"{np.nanmax(rows['log_depth'], initial=-np.inf):.1f} m and the log from {logs['depth'].min():.1f} to "
-                f"{logs['depth'].max():.1f} m. If the core is outside the log, check the well, the unit and the shift."
+                f"{rows.place}: {usable.sum()} of {counted(len(rows), 'plug')} have a log sample within "
+                f"{self.tolerance}, and the fit needs {_MIN_PLUGS}. The core runs from {np.nanmin(cored):.1f} to "
+                f"{np.nanmax(cored):.1f} m and the log from {logged.min():.1f} to {logged.max():.1f} m. If the core is "
+                "outside the log, check the well, the unit and the shift."
             )
         rows = rows.skip(~usable, f"outside the log, or with no usable log sample within {self.tolerance}")
         return rows.take(np.lexsort((rows["log_depth"], rows["log_order"])))
@@ -75,6 +101,8 @@ def _read(core: Any, names: Sequence[str], columns: Mapping[str, str] | None, sh
     """The rows that have the first of the names. A routine analysis measures that on only some of its plugs."""
     rows = stack(read_rows([core], ("plug", "well", "depth", *names), columns=columns, sheet=sheet))
     rows.require(names[0], "depth")
+    if "well" in rows:
+        rows.columns["well"] = fill_down(rows["well"])
     return rows.take(present(rows[names[0]])).complete("depth")
 
 
@@ -90,7 +118,7 @@ def fit_sealed_core(
     model: Model | PathLike | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
-    resamples: int = 10_000,
+    resamples: int = 2000,
     seed: int = 0,
 ) -> Estimates:
     """m, n and the product a·b·Rw from core Sw against the log's Rt at the same depth, after Chen. It needs no Rw.
@@ -98,43 +126,38 @@ def fit_sealed_core(
     The table has depth, Sw, So and porosity; a depth without a unit takes the well's. `correct` restores lost fluid
     first. `shift` is added to core depths, and `log_porosity` takes porosity from the log in place of the core.
     """
-    rows, notes, found = _read(core, ("sw", "so", "phi"), columns, sheet), list[str](), []
-    rows = rows.complete("sw", *["so"] * correct, *["phi"] * (not log_porosity))
+    rows = _read(core, ("sw", "so", "phi"), columns, sheet)
+    rows = _checked(rows.complete("sw", *["so"] * correct, *["phi"] * (not log_porosity)))
+    rows = _Join(field, model, well, shift, tolerance).onto(rows, ["rt", "phi"] if log_porosity else ["rt"])
+    so, sw, phi = rows["so"], rows["sw"], rows["log_phi" if log_porosity else "phi"]
+    estimates, notes = [], list[str]()
+    if kept := fit_retention(so, sw, resamples, seed):
+        values = {"plugs": len(rows), **kept.values, "r": correlation(so, sw)}
+        estimates.append(Estimate(LOSS, {}, values, kept.intervals(), kept.remark if correct else "not applied"))
+        notes += retention_doubts(kept, values["r"]) if correct else ()
+    elif correct:
+        raise InputError(f"{rows.place}: Sw does not fall as So rises, so lost fluid is unknown. Use --no-correct.")
+    found, used, fitted = regress(sw, so if correct else None, phi, rows["log_rt"], resamples, seed)
+    values = {"plugs": len(rows), **found.values, "rms_sw": float(np.sqrt(np.mean((fitted - used) ** 2)))}
+    labels = {"sw": "corrected" if correct else "as measured"}
+    estimates.append(Estimate(REGRESSION, labels, values, found.intervals(NAMES), found.remark))
+    points = {"well": rows["log_well"], "depth": rows["log_depth"], "so": so, "sw": sw, "phi": phi}
+    points |= {"used_sw": used, "fitted_sw": fitted}
+    rule: Rule = ({}, found.for_model({name: name for name in NAMES}))
+    return Estimates(estimates, [*notes, *regression_doubts(found)], _CAPTIONS, [rule], points)._announced()
+
+
+def _checked(rows: Rows) -> Rows:
     rows = rows.skip(rows["sw"] == 0, "with no water")
     for name in ("sw", "phi"):
         check_range(name, rows[name], rows.at)
-    if ((rows["so"] < 0) | (rows["so"] + rows["sw"] > 1.2)).any():
-        index = int(((rows["so"] < 0) | (rows["so"] + rows["sw"] > 1.2)).argmax())
-        raise InputError(f"{rows.at(index)}: So ({rows['so'][index]:g}) and Sw cannot be parts of one pore volume.")
-    rows = _Join(field, model, well, shift, tolerance).onto(rows, ["rt", *["phi"] * log_porosity], notes)
-    sw, captions = rows["sw"], {REGRESSION: "arw is a·b·Rw. Intervals resample blocks of neighbouring plugs."}
-    if correct or present(rows["so"]).all():
-        try:
-            kept = fit_retention(rows["so"], sw, min(resamples, RESAMPLES), seed)
-            values = {"plugs": len(rows), **kept.found.values, "r": kept.r}
-            found.append(Estimate(LOSS, {}, values, kept.found.intervals(), "" if correct else "not applied"))
-            sw = corrected_sw(rows["so"], sw, *kept.found.values.values()) if correct else sw
-            notes += kept.doubts
-        except InputError:
-            if correct:
-                raise
-        captions[LOSS] = "eta_w and eta_o are the shares of water and oil kept, from the line of Sw against So."
-    phi = rows["log_phi" if log_porosity else "phi"]
-    fit = fit_quietly(
-        CoreData(plug=depth_blocks(sw.size), phi=phi, sw=sw, rt=rows["log_rt"], rw=1.0), "saturation", None
-    )
-    boots = [boot for boot in (resample_fits([fit], resamples, seed, Pool(1)) if resamples else []) if len(boot.draws)]
-    names = dict(zip(NAMES, ("arw", "m", "n"), strict=True))
-    settings = {names.get(name, name): item for name, item in (boots[0] if boots else fit)._settings().items()}
-    if boots:
-        settings["draws"] = {names.get(name, name): item for name, item in settings["draws"].items()}
-    ends = {to: boot.interval(name) for boot in boots for name, to in names.items()}
-    values = {"plugs": len(rows), **{to: settings[to] for to in names.values()}, "rms_sw": fit.errors["rms_sw"]}
-    remark = "".join(f"{boot.failed:,} resamples failed" for boot in boots if boot.failed)
-    found.append(Estimate(REGRESSION, {"sw": "corrected" if correct else "as measured"}, values, ends, remark))
-    points = {"well": rows["log_well"], "depth": rows["log_depth"], "so": rows["so"], "sw": rows["sw"], "phi": phi}
-    points |= {"used_sw": sw, "fitted_sw": fit.predict()}
-    return Estimates(found, notes, captions, [({}, settings)], points)._announced()
+    if (impossible := (rows["so"] < 0) | (rows["so"] + rows["sw"] > 1.2)).any():
+        k = int(impossible.argmax())
+        raise InputError(
+            f"{rows.at(k)}: So ({rows['so'][k]:g}) and Sw ({rows['sw'][k]:g}) cannot be parts of one pore volume. "
+            "Correct the row, or name the unit in each header."
+        )
+    return rows
 
 
 def calibrate_porosity(
@@ -153,15 +176,18 @@ def calibrate_porosity(
     """The line from log porosity to core porosity. In a model it becomes `phi`, around what `model` had for it."""
     rows, notes = _read(core, ("phi",), columns, sheet), list[str]()
     check_range("phi", rows["phi"], rows.at)
-    rows = _Join(field, model, well, shift, tolerance).onto(rows, ["phi"], notes)
+    rows = _Join(field, model, well, shift, tolerance).onto(rows, ["phi"])
     x, y = rows["log_phi"], rows["phi"]
-    found = with_resamples(lambda w: line(x, y, w), ["slope", "intercept"], depth_blocks(x.size), resamples, seed)
+    blocks = depth_blocks(np.nan_to_num(y - np.polyval(line(x, y, np.ones(x.size)), x)))
+    found = with_resamples(functools.partial(line, x, y), ["slope", "intercept"], blocks, resamples, seed)
     if not found.values["slope"] > 0:
         raise InputError(f"{rows.place}: core porosity does not rise with the log's. Check the well and the shift.")
     r = correlation(x, y)
-    notes += [f"Core and log porosity agree poorly (r = {r:.2f}). Try a depth shift."] * (r < 0.7)
-    before = as_model(model).to_dict()["parameters"].get("phi", "phi") if model else "phi"
+    if r < 0.7:
+        notes.append(f"Core and log porosity agree poorly (r = {r:.2f}). Try a depth shift.")
+    given = as_model(Model() if model is None else model).to_dict()
+    if any("phi" in rule for rule in given.get("rules", ())):
+        notes.append("The calibration goes under [parameters], so the model's rules that set phi will not have it.")
     row = Estimate(CALIBRATION, {}, {"plugs": len(rows), **found.values, "r": r}, found.intervals(), found.remark)
-    caption = "core φ = slope·log φ + intercept. Intervals resample blocks of neighbouring plugs."
-    rule = ({}, {"phi": {"relation": "linear", "curve": before, **found.values}})
-    return Estimates([row], notes, {CALIBRATION: caption}, [rule])._announced()
+    rule: Rule = ({}, {"phi": {"relation": "linear", "curve": given["parameters"].get("phi", "phi"), **found.values}})
+    return Estimates([row], notes, _CAPTIONS, [rule])._announced()

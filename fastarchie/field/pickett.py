@@ -1,143 +1,92 @@
 """Archie's parameters from logs alone, zone by zone (Abdulkareem et al. 2020)."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..fitting.envelope import Edge, centre, lower_edge, through
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Resampled, depth_blocks, with_resamples
+from ..errors import InputError, listing, suggestion
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, remarks
+from ..fitting.intervals import check_resampling
+from ..fitting.water_line import Lines, NoLineError, fit_lines
 from ..io.core_tables import factorize
 from ..io.text import PathLike
+from ..model.layers import combine
 from ..model.model import Model, as_model
-from ..physics.arrays import FloatArray
-from .collect import CLEAN, Collected, collect
+from ..model.parameters import NO_EQUATION
+from ..model.values import parse_number
+from ..model.where import parse_where
+from .collect import CLEAN, Collected, collect, spelt
+from .results import NO_ZONE
 
 WATER, FLUSHED = "Water line (Rt)", "Flushed zone (Rxo)"
-_MIN_SAMPLES, _MAX_SAMPLES = 30, 6000
-_LEAST_PHI = 0.03
+_MAX_SAMPLES = 6000
+_PHI_RANGE = (0.03, 0.6)
+_CURVES = {WATER: ("rt", "rw"), FLUSHED: ("rxo", "rmf")}
+_BORROW = "To give them another zone's line, add --borrow ZONE."
 _CAPTIONS = {
     WATER: "ln Rt = ln(a·Rw) − m·ln φ in clean rock, and n from the line of irreducible saturation. Intervals resample "
-    "depth blocks. Rock with one Sw below 1 throughout looks just like water: check that each zone has a water leg.",
-    FLUSHED: "The same line for Rxo, whose arw is a·Rmf.",
+    "depth blocks, and leave out any error in the logs' calibration.",
+    FLUSHED: "The same for Rxo, in the samples on the water line. arw is a·Rmf.",
 }
 
 
-class _NoLineError(Exception):
-    """Why some samples give no line to trust."""
-
-
 @dataclass
-class _Zone:
-    """The lines of one zone. x is ln φ and y is ln R, less ln Rw where that is known."""
+class _Plot:
+    """One resistivity against porosity in one zone, and its line or the reason that it has none."""
 
-    x: FloatArray
-    y: FloatArray
-    named: Any
-    """Which samples are in the named water interval, if there is one."""
-    brine: float
-    values: dict[str, float] = field(default_factory=dict)
-    remark: str = ""
+    table: str
+    zone: str | None
+    data: Collected
+    rows: NDArray[np.intp]
+    named: NDArray[np.bool_] | None
+    """Which of the rows are known to hold water, if any are."""
+    lines: Lines | None = None
+    reason: str = ""
+    brine: float = field(init=False)
+    """The median Rw or Rmf, if every sample has one, and else NaN."""
 
-    def water(self) -> Callable[[FloatArray], Edge]:
-        """The water line under any weights."""
-        if self.named is not None:
-            rows, fit = self.named, through
-            edge = through(self.x[rows], self.y[rows], np.ones(rows.sum())) if rows.sum() >= 10 else None
-        else:
-            rows, fit = slice(None), lambda x, y, w: centre(x, y, w, edge)  # type: ignore[arg-type,assignment]
-            edge = lower_edge(self.x, self.y) if self.x.size >= _MIN_SAMPLES else None
-        _check(edge, self.x[rows], "clean samples" + " in the water interval" * (self.named is not None))
-        assert edge is not None
-        if not 1.1 <= -edge.slope <= 4:
-            raise _NoLineError(f"no water-bearing rock: the lowest resistivities would give m = {-edge.slope:.2f}")
-        if edge.scatter > 0.3:
-            raise _NoLineError("no water-bearing rock: the lowest resistivities do not lie along a line")
-        if self.named is None and self.brine > 0 and not 0.25 < math.exp(edge.intercept - (edge.slope + 2) * 1.6) < 3:
-            raise _NoLineError("no water-bearing rock, or Rw is wrong: the lowest resistivities are far from Ro")
-        self.values["samples"] = round(edge.members.sum())
-        return lambda weights: fit(self.x[rows], self.y[rows], weights[rows])
+    def __post_init__(self) -> None:
+        curve, brine = (self.data[name][self.rows] for name in _CURVES[self.table])
+        self.brine = float(np.median(brine)) if brine.size and (brine > 0).all() else math.nan
+        self.x, self.y = np.log(self.data["phi"][self.rows]), np.log(curve / brine if self.brine > 0 else curve)
 
-    def irreducible(self, water: Edge) -> Callable[[FloatArray], Edge] | None:
-        """The upper edge of the samples with hydrocarbon, as a line of −y."""
-        rows = self.y - water.intercept - water.slope * self.x > math.log(3)
-        x, y = self.x[rows], -self.y[rows]
-        edge = lower_edge(x, y) if x.size >= _MIN_SAMPLES else None
+    def fit(self, m: float | None, options: tuple[int, int]) -> "_Plot":
         try:
-            _check(edge, x, "samples with hydrocarbon")
-        except _NoLineError as reason:
-            self.remark = f"no n: {reason}"
-            return None
-        assert edge is not None
-        if edge.scatter > 0.3 or not 1.2 <= -edge.slope - water.slope <= 4:
-            self.remark = "no n: the samples with hydrocarbon show no line of irreducible saturation"
-            return None
-        return lambda weights: centre(x, y, weights[rows], edge)
+            with np.errstate(all="ignore"):
+                self.lines = fit_lines(self.x, self.y, self.named, m, options, with_n=self.table == WATER)
+        except NoLineError as reason:
+            self.reason = str(reason)
+        return self
 
+    def refuse(self, reason: str) -> None:
+        self.lines, self.reason = None, reason
 
-def _check(edge: Edge | None, x: FloatArray, what: str) -> None:
-    if edge is None:
-        raise _NoLineError(f"too few {what} ({x.size})")
-    on = x[edge.members > 0.5] if np.isfinite(edge.slope) else x
-    if on.size < max(10, 0.03 * x.size):
-        raise _NoLineError(f"too few {what} lie along a line ({on.size})")
-    low, high = np.exp(np.quantile(on, [0.05, 0.95]))
-    if high < 1.3 * low:
-        raise _NoLineError(f"too narrow a porosity range ({low:.3f} to {high:.3f})")
+    @property
+    def scale(self) -> float:
+        return self.brine if self.brine > 0 else 1.0
 
+    def product_at(self, m: float) -> float:
+        """The intercept of a line of another slope through the same water."""
+        wet = self.lines.wet if self.lines else slice(None)
+        return self.scale * math.exp(np.mean(self.y[wet] + m * self.x[wet]))
 
-def _fit(zone: _Zone, with_n: bool, options: tuple[int, int]) -> Resampled:
-    water = zone.water()
-    upper = zone.irreducible(water(np.ones(zone.x.size))) if with_n else None
-
-    def estimate(weights: FloatArray) -> list[float]:
-        line = water(weights)
-        values = [np.exp(line.intercept), -line.slope]
-        if upper is None:
-            return values
-        top = upper(weights)
-        n = -top.slope - line.slope
-        return [*values, n, np.exp((line.intercept + top.intercept) / n)]
-
-    blocks = depth_blocks(zone.x.size)
-    if zone.named is not None:  # the interval gets blocks of its own, however small a part of the zone it is
-        blocks[zone.named] = blocks.max() + 1 + depth_blocks(int(zone.named.sum()))
-    found = with_resamples(estimate, ["product", "m", "n", "buckles"][: 4 if upper else 2], blocks, *options)
-    low, high = found.intervals().get("m", (0, 0))
-    if high - low > 1:
-        raise _NoLineError(f"m is too uncertain to use ({low:.1f} to {high:.1f})")
-    low, high = found.intervals().get("n", (0, 0))
-    if high - low > 1.5:
-        zone.remark = f"no n: it is too uncertain to use ({low:.1f} to {high:.1f})"
-        return _fit(zone, False, options)
-    return found
-
-
-def _zone(data: Collected, rows: Any, curve: str, brine: str) -> _Zone:
-    rows = rows & (data[curve] > 0) & (data[curve] < np.inf)
-    named = "water" in data.columns and data["water"][rows].any()
-    rows = np.flatnonzero(rows)
-    keep = np.arange(rows.size) % (1 + rows.size // _MAX_SAMPLES) == 0
-    rows = rows[keep | data["water"][rows] if named and data["water"][rows].sum() < _MAX_SAMPLES else keep]
-    known = data[brine][rows] if rows.size and (data[brine][rows] > 0).all() else None
-    y = np.log(data[curve][rows] / (1.0 if known is None else known))
-    water = data["water"][rows] if named else None
-    return _Zone(np.log(data["phi"][rows]), y, water, math.nan if known is None else float(np.median(known)))
-
-
-def _row(table: str, name: str | None, zone: _Zone, found: Resampled) -> Estimate:
-    scale, ends = zone.brine if zone.brine > 0 else 1.0, found.intervals(["product", "buckles"])
-    values = {**zone.values, "arw": found.values["product"] * scale, **found.values}
-    if "product" in ends:
-        ends |= {"arw": (ends["product"][0] * scale, ends["product"][1] * scale), "a": ends["product"]}
-    values |= {"a": values["product"]} if zone.brine > 0 else {}
-    del values["product"]
-    labels = {"zone": name, "from": "envelope" if zone.named is None else "interval"}
-    remark = "; ".join(filter(None, [zone.remark, found.remark]))
-    return Estimate(table, labels, values, {key: ends[key] for key in values if key in ends}, remark)
+    def row(self) -> Estimate:
+        if self.lines is None:
+            return Estimate(self.table, {"zone": self.zone}, {}, {}, self.reason)
+        found = self.lines.found
+        fitted, ends = dict(found.values), found.intervals(["product", "buckles"])
+        a, a_ends = fitted.pop("product"), ends.pop("product", None)
+        values = {"samples": int(self.lines.wet.sum()), "arw": a * self.scale, **fitted}
+        ends |= {"arw": (a_ends[0] * self.scale, a_ends[1] * self.scale)} if a_ends else {}
+        if self.brine > 0:
+            values, ends = values | {"a": a}, ends | ({"a": a_ends} if a_ends else {})
+        source = {"from": "envelope" if self.named is None else "interval"} if self.table == WATER else {}
+        remark = remarks(self.lines.remark, found.remark)
+        return Estimate(self.table, {"zone": self.zone} | source, values, ends, remark)
 
 
 def pickett(
@@ -147,6 +96,9 @@ def pickett(
     where: Mapping[str, Any] | None = None,
     water: Mapping[str, Any] | None = None,
     rw: float | None = None,
+    m: float | None = None,
+    n: float | None = None,
+    borrow: str | None = None,
     clean: float = CLEAN,
     resamples: int = RESAMPLES,
     seed: int = 0,
@@ -155,55 +107,156 @@ def pickett(
 
     `model` supplies porosity, Vsh, Rw and Rmf where the field's roles do not. `where` limits the samples, and `water`
     names a water interval, both as a rule would: `{"depth": ["3950 m", "4000 m"]}`. A zone outside that interval
-    uses its lower envelope. `clean` is the greatest Vsh. A zone without a line to trust gets the reason instead.
+    uses its lower envelope. `m` holds the slope, and `clean` is the greatest Vsh.
+
+    A zone without a line to trust gets the reason instead. In a model it takes the line of the zone named by `borrow`,
+    or keeps what `model` has for it, or else gets no Sw. `n` is for the zones whose logs show none.
     """
-    model = as_model(Model() if model is None else model).override(rw=rw)
-    names = ("rt", "phi", "shale", "rxo", "rw", "rmf")
-    data = collect(field, model, names, where=where, marks={"water": water} if water else None)
+    check_resampling(resamples, seed, 0)
+    parse_number(clean, "clean", 0, 1)
+    for name, value in (("rw", rw), ("m", m), ("n", n)):
+        if value is not None:
+            parse_number(value, name, 0, above=True)
+    model = as_model(Model() if model is None else model)
+    names, marks = ("rt", "phi", "shale", "rxo", "rw", "rmf"), {"water": water} if water else None
+    data = collect(field, model.override(rw=rw), names, where=where, marks=marks)
     data.require("rt", "phi")
     if water and not data["water"].any():
-        raise InputError(f"No sample lies in the water interval {dict(water)}.")
-    blind = np.isnan(data["shale"]).all()
-    notes = ["With neither Vsh nor gamma ray, every sample was taken as clean."] * bool(blind)
-    usable = (data["phi"] >= _LEAST_PHI) & (data["phi"] < 0.6) & ((data["shale"] <= clean) | blind)
+        raise InputError(f"No sample lies in the water interval ({spelt(water)}).")
+    notes: list[str] = []
+    usable = (data["phi"] >= _PHI_RANGE[0]) & (data["phi"] < _PHI_RANGE[1]) & data.clean(clean, notes)
     codes, zones = factorize(data["zone"])
-    rows, rules, points = [], {}, {}
-    for k, name in enumerate(zones):
-        for table, curve, brine in ((WATER, "rt", "rw"), (FLUSHED, "rxo", "rmf")):
-            if not ((codes == k) & (data[curve] > 0) & (data["phi"] > 0)).any():
-                continue
-            zone = _zone(data, usable & (codes == k), curve, brine)
-            points[table, name] = (np.exp(zone.x), np.exp(zone.y) * (zone.brine if zone.brine > 0 else 1))
-            try:
-                with np.errstate(all="ignore"):
-                    found = _fit(zone, table == WATER, (resamples, seed + k))
-            except _NoLineError as reason:
-                rows.append(Estimate(table, {"zone": name}, {}, {}, str(reason)))
-                continue
-            rows.append(_row(table, name, zone, found))
-            if table == WATER:
-                keys = {"product": "a" if zone.brine > 0 else "arw", "m": "m", "n": "n"}
-                rules[name] = found.for_model({key: to for key, to in keys.items() if key in found.values})
-                rules[name] |= {"rw": rw} if rw else {}
-                rules[name] |= {"buckles": found.values["buckles"]} if found.values.get("buckles", 1) < 1 else {}
-            elif "arw" in rules.get(name, ()):  # Sxo will use the water line's m, so the lines must meet mid-range
-                shift = (rules[name]["m"] - found.values["m"]) * np.median(zone.x)
-                rules[name]["armf"] = rows[-1]["arw"] * math.exp(shift)
-    rows = _without_oil_legs(rows, rules)
-    notes += [
-        f"Zone {row.labels['zone'] or '(none)'}: {row.remark}." for row in rows if row.table == WATER and not row.values
-    ]
-    scope = {key: item for key, item in (where or {}).items() if key != "zone"}
-    located = [(scope | ({} if zones == [None] else {"zone": name or ""}), own) for name, own in rules.items()]
-    return Estimates(rows, notes, _CAPTIONS, located, points)._announced()
+    logged = np.unique(codes[~np.isnan(data["rt"] + data["phi"])]).tolist()
+    if not logged:
+        raise InputError(f"No sample of {listing(data.files)} has both Rt and porosity.")
+    plots = [_water_plot(data, zones[k], codes == k, usable).fit(m, (resamples, seed + k)) for k in logged]
+    _refuse_oil_legs(plots)
+    flushed = {plot.zone: own.fit(m, (resamples, seed)) for plot in plots if (own := _flushed_plot(plot))}
+    found = {plot.zone: _settings(plot, flushed.get(plot.zone), rw) for plot in plots if plot.lines}
+    scope = {key: item for key, item in (where or {}).items() if key.lower() != "zone"}
+    places = {plot.zone: scope | ({} if zones == [None] else {"zone": plot.zone or ""}) for plot in plots}
+    notes += _doubts(plots)
+    rules = _rules(model, places, found, _lender(borrow, found), n, notes) if found else []
+    every = [*plots, *flushed.values()]
+    points = {(plot.table, plot.zone): (np.exp(plot.x), data[_CURVES[plot.table][0]][plot.rows]) for plot in every}
+    remedy = "No zone gave a line. Name a water interval with --water, hold m with --fix-m, or raise --clean."
+    notes += [] if found else [remedy]
+    return Estimates([plot.row() for plot in every], notes, _CAPTIONS, rules, points, remedy)._announced()
 
 
-def _without_oil_legs(rows: list[Estimate], rules: dict[str | None, Any]) -> list[Estimate]:
-    """Without Rw, a line far above another zone's is more likely hydrocarbon than fresher water."""
-    ro = {k: row["arw"] / 0.2 ** row["m"] for k, row in enumerate(rows) if row.table == WATER and row.values}
-    for k, value in ro.items():
-        if value > 5 * min(ro.values()) and rows[k].labels["from"] == "envelope" and "a" not in rows[k].values:
-            reason = "no water-bearing rock, it seems: its line is over 5 times another zone's. If it is water, name it"
-            del rules[rows[k].labels["zone"]]
-            rows[k] = Estimate(WATER, {"zone": rows[k].labels["zone"]}, {}, {}, reason)
-    return rows
+def _thinned(chosen: NDArray[np.bool_]) -> NDArray[np.intp]:
+    rows = np.flatnonzero(chosen)
+    return rows[:: 1 + rows.size // _MAX_SAMPLES]
+
+
+def _water_plot(data: Collected, zone: str | None, inside: NDArray[np.bool_], usable: NDArray[np.bool_]) -> _Plot:
+    chosen = inside & usable & (data["rt"] > 0) & (data["rt"] < np.inf)
+    if "water" not in data.columns or not data["water"][inside].any():
+        return _Plot(WATER, zone, data, _thinned(chosen), None)
+    rows = np.union1d(_thinned(chosen & data["water"]), _thinned(chosen & ~data["water"]))
+    return _Plot(WATER, zone, data, rows, data["water"][rows])
+
+
+def _flushed_plot(water: _Plot) -> _Plot | None:
+    """Only water-bearing rock will do: residual hydrocarbon would raise the line unseen."""
+    if water.lines is None:
+        return None
+    rows = water.rows[water.lines.wet]
+    rows = rows[(water.data["rxo"][rows] > 0) & (water.data["rxo"][rows] < np.inf)]
+    return _Plot(FLUSHED, water.zone, water.data, rows, np.ones(rows.size, bool)) if rows.size else None
+
+
+def _refuse_oil_legs(plots: Sequence[_Plot]) -> None:
+    """Rock of one Sw throughout also lies on a line. Only its height, against Rw or another zone, gives it away."""
+    lined = [plot for plot in plots if plot.lines]
+    ro = [row["arw"] / 0.2 ** row["m"] for row in (plot.row() for plot in lined)]
+    for plot, own in zip(lined, ro, strict=True):
+        if plot.named is not None:
+            continue
+        if plot.brine > 0 and not 0.25 < (ratio := plot.product_at(2) / plot.brine) < 3:
+            plot.refuse(f"no water-bearing rock, or Rw is wrong: the lowest Rwa is {ratio:.2g} times Rw")
+        elif math.isnan(plot.brine) and own > 3 * min(ro):
+            plot.refuse("no water-bearing rock, it seems: its line is over 3 times as high as another zone's")
+
+
+def _doubts(plots: Sequence[_Plot]) -> Iterator[str]:
+    unchecked = [plot.zone for plot in plots if plot.lines and plot.named is None and math.isnan(plot.brine)]
+    if unchecked:
+        yield (
+            f"The lowest resistivities of {_zones(unchecked)} were taken as water. Rock with one Sw below 1 throughout "
+            "looks the same: confirm the water leg with --water, or give --rw as a check."
+        )
+
+
+def _zones(names: Sequence[str | None]) -> str:
+    return "the logs" if list(names) == [None] else listing(name or NO_ZONE for name in names)
+
+
+def _settings(plot: _Plot, flushed: _Plot | None, rw: float | None) -> dict[str, Any]:
+    assert plot.lines
+    found = plot.lines.found
+    keys = {"product": "a" if plot.brine > 0 else "arw", "m": "m", "n": "n"}
+    settings = found.for_model({key: to for key, to in keys.items() if key in found.values})
+    if rw is not None:
+        settings["rw"] = rw
+    if found.values.get("buckles", 1) < 1:
+        settings["buckles"] = found.values["buckles"]
+    if flushed and flushed.lines and not (plot.brine > 0 and flushed.brine > 0):
+        settings["armf"] = flushed.product_at(settings["m"])  # Sxo is worked out with the water line's m
+    return settings
+
+
+def _lender(borrow: str | None, found: Mapping[str | None, Any]) -> str | None:
+    if borrow is None:
+        return None
+    (condition,) = parse_where({"zone": borrow})
+    if len(matches := [zone for zone in found if zone and condition.accepts(zone)]) != 1:
+        choices = suggestion(borrow, filter(None, found))
+        raise InputError(f'"{borrow}" does not name one zone that has a line to borrow. {choices}')
+    return matches[0]
+
+
+def _rules(
+    model: Model,
+    places: Mapping[str | None, dict[str, Any]],
+    found: Mapping[str | None, dict[str, Any]],
+    lender: str | None,
+    n: float | None,
+    notes: list[str],
+) -> list[Rule]:
+    """A rule for each zone, such that `sw` runs with no value that nobody found or stated."""
+    rules, borrowed, kept, blank, without_n = list[Rule](), [], [], [], []
+    for zone, place in places.items():
+        had = _entries(model, zone, place)
+        if zone in found or lender:
+            settings = dict(found[zone if zone in found else lender])
+            borrowed += [] if zone in found else [zone]
+            if had.get("equation") == NO_EQUATION:
+                settings["equation"] = model._layers[0].entries.get("equation", "archie")
+            if n is not None:
+                settings.setdefault("n", n)
+            without_n += [] if {"n", "ri"} & {*settings, *had} else [zone]
+            rules.append((place, settings))
+        elif "m" in had and ("arw" in had or {"a", "rw"} <= had.keys()):
+            kept.append(zone)
+        else:
+            blank.append(zone)
+            rules.append((place, {"equation": NO_EQUATION}))
+    outcomes = (
+        ("No line", borrowed, f"a model gives them the line of {lender}."),
+        ("No line", kept, "they keep what the model has for them."),
+        ("No line", blank, f'a model gives them equation = "none", and so no Sw and no pay. {_BORROW}'),
+        ("No n", without_n, "sw needs one. State it here, as in --n 2, or as n under [parameters] in the model."),
+    )
+    notes += [f"{lack} in {_zones(zones)}: {outcome}" for lack, zones, outcome in outcomes if zones]
+    return rules
+
+
+def _entries(model: Model, zone: str | None, place: Mapping[str, Any]) -> Mapping[str, Any]:
+    """What a model has for a zone already, from its rules that cover the whole of the place."""
+    own = parse_where(place)
+
+    def covers(condition: Any) -> bool:
+        return condition in own or (condition.column == "zone" and condition.accepts(zone))
+
+    return combine([layer for layer in model._layers if all(map(covers, layer.where))]).entries

@@ -32,6 +32,8 @@ def compare_models(
 
     With `results`, each model's results are kept in a folder of its name there.
     """
+    if isinstance(models, str | os.PathLike | Model):
+        models = [models]
     if not isinstance(models, Mapping):
         stems = [Path(m).stem if isinstance(m, str | os.PathLike) else f"model-{k}" for k, m in enumerate(models, 1)]
         models = dict(zip(distinct(stems), models, strict=True))
@@ -47,13 +49,27 @@ def compare_models(
     first = next(iter(runs.values()))
     if uneven := {well for run in runs.values() for well in run.run["wells"].keys() ^ first.run["wells"].keys()}:
         raise InputError(f"Some models failed on {listing(sorted(uneven))}, so their totals cannot be compared.")
-    unit, rows = first._unit, []
-    title = f"Models compared, summed over wells ({unit})"
-    for k, base in enumerate(first.zones):
-        for name, run in runs.items():
-            row = run.zones[k]
-            values = {"mean_sw": row["mean_sw"], "sw_change": row["mean_sw"] - base["mean_sw"]}
-            values |= {key: units.from_metres(row[key], unit) for key in ("net_pay", "hcpt")}
-            values["hcpt_change_percent"] = 100 * (row["hcpt"] / base["hcpt"] - 1) if base["hcpt"] else math.nan
-            rows.append(Estimate(title, {"zone": row["zone"] or NO_ZONE, "model": name}, values))
-    return Estimates(rows, (), {title: "mean_sw is over each model's own pay. Changes are from the first model."})
+    title = f"Models compared, summed over wells ({first._unit})"
+    rows = [
+        Estimate(title, {"zone": base["zone"] or NO_ZONE, "model": name}, _against(row, base, first._unit))
+        for base in first.zones
+        for name, run in runs.items()
+        for row in run.zones
+        if row["zone"] == base["zone"]
+    ]
+    notes = [f"Every model failed on {listing(first.failed)}, which the totals leave out."] if first.failed else []
+    gaps = {name: sum(row["unknown"] for row in run.zones) for name, run in runs.items()}
+    notes += [
+        f"{name} leaves {units.from_metres(extra, first._unit):,.1f} {first._unit} more of the logs without a Sw than "
+        "another model does, and that rock adds nothing to its totals."
+        for name, gap in gaps.items()
+        if (extra := gap - min(gaps.values())) > 1e-6
+    ]
+    caption = "mean_sw is over each model's own pay. Changes are from the first model."
+    return Estimates(rows, notes, {title: caption})._announced()
+
+
+def _against(row: Mapping[str, Any], base: Mapping[str, Any], unit: str) -> dict[str, float]:
+    values = {"mean_sw": row["mean_sw"], "sw_change": row["mean_sw"] - base["mean_sw"]}
+    values |= {key: units.from_metres(row[key], unit) for key in ("net_pay", "hcpt")}
+    return values | {"hcpt_change_percent": 100 * (row["hcpt"] / base["hcpt"] - 1) if base["hcpt"] else math.nan}

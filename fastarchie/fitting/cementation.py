@@ -1,25 +1,25 @@
 """A porosity exponent that varies (Hassani-giv and Rahimi 2008): relations ranked on held-out plugs."""
 
+import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from ..errors import InputError, counted, listing, suggestion
 from ..model.parameters import M_BOUNDS, RELATIONS
 from ..physics.arrays import FloatArray
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
 from .core import CoreData
-from .estimates import RESAMPLES, Estimate, Estimates, line, with_resamples
+from .estimates import RESAMPLES, Estimate, Estimates, Resampled, Rule, power_law, with_resamples
 
 PLUGS, LINES, RANKING = "Plugs", "F = a/φ^m", "Relations for m"
 CONSTANT = "constant"
 _FOLDS = 64
 _CAPTIONS = {
-    PLUGS: "m takes a = 1. τ is tortuosity, and CZI the current zone indicator.",
+    PLUGS: "m takes a = 1. tortuosity is √(F·φ), and czi the current zone indicator.",
     LINES: "R² is of ln F. Intervals resample plugs.",
     RANKING: "held_out is the RMS error in ln F on plugs that were left out of the fit, with a = 1 and m held from "
     f"{M_BOUNDS[0]:g} to {M_BOUNDS[1]:g}. A relation is chosen only if it beats a constant m by more than noise.",
@@ -32,22 +32,28 @@ class _Form:
 
     names: tuple[str, ...]
     bounds: tuple[float, float]
-    parts: Callable[[FloatArray, float], tuple[Any, list[Any]]]
+    parts: Callable[[FloatArray, FloatArray], tuple[Any, list[Any]]]
     """m = offset + Σ coefficient·term."""
 
     def fit(self, x: FloatArray, m: FloatArray, weights: FloatArray) -> list[float]:
-        root = np.sqrt(weights)
-
-        def solve(first: float) -> tuple[float, FloatArray]:
-            offset, terms = self.parts(x, first)
-            design, target = np.column_stack([term * root for term in terms]), (m - offset) * root
-            rest = np.linalg.lstsq(design, target)[0]
-            return float(np.sum((design @ rest - target) ** 2)), rest
-
-        if np.unique(x[weights > 0]).size <= len(self.names):
+        """Search ever finer grids of the first coefficient, since the misfit can have more than one minimum."""
+        drawn = weights > 0
+        x, m, root = x[drawn], m[drawn], np.sqrt(weights[drawn])
+        if np.unique(x).size <= len(self.names):
             return [math.nan] * len(self.names)
-        first = minimize_scalar(lambda value: solve(value)[0], bounds=self.bounds, options={"xatol": 1e-7}).x
-        return [first, *solve(first)[1]]
+        low, high = self.bounds
+        for _ in range(5):
+            grid = np.linspace(low, high, 25)
+            offset, terms = self.parts(x, grid[:, None])
+            roots = np.broadcast_to(root, (grid.size, x.size))
+            design, target = np.stack([term * roots for term in terms], axis=1), ((m - offset) * roots)[..., None]
+            try:
+                rest = np.linalg.solve(design @ design.swapaxes(1, 2), design @ target)
+            except np.linalg.LinAlgError:
+                return [math.nan] * len(self.names)
+            best = int(np.sum((design.swapaxes(1, 2) @ rest - target) ** 2, axis=(1, 2)).argmin())
+            low, high = grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)]
+        return [float(grid[best]), *rest[best, :, 0].tolist()]
 
 
 _FORMS = {
@@ -55,6 +61,13 @@ _FORMS = {
     "hyperbolic": _Form(("r", "p", "q"), (0, 1), lambda x, r: (0.0, [1.0, -1 / (x + r)])),
     "power": _Form(("exponent", "factor"), (-2, 2), lambda x, exponent: (0.0, [x**exponent])),
 }
+
+
+_CANDIDATES = (CONSTANT, *(name for name, relation in RELATIONS.items() if "m" in relation.supplies or name in _FORMS))
+
+
+def _input_name(relation: str) -> str:
+    return "phi" if relation == CONSTANT else RELATIONS[relation].arguments[0]
 
 
 @dataclass(frozen=True)
@@ -72,15 +85,18 @@ class _Plugs:
         return _Plugs({name: values[chosen] for name, values in self.inputs.items()}, self.m[chosen])
 
     def input_of(self, relation: str) -> FloatArray | None:
-        return self.inputs["phi"] if relation == CONSTANT else self.inputs.get(RELATIONS[relation].arguments[0])
+        return self.inputs.get(_input_name(relation))
 
     def fit(self, relation: str, weights: FloatArray) -> dict[str, float]:
         if relation == CONSTANT:
             return {"m": float(np.sum(weights * self.lever * self.m) / np.sum(weights * self.lever))}
         if (form := _FORMS.get(relation)) is None:
             return {}
-        x = self.inputs[RELATIONS[relation].arguments[0]]
+        x = self.inputs[_input_name(relation)]
         return dict(zip(form.names, form.fit(x, self.m, weights * self.lever), strict=True))
+
+    def coefficients(self, relation: str, weights: FloatArray) -> list[float]:
+        return list(self.fit(relation, weights).values())
 
     def predict(self, relation: str, values: Mapping[str, float]) -> FloatArray:
         if relation == CONSTANT:
@@ -118,35 +134,40 @@ def _outlying(plugs: _Plugs, limit: float) -> Any:
     return distance > limit * max(1.4826 * np.median(distance), 1e-6)
 
 
-def _lines(plugs: _Plugs, labels: dict[str, Any], options: tuple[int, int]) -> list[Estimate]:
-    x, units = -np.log(plugs.inputs["phi"]), np.arange(plugs.m.size)
-    y, rows = plugs.m * x, []
-    fits = {"free": lambda w: line(x, y, w), "1": lambda w: (plugs.fit(CONSTANT, w)["m"], 0.0)}
+def formation_lines(
+    phi: FloatArray, f: FloatArray, labels: dict[str, Any], options: tuple[int, int]
+) -> Iterator[tuple[Estimate, Resampled]]:
+    """F = a/φ^m through one point a plug: with a free, and then with a = 1."""
+    x, y = -np.log(phi), np.log(f)
+    fits: dict[str, Callable[[FloatArray], Any]] = {
+        "free": functools.partial(power_law, x, y),
+        "1": lambda w: (1.0, np.sum(w * x * y) / np.sum(w * x * x)),
+    }
     for kind, fit in fits.items():
-        found = with_resamples(lambda w, fit=fit: (np.exp((p := fit(w))[1]), p[0]), ["a", "m"], units, *options)  # type: ignore[misc]
+        found = with_resamples(fit, ["a", "m"], np.arange(x.size), *options)
         r2 = 1 - np.mean((y - np.log(found.values["a"]) - found.values["m"] * x) ** 2) / (y.var() or math.nan)
         values = {"plugs": int(x.size), **found.values, "r2": float(r2)}
-        rows.append(Estimate(LINES, labels | {"a is": kind}, values, found.intervals(["a"]), found.remark))
-    return rows
+        remark = "porosity does not vary, so a cannot be free" if math.isnan(values["m"]) else found.remark
+        yield Estimate(LINES, labels | {"a is": kind}, values, found.intervals(["a"]), remark), found
 
 
 def _ranking(plugs: _Plugs, labels: dict[str, Any], wanted: str | None, options: tuple[int, int]) -> list[Estimate]:
-    names = [CONSTANT, *(n for n, r in RELATIONS.items() if "m" in r.supplies or n in _FORMS)]
-    squares = {name: plugs.held_out(name) for name in names if plugs.input_of(name) is not None}
+    squares = {name: plugs.held_out(name) for name in _CANDIDATES if plugs.input_of(name) is not None}
     order = sorted((name for name in squares if np.isfinite(squares[name]).all()), key=lambda n: squares[n].mean())
     if wanted is not None and wanted not in order:
-        raise InputError(f'The relation "{wanted}" cannot be fitted to these plugs. {suggestion(wanted, order)}')
+        needs = "more plugs of different porosity" if wanted in squares else f"a column {_input_name(wanted)}"
+        raise InputError(f'The relation "{wanted}" cannot be fitted to these plugs: it needs {needs}.')
     gap = squares[CONSTANT] - squares[order[0]]
-    chosen = wanted or (order[0] if gap.mean() > 2 * gap.std(ddof=1) / math.sqrt(gap.size) else CONSTANT)
-    rows = []
+    clearly_better = gap.mean() > max(2 * gap.std(ddof=1) / math.sqrt(gap.size), 1e-12)
+    chosen, rows = wanted or (order[0] if clearly_better else CONSTANT), []
     for name in order:
-        keys, ends = list(plugs.fit(name, np.ones(gap.size))), {}
-        values = {"held_out": math.sqrt(squares[name].mean())}
-        if keys:
-            found = with_resamples(
-                lambda w, name=name: [*plugs.fit(name, w).values()], keys, np.arange(gap.size), *options
-            )  # type: ignore[misc]
+        values, ends = {"held_out": math.sqrt(squares[name].mean())}, {}
+        if keys := list(plugs.fit(name, np.ones(gap.size))):
+            found = with_resamples(functools.partial(plugs.coefficients, name), keys, np.arange(gap.size), *options)
             values, ends = values | found.values, found.intervals()
+        if name in _FORMS and ends:  # widening can carry an interval past the range that was searched
+            low, high = np.clip(ends[keys[0]], *_FORMS[name].bounds).tolist()
+            ends[keys[0]] = (low, high)
         rows.append(Estimate(RANKING, labels | {"relation": name}, values, ends, "chosen" * (name == chosen)))
     return rows
 
@@ -168,52 +189,56 @@ def fit_cementation(
     """
     if outliers is not None and not outliers > 0:
         raise InputError(f"outliers is {outliers!r}, but must be a number of standard deviations, such as 3.")
-    rows, rules, points, notes = [], [], {}, list[str]()
+    if relation is not None and relation not in _CANDIDATES:
+        raise InputError(f'There is no relation "{relation}" for m. {suggestion(relation, _CANDIDATES)}')
+    rows, rules, points, notes = list[Estimate](), list[Rule](), {}, list[str]()
     if by != "pressure" and (pressures := core._column("pressure")) is not None and len(set(pressures)) > 1:
         notes.append("Each plug's pressures were averaged. Fit by pressure to keep them apart.")
     for group, data in ({"": core} if by is None else core.groups(by)).items():
         plugs, labels, prefix = _plugs_of(data, curve, notes), {by or "group": group}, f"{by} {group}: " * bool(by)
         dropped = _outlying(plugs, outliers) if outliers and plugs.m.size > 4 else np.zeros(plugs.m.size, bool)
         rows += _plug_rows(data, labels, dropped)
-        names, strange = np.array(data.plugs, object), (plugs.m < M_BOUNDS[0]) | (plugs.m > M_BOUNDS[1])
-        notes += [f"{prefix}Dropped as outliers: plug {listing(names[dropped], 50)}."] * bool(dropped.any())
-        notes += [f"{prefix}m is outside its bounds of 1 to 4 in plug {listing(names[strange])}."] * bool(strange.any())
+        notes += [prefix + doubt for doubt in _doubts(np.array(data.plugs, object), plugs.m, dropped)]
         plugs = plugs.take(~dropped)
-        if group is None or plugs.m.size < 3:
-            notes.append(
-                f"{prefix}{counted(plugs.m.size, 'plug')}, " + ("left out." if group is None else "too few to fit.")
-            )
+        if group is None:
+            notes.append(f"Left out for lack of a {by}: {counted(plugs.m.size, 'plug')}.")
             continue
+        if plugs.m.size < 3:
+            notes.append(f"{prefix}{counted(plugs.m.size, 'plug')}, too few to fit.")
+            continue
+        phi = plugs.inputs["phi"]
         with np.errstate(all="ignore"):
             ranking = _ranking(plugs, labels, relation, (resamples, seed))
-            rows += _lines(plugs, labels, (resamples, seed)) + ranking
-        chosen, points[group] = next(row for row in ranking if row.remark), (plugs.inputs["phi"], plugs.m)
+            rows += [row for row, _ in formation_lines(phi, phi**-plugs.m, labels, (resamples, seed))] + ranking
+        chosen, points[group] = next(row for row in ranking if row.remark), (phi, plugs.m)
         rules.append(({by: group} if by else {}, {"a": 1.0, "m": _setting(chosen, curve)}))
     if not rules:
         raise InputError(f"Too few plugs: a relation for m needs at least 3. {notes[-1]}")
     return Estimates(rows, list(dict.fromkeys(notes)), _CAPTIONS, rules, points)._announced()
 
 
-def _plug_rows(core: CoreData, labels: dict[str, Any], dropped: Any) -> list[Estimate]:
+def _doubts(names: Any, m: FloatArray, dropped: Any) -> Iterator[str]:
+    low, high = M_BOUNDS
+    if dropped.any():
+        yield f"Dropped as outliers: plug {listing(names[dropped], 50)}."
+    if (strange := ((m < low) | (m > high)) & ~dropped).any():
+        plugs = listing(f"{name} ({value:.2f})" for name, value in zip(names[strange], m[strange], strict=True))
+        yield f"m is outside its bounds of {low:g} to {high:g} in plug {plugs}. Check F and porosity, or exclude them."
+
+
+def _plug_rows(core: CoreData, labels: dict[str, Any], dropped: Any) -> Iterator[Estimate]:
     f, phi = core._f, core._plug_phi
     columns = {"phi": phi, "f": f, "m": porosity_exponent(f, phi), "tortuosity": tortuosity(f, phi)}
     columns["czi"] = current_zone_indicator(f, phi)
-    return [
-        Estimate(
-            PLUGS,
-            labels | {"plug": name},
-            {n: float(v[k]) for n, v in columns.items()},
-            {},
-            "dropped" * int(dropped[k]),
-        )
-        for k, name in enumerate(core.plugs)
-    ]
+    for k, plug in enumerate(core.plugs):
+        values = {name: float(column[k]) for name, column in columns.items()}
+        yield Estimate(PLUGS, labels | {"plug": plug}, values, {}, "dropped" if dropped[k] else "")
 
 
 def _setting(row: Estimate, curve: str | None) -> Any:
     name, values = str(row.labels["relation"]), {key: value for key, value in row.values.items() if key != "held_out"}
     if name == CONSTANT:
         return values["m"]
-    main = RELATIONS[name].arguments[0]
+    main = _input_name(name)
     source = {} if main == "phi" else {"curve": (curve or {"parameter": "phi"}) if main == "curve" else main}
     return {"relation": name, **source, **values}

@@ -1,16 +1,21 @@
 """F* and B·Qv from multiple-salinity tests (Waxman and Smits 1968)."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, listing
 from ..io.core_columns import check_range
-from ..io.core_tables import factorize, fill_down, read_rows, stack
-from .estimates import RESAMPLES, Estimate, Estimates, line, with_resamples
+from ..io.core_tables import Rows, factorize, fill_down, read_rows, stack
+from ..io.tables import key
+from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, power_law, with_resamples
 
 PLUGS, LINE = "Clay conductivity of each plug", "F* = a/φ^m"
+_WANTED = ("plug", "phi", "qv", "cw", "co", "rw", "ro")
+_NOT_SUSPECT = ("", "no", "n", "false", "0", "ok")
 
 
 def fit_clay(
@@ -24,44 +29,76 @@ def fit_clay(
     """Fit Co = (Cw + B·Qv)/F* to each plug's saltiest `brines`, and then a and m to F*.
 
     The table has a row for each plug and brine, with the conductivities Cw and Co, or the resistivities Rw and Ro.
+    A row is skipped if a column `suspect` marks it, unless the mark is the header of a column that is not used.
     """
-    if brines < 2:
-        raise InputError(f"brines is {brines}, but a line needs at least 2.")
-    rows = stack(read_rows(sources, ("plug", "phi", "qv", "cw", "co", "rw", "ro"), columns=columns, sheet=sheet))
-    stated = "cw" not in rows or "cw" in rows.units
-    if "cw" in rows and "co" in rows and stated != ("co" in rows.units):
-        raise InputError(f"{rows.place} gives a unit for only one of Cw and Co. Give it for both.")
+    if isinstance(brines, bool) or not isinstance(brines, int) or brines < 2:
+        raise InputError(f"brines is {brines!r}, but must be a whole number, and a line needs at least 2.")
+    rows = stack(read_rows(sources, _WANTED, columns=columns, sheet=sheet))
+    unit = "S/m" if _has_units(rows) else "the unit of Cw"
+    rows = _usable(rows)
+    # Two series may use the same names. Their porosities tell their plugs apart.
+    codes, plugs = factorize(np.fromiter(zip(rows["plug"], np.nan_to_num(rows["phi"]), strict=True), object, len(rows)))
+    parts = np.split(np.argsort(codes), np.cumsum(np.bincount(codes))[:-1])
+    fits = [_plug(name, rows.take(own), brines) for (name, _), own in zip(plugs, parts, strict=True)]
+    if not (found := [row for row in fits if row.values]):
+        raise InputError(f"{rows.place} has too few points: a plug needs two brines, with Co rising with Cw.")
+    notes = []
+    if unusable := [row.labels["plug"] for row in fits if not row.values]:
+        notes.append(f"Left out for lack of two brines with Co rising with Cw: plug {listing(unusable)}.")
+    if negative := [row.labels["plug"] for row in found if row["bqv"] < -1e-9]:
+        notes.append(f"B·Qv is below zero, which only an error of measurement can cause, in plug {listing(negative)}.")
+    captions = {PLUGS: f"bqv is B·Qv, in {unit}, and b is that over Qv.", LINE: "Intervals resample plugs."}
+    lines, rules = _trend([row for row in found if row["phi"] > 0], (resamples, seed))
+    no_model = "a and m need three plugs of different porosity, with F* falling as it rises."
+    return Estimates(found + lines, notes, captions, rules, _no_model=no_model)._announced()
+
+
+def _has_units(rows: Rows) -> bool:
+    """Whether the readings are in known units. Conductivities without one will do only if both lack it."""
+    brine, rock = (name not in rows or name in rows.units for name in ("cw", "co"))
+    if brine != rock and ("co" in rows or "ro" in rows) and ("cw" in rows or "rw" in rows):
+        header = rows.headers["co" if brine else "cw"]
+        raise InputError(f'{rows.place}: "{header}" needs a unit in its header, as in "{header} (S/m)".')
+    return brine
+
+
+def _usable(rows: Rows) -> Rows:
+    """The rows to fit. Their `cw` and `co` hold resistivities, as the reader gives all conductivities."""
     for name, resistivity in (("cw", "rw"), ("co", "ro")):
         rows.fill(name, rows[resistivity])
     rows.require("plug")
     rows.columns["plug"] = fill_down(rows["plug"])
-    rows.columns["phi"] = fill_down(rows["phi"], factorize(rows["plug"])[0])
-    rows = rows.complete("plug", "cw", "co")
+    for name in ("phi", "qv"):
+        rows.columns[name] = fill_down(rows[name], factorize(rows["plug"])[0])
+    rows.require("cw", "co")
+    rows = rows.skip(np.isnan(rows["cw"] + rows["co"]), "without Cw and Co above zero")
+    rows = rows.skip(_suspect(rows), "marked as suspect")
     check_range("phi", rows["phi"], rows.at)
-    # Two series may use the same names. Their porosities tell their plugs apart.
-    codes, plugs = factorize(np.fromiter(zip(rows["plug"], np.nan_to_num(rows["phi"]), strict=True), object, len(rows)))
-    found, unusable = [], []
-    for (name, phi), own in zip(plugs, np.split(np.argsort(codes), np.cumsum(np.bincount(codes))[:-1]), strict=True):
-        own = own[np.argsort(rows["cw"][own], kind="stable")[:brines]]
-        slope, intercept = line(1 / rows["cw"][own], 1 / rows["co"][own], np.ones(own.size))
-        if not slope > 0:
-            unusable.append(name)
-            continue
-        values = {"brines": int(own.size), "phi": phi or np.nan, "f_star": 1 / slope, "bqv": intercept / slope}
-        values |= {"b": values["bqv"] / rows["qv"][own[0]]} if rows["qv"][own[0]] > 0 else {}
-        found.append(Estimate(PLUGS, {"plug": name}, values))
-    if not found:
-        raise InputError(f"{rows.place} has too few points: a plug needs two brines, with Co rising with Cw.")
-    notes = [f"Left out for lack of two brines with Co rising with Cw: plug {listing(unusable)}."] * bool(unusable)
-    caption = f"bqv is B·Qv, in {'S/m' if stated else 'the unit of Cw'}, and b is that over Qv."
-    lines, rules = _trend([row for row in found if row["phi"] > 0], (resamples, seed))
-    return Estimates(found + lines, notes, {PLUGS: caption, LINE: "Intervals resample plugs."}, rules)._announced()
+    return rows.complete("plug", "cw", "co")
 
 
-def _trend(plugs: list[Estimate], options: tuple[int, int]) -> tuple[list[Estimate], list[Any]]:
+def _suspect(rows: Rows) -> NDArray[np.bool_]:
+    harmless = {*_NOT_SUSPECT, *(key(name) for name in rows.columns if name not in _WANTED)} - {"suspect"}
+    marks = next((values for name, values in rows.columns.items() if key(name) == "suspect"), np.full(len(rows), ""))
+    return np.array([(key(mark or "") or mark or "") not in harmless for mark in marks], np.bool_)
+
+
+def _plug(name: str, rows: Rows, brines: int) -> Estimate:
+    saltiest = np.unique(rows["cw"])[:brines]
+    own = rows["cw"] <= saltiest[-1]
+    slope, intercept = line(1 / rows["cw"][own], 1 / rows["co"][own], np.ones(own.sum()))
+    if not slope > 0:
+        return Estimate(PLUGS, {"plug": name}, {})
+    values = {"brines": int(saltiest.size), "phi": rows["phi"][0], "f_star": 1 / slope, "bqv": intercept / slope}
+    if (qv := np.fmax.reduce(rows["qv"])) > 0:
+        values["b"] = values["bqv"] / qv
+    return Estimate(PLUGS, {"plug": name}, values)
+
+
+def _trend(plugs: list[Estimate], options: tuple[int, int]) -> tuple[list[Estimate], list[Rule]]:
     x, y = -np.log([row["phi"] for row in plugs]), np.log([row["f_star"] for row in plugs])
     if np.unique(x).size < 3:
         return [], []
-    found = with_resamples(lambda w: (np.exp((p := line(x, y, w))[1]), p[0]), ["a", "m"], np.arange(x.size), *options)
+    found = with_resamples(functools.partial(power_law, x, y), ["a", "m"], np.arange(x.size), *options)
     row = Estimate(LINE, {}, {"plugs": len(plugs), **found.values}, found.intervals(["a"]), found.remark)
-    return [row], [({}, found.for_model({"a": "a", "m": "m"}))] * (found.values["m"] > 0)
+    return [row], [({}, found.for_model({"a": "a", "m": "m"}))] if found.values["m"] > 0 else []

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..display import Result, Sheet, number, ranged
-from ..errors import InputError, warn
+from ..errors import InputError, counted, warn
 from ..physics.arrays import FloatArray
 from . import intervals
 
 RESAMPLES = 400
+_FEWEST_BLOCKS, _MOST_BLOCKS = 5, 30
+_WIDTH, _LONG_REMARK = 100, 16
 Rule = tuple[dict[str, Any], dict[str, Any]]
 
 
@@ -41,6 +43,8 @@ class Estimates(Result):
     _model: Sequence[Rule] = ()
     _points: Mapping[Any, Any] = field(default_factory=dict)
     """The data behind the fits, for figures."""
+    _no_model: str = "Nothing was found that a model could hold."
+    """Why there are no rules, if there are none."""
 
     def _announced(self) -> "Estimates":
         warn(*self.warnings)
@@ -48,7 +52,7 @@ class Estimates(Result):
 
     def _rules(self) -> Sequence[Rule]:
         if not self._model:
-            raise InputError("Nothing was found that a model could hold, so no model was written.")
+            raise InputError(f"No model was written. {self._no_model}")
         return self._model
 
     def _json(self) -> dict[str, Any]:
@@ -70,24 +74,48 @@ class Estimates(Result):
         ]
 
     def _sheets(self) -> list[Sheet]:
-        sheets = []
-        for table in dict.fromkeys(row.table for row in self.rows):
-            rows = [row for row in self.rows if row.table == table]
-            labels = list(dict.fromkeys(name for row in rows for name, text in row.labels.items() if text))
-            names = list(dict.fromkeys(name for row in rows for name in row.values))
-            remarks = any(row.remark for row in rows)
-            cells = [
-                [*(row.labels.get(name) or "" for name in labels), *(_cell(row, name) for name in names)]
-                + [row.remark] * remarks
-                for row in rows
-            ]
-            sheets.append(Sheet(table, [*labels, *names, *[""] * remarks], cells, self._captions.get(table, "")))
-        return sheets
+        return [
+            _sheet(table, [row for row in self.rows if row.table == table], self._captions.get(table, ""))
+            for table in dict.fromkeys(row.table for row in self.rows)
+        ]
+
+
+def _sheet(title: str, rows: Sequence[Estimate], caption: str) -> Sheet:
+    """A column for each value, or if that is too wide for a terminal, a line for each value that has an interval."""
+    long = dict.fromkeys(row.remark for row in rows if len(row.remark) > _LONG_REMARK)
+    notes = {remark: f"note {k}" for k, remark in enumerate(long, 1)}
+    caption = " ".join([*(f"{mark.capitalize()}: {remark}." for remark, mark in notes.items()), caption]).strip()
+    names = list(dict.fromkeys(name for row in rows for name in row.values))
+    header, cells = _grid(rows, names, [], notes)
+    if sum(2 + max(map(len, column)) for column in zip(header, *cells, strict=True)) > _WIDTH:
+        filled = [row for row in rows if row.values]
+        plain = [name for name in names if all(name in row.values and name not in row.intervals for row in filled)]
+        header, cells = _grid(rows, plain, [name for name in names if name not in plain], notes)
+    return Sheet(title, header, cells, caption)
+
+
+def _grid(
+    rows: Sequence[Estimate], across: Sequence[str], down: Sequence[str], notes: Mapping[str, str]
+) -> tuple[list[str], list[list[str]]]:
+    labels = list(dict.fromkeys(name for row in rows for name, text in row.labels.items() if text))
+    header, lines = [*labels, *across, *(["parameter", "value"] if down else []), ""], []
+    for row in rows:
+        start = [*(row.labels.get(name) or "" for name in labels), *(_cell(row, name) for name in across)]
+        first, *rest = [[name, _cell(row, name)] for name in row.values if name in down] or [["", ""] if down else []]
+        lines.append([*start, *first, notes.get(row.remark, row.remark)])
+        lines += [[*[""] * len(start), *pair, ""] for pair in rest]
+    end = None if any(row.remark for row in rows) else -1
+    return header[:end], [cells[:end] for cells in lines]
 
 
 def _cell(row: Estimate, name: str) -> str:
     value = row.values.get(name, math.nan)
     return number(value, 0) if isinstance(value, int) else ranged(value, row.intervals.get(name))
+
+
+def remarks(*parts: str) -> str:
+    """The remarks that are not empty, as one."""
+    return "; ".join(filter(None, parts))
 
 
 @dataclass(frozen=True)
@@ -101,7 +129,7 @@ class Resampled:
 
     def _stretched(self, name: str, level: float, *, logarithm: bool) -> FloatArray:
         factor, value, draws = intervals.widening(self.units, level), self.values[name], self.draws[name]
-        return value * (draws / value) ** factor if logarithm else value + factor * (draws - value)
+        return value * np.maximum(draws / value, 0) ** factor if logarithm else value + factor * (draws - value)
 
     def intervals(self, logarithms: Sequence[str] = ()) -> dict[str, tuple[float, float]]:
         """95% percentile intervals, widened for the number of units. `logarithms` are values that stay positive."""
@@ -121,7 +149,7 @@ class Resampled:
     @property
     def remark(self) -> str:
         """What a reader of the intervals should know."""
-        return f"{self.failed:,} resamples failed" if self.failed else ""
+        return f"{counted(self.failed, 'resample')} failed" if self.failed else ""
 
 
 def with_resamples(
@@ -136,9 +164,21 @@ def with_resamples(
     return Resampled(values, dict(zip(names, draws.T, strict=True)) if len(draws) > 1 else {}, count, failed)
 
 
-def depth_blocks(size: int) -> NDArray[np.intp]:
-    """Blocks of neighbouring samples, to resample whole: about √size of them, from 8 to 30."""
-    return np.arange(size) * min(size, int(np.clip(round(math.sqrt(size)), 8, 30))) // size
+def block_count(residual: FloatArray) -> int:
+    """How many blocks to cut a fit's samples into: about √size, or fewer where residuals stay alike over a stretch.
+
+    A block must be several times as long as that stretch, or resamples would vary less than the rock does.
+    """
+    size, centred = residual.size, residual - residual.mean()
+    covariance = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * size)) ** 2)[:size]
+    alike = covariance[: np.argmax(covariance <= 0)]
+    stretch = 2 * alike.sum() / alike[0] - 1 if alike.size else 1.0
+    return min(size, int(np.clip(min(math.sqrt(size), size / (4 * stretch)), _FEWEST_BLOCKS, _MOST_BLOCKS)))
+
+
+def depth_blocks(residual: FloatArray) -> NDArray[np.intp]:
+    """Blocks of neighbouring samples, to resample whole, from a fit's residuals in order of depth."""
+    return np.arange(residual.size) * block_count(residual) // residual.size
 
 
 def line(x: FloatArray, y: FloatArray, weights: FloatArray) -> tuple[float, float]:
@@ -148,6 +188,12 @@ def line(x: FloatArray, y: FloatArray, weights: FloatArray) -> tuple[float, floa
     spread = (weights * (x - x0) ** 2).sum()
     slope = (weights * (x - x0) * (y - y0)).sum() / spread if spread > 1e-20 * total * (x0 * x0 + 1e-100) else math.nan
     return slope, y0 - slope * x0
+
+
+def power_law(x: FloatArray, y: FloatArray, weights: FloatArray) -> tuple[float, float]:
+    """The factor and exponent of exp(y) = factor·exp(x)^exponent, from a line through the logarithms x and y."""
+    slope, intercept = line(x, y, weights)
+    return np.exp(intercept), slope
 
 
 def correlation(x: FloatArray, y: FloatArray) -> float:

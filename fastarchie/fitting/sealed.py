@@ -1,50 +1,45 @@
-"""Fluid lost from sealed core before it was measured (Chen)."""
+"""Sealed core (Chen): the fluid that it lost before it was measured, and the regression of its Sw on the logs."""
 
+import functools
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..errors import InputError
 from ..physics.arrays import FloatArray
-from .estimates import Resampled, correlation, depth_blocks, line, with_resamples
+from .estimates import Resampled, depth_blocks, line, with_resamples
 
+NAMES = ("arw", "m", "n")
 _POOR_LINE = 0.7
-
-
-@dataclass(frozen=True)
-class Retention:
-    """The shares of water and oil that were kept, from the line Sw′ = c1 + c2·So′, and the line's r."""
-
-    found: Resampled
-    r: float
-
-    @property
-    def doubts(self) -> list[str]:
-        """Why the correction may not hold."""
-        names = {"eta_w": "water", "eta_o": "oil"}
-        doubts = [
-            f"The retention of {names[name]} is {value:.3f}, above 1, though a core cannot gain fluid by losing "
-            "pressure. Suspect mud filtrate or the measurements; its loss is taken as zero."
-            for name, value in self.found.values.items()
-            if value > 1
-        ]
-        poor = f"So and Sw lie poorly on a line (r = {self.r:.2f}), so the correction for lost fluid is doubtful."
-        return doubts + [poor] * (not abs(self.r) >= _POOR_LINE)
+_MANY_FAILED = 0.05
 
 
 def retention(so: FloatArray, sw: FloatArray, weights: FloatArray) -> tuple[float, float]:
-    """ηw = c1 and ηo = −c1/c2. NaN unless Sw falls as So rises."""
+    """ηw = c1 and ηo = −c1/c2 of the line Sw′ = c1 + c2·So′. NaN unless Sw falls as So rises."""
     slope, intercept = line(so, sw, weights)
     return (intercept, -intercept / slope) if slope < 0 < intercept else (math.nan, math.nan)
 
 
-def fit_retention(so: FloatArray, sw: FloatArray, resamples: int, seed: int) -> Retention:
-    """The retentions of plugs that are in order of depth."""
-    found = with_resamples(lambda w: retention(so, sw, w), ["eta_w", "eta_o"], depth_blocks(so.size), resamples, seed)
-    if math.isnan(found.values["eta_w"]):
-        raise InputError("Sw does not fall as So rises, so lost fluid cannot be estimated. Use --no-correct.")
-    return Retention(found, correlation(so, sw))
+def fit_retention(so: FloatArray, sw: FloatArray, resamples: int, seed: int) -> Resampled | None:
+    """The retentions of plugs that are in order of depth, if they have any."""
+    eta_w, eta_o = retention(so, sw, np.ones(so.size))
+    if math.isnan(eta_w):
+        return None
+    blocks = depth_blocks(sw / eta_w + so / eta_o)
+    return with_resamples(functools.partial(retention, so, sw), ["eta_w", "eta_o"], blocks, resamples, seed)
+
+
+def retention_doubts(kept: Resampled, r: float) -> Iterator[str]:
+    """Why the correction for lost fluid may not hold. `r` is the correlation of So with Sw."""
+    for name, fluid in (("eta_w", "water"), ("eta_o", "oil")):
+        if kept.values[name] > 1 + 1e-9:
+            yield (
+                f"The retention of {fluid} is {kept.values[name]:.3f}, above 1, though a core cannot gain fluid by "
+                "losing pressure. Suspect mud filtrate or the measurements; its loss is taken as zero."
+            )
+    if not abs(r) >= _POOR_LINE:
+        yield f"So and Sw lie poorly on a line (r = {r:.2f}), so the correction for lost fluid is doubtful."
 
 
 def corrected_sw(so: FloatArray, sw: FloatArray, eta_w: float, eta_o: float) -> FloatArray:
@@ -52,3 +47,49 @@ def corrected_sw(so: FloatArray, sw: FloatArray, eta_w: float, eta_o: float) -> 
     oil, water = so * max(1 / eta_o - 1, 0), sw * max(1 / eta_w - 1, 0)
     share = np.divide(oil, oil + water, out=so / (so + sw), where=oil + water > 0)
     return np.clip(sw + (1 - share) * (1 - so - sw), 1e-6, 1)
+
+
+def regress(
+    sw: FloatArray, so: FloatArray | None, phi: FloatArray, rt: FloatArray, resamples: int, seed: int
+) -> tuple[Resampled, FloatArray, FloatArray]:
+    """a·b·Rw, m and n from ln Sw = C3 − C1·ln Rt − C2·ln φ; the Sw that was used; and the Sw that they give back.
+
+    With `so`, lost fluid is restored first, anew in each resample so that the intervals include its uncertainty.
+    """
+    design, ones = np.column_stack([-np.log(rt), -np.log(phi), np.ones(sw.size)]), np.ones(sw.size)
+
+    def used(weights: FloatArray) -> FloatArray:
+        if so is None:
+            return sw
+        kept = retention(so, sw, weights)
+        return sw * math.nan if math.isnan(kept[0]) else corrected_sw(so, sw, *kept)
+
+    def coefficients(weights: FloatArray) -> FloatArray:
+        root, target = np.sqrt(weights), np.log(used(weights))
+        found, _, rank, _ = np.linalg.lstsq(design * root[:, None], np.nan_to_num(target) * root, rcond=1e-10)
+        return found if rank == 3 and np.isfinite(target).all() else np.full(3, np.nan)
+
+    def estimate(weights: FloatArray) -> list[float]:
+        c1, c2, c3 = coefficients(weights)
+        return [np.exp(c3 / c1), c2 / c1, 1 / c1] if c1 > 0 else [math.nan] * 3
+
+    best = coefficients(ones)
+    if np.isnan(best).any():
+        raise InputError("Rt and porosity do not vary independently among these plugs, so they cannot give m and n.")
+    if not (best[0] > 1e-3 and best[1] > 0):
+        cause = "Rt rises" if best[0] <= 1e-3 else "porosity rises at one Rt"
+        raise InputError(f"The core's Sw does not fall as {cause}. Check the well, the depth shift and the columns.")
+    blocks = depth_blocks(np.log(used(ones)) - design @ best)
+    return with_resamples(estimate, NAMES, blocks, resamples, seed), used(ones), np.exp(design @ best)
+
+
+def regression_doubts(found: Resampled) -> Iterator[str]:
+    """Where the plugs do not determine the parameters."""
+    ends = found.intervals(NAMES)
+    if loose := [name for name in ("m", "n") if name in ends and not ends[name][1] < 2 * ends[name][0]]:
+        yield (
+            f"These plugs do not determine {' or '.join(loose)} to within a factor of 2. Use a·b·Rw, m and n only "
+            "together, on rock like the core's; plugs over a wider range of porosity and Sw would narrow them."
+        )
+    if found.failed > _MANY_FAILED * (found.failed + len(found.draws.get("m", ()))):
+        yield f"{found.remark}, showing no fall of Sw with Rt, so the intervals are likely too narrow."
