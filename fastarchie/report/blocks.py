@@ -15,7 +15,10 @@ from ..io.output import atomic, slug
 from .canvas import FULL, NoDataError
 
 FORMATS = ("png", "svg")
-STYLE = ["default", {"svg.fonttype": "none", "svg.hashsalt": "fastarchie", "font.sans-serif": ["DejaVu Sans", "Arial"]}]
+STYLE: list[Any] = [
+    "default",
+    {"svg.fonttype": "none", "svg.hashsalt": "fastarchie", "font.sans-serif": ["DejaVu Sans", "Arial"]},
+]
 """The page looks the same whatever a user's own matplotlib settings, and its text stays text."""
 _MOST_ROWS = 20_000
 _PATH, _DECIMALS = re.compile(rb'<path d="[^"]*"'), re.compile(rb"(\.\d\d)\d+")
@@ -81,6 +84,11 @@ class Section:
     def add(self, kind: str, content: Any) -> None:
         """Add a heading, text, facts or a listing."""
         self.blocks.append(Block(kind, content))
+
+    def drop_bare_headings(self) -> None:
+        """Remove each heading that has nothing under it."""
+        after = [*(block.kind for block in self.blocks[1:]), "heading"]
+        self.blocks = [b for b, kind in zip(self.blocks, after, strict=False) if not b.kind == kind == "heading"]
 
     def tables(self, *sheets: Sheet) -> None:
         """Add tables."""

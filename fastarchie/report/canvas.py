@@ -104,7 +104,8 @@ def panels(
 
 
 def _new_cell(size: tuple[float, float], margins: Mapping[str, float]) -> tuple[Any, Any]:
-    figure, (width, height) = _Figure(figsize=size, layout="none"), size
+    figure, (width, height) = _Figure(figsize=size), size
+    figure.set_layout_engine("none")
     left, right = margins["left"] / width, 1 - margins["right"] / width
     bottom, top = margins["bottom"] / height, 1 - margins["top"] / height
     return figure, figure.add_gridspec(left=left, right=right, bottom=bottom, top=top)[0]

@@ -36,7 +36,7 @@ MINERALS = {
 
 def _samples(results: Results, wells: Wells, zone: str | None, needs: Sequence[str]) -> dict[str, Any]:
     """An even share of the wells' reservoir samples that have all of `needs`; without reservoir, of all samples."""
-    names, parts, zones = choose_wells(results, wells), [], set()
+    names, parts, zones = choose_wells(results, wells), [], set[str]()
     columns = {*needs, "sw", "ro", "vsh", "reservoir"}
     for name in names:
         well = Well.read(results, name)

@@ -215,7 +215,7 @@ def _flags(track: _Track) -> None:
             starts, ends = np.flatnonzero(np.diff(well[name] == 1, prepend=False, append=False)).reshape(-1, 2).T
             spans = zip(well.depth[starts] - half, well.depth[ends - 1] + half, strict=True)
             boxes = [[(x, top), (x + 1, top), (x + 1, base), (x, base)] for top, base in spans]
-            look = {"color": colour, "linewidth": 0.1, "snap": False, "rasterized": len(boxes) > 500}
+            look: dict[str, Any] = {"color": colour, "linewidth": 0.1, "snap": False, "rasterized": len(boxes) > 500}
             track.ax.add_collection(PolyCollection(boxes, gid=name, **look), autolim=False)
             track.keys.append((label, colour))
 

@@ -14,7 +14,7 @@ from ..fitting.compare import Comparison
 from ..model.parameters import RIVALS
 from .study import Study
 
-_DECISIVE = ("a", "m", "n", "arw", "ri")
+_OF_F, _OF_RI = ("a", "m", "arw"), ("n", "ri")
 """The keys of a model that a fit to core would set, or that replace those."""
 _SHOWN = ("equation", "a", "m", "n", "ri", "rw", "arw")
 _MOST_ROWS = 8
@@ -100,7 +100,8 @@ def _is_same(value: Any, fitted: float) -> bool:
 
 def agreement(fits: Comparison, results: Results) -> tuple[bool, str]:
     """Whether the results were made with the recommended fit alone, to the decimals shown, and that in words."""
-    places, found = _places(results, _DECISIVE), set()
+    lacking = all(math.isnan(entry.fit.n) for entry in fits._chosen())
+    places, found = _places(results, _OF_F if lacking else _OF_F + _OF_RI), set()
     for entry in fits._chosen():
         wanted, values = {} if fits.by is None else {fits.by: entry.group}, entry.fit._settings()
         for k, (where, own) in enumerate(places):
@@ -108,10 +109,9 @@ def agreement(fits: Comparison, results: Results) -> tuple[bool, str]:
                 found.add(k)
     if not found:
         return False, "The results were not made with the fit to core that is shown here: their a, m or n differ."
-    lacking = any(math.isnan(entry.fit.n) for entry in fits._chosen())
     what = "a and m of this fit to core" if lacking else "a, m and n of this fit to core"
     if len(found) < max(len(places), len(fits._chosen())):
-        return False, f"The results use the {what} only in part: their model has other values as well."
+        return False, f"The {what} apply to the results at most in part: their model has other values too."
     return True, f"The results were made with the {what}." + " Their n has another source." * lacking
 
 

@@ -69,6 +69,7 @@ def write_report(
         parts = [Section(name, gallery) for name in _SECTIONS]
         for part, fill in zip(parts, _SECTIONS.values(), strict=True):
             fill(part, study)
+            part.drop_bare_headings()
     write_text(path, _render(title, study, [part for part in parts if part.blocks], issued))
     return path
 

@@ -111,7 +111,7 @@ def _by_porosity(fitted: Estimates) -> bool:
 def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
     """Each plug's m against φ, from `fit_cementation`.
 
-    The lines are the chosen relation, the best other, a constant m, Shell's and Borai's; with groups, each one's chosen.
+    The lines are the chosen relation, the best other, a constant m, Shell's and Borai's; with groups, the chosen ones.
     """
     ranking, ax = rows_of(fitted, cementation.RANKING, "fit_cementation").values(), c.single(ax)
     grouped = len(fitted._points) > 1

@@ -33,7 +33,7 @@ def as_results(run: Run) -> Results:
 
 def named_runs(runs: Run | Sequence[Run]) -> dict[str, Results]:
     """One or several results, each under its folder's name."""
-    opened = [as_results(run) for run in (runs if isinstance(runs, list | tuple) else [runs])]
+    opened = [as_results(run) for run in (runs if isinstance(runs, Sequence) and not isinstance(runs, str) else [runs])]
     return dict(zip(distinct(run.path.resolve().name for run in opened), opened, strict=True))
 
 
