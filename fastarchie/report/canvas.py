@@ -174,6 +174,12 @@ def logarithmic(ax: Any, which: str, most: int = 9) -> None:
         axis.set_minor_locator(NullLocator())
 
 
+def headroom(ax: Any, lines: int) -> None:
+    """Raise a logarithmic y axis, so that a legend of some lines in the upper right is clear of a falling trend."""
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, high * (high / low) ** (0.05 * min(lines, 10)))
+
+
 def points(ax: Any, x: Any, y: Any, **style: Any) -> Any:
     """Scattered points. Many of them go into an SVG as one image, to keep it small."""
     size = 20 if len(x) < 100 else 9 if len(x) < 1000 else 4

@@ -64,6 +64,7 @@ def formation_factor(fitted: Fitted, *, ax: Axes | None = None) -> Figure:
         label = f"{name}: a = {number(fit.a)}, m = {number(fit.m)}" if k < 10 else None
         ax.plot(ends, fit.a / ends**fit.m, linewidth=1.3, label=label, **c.stroke(k))
     c.logarithmic(ax, "xy")
+    c.headroom(ax, len(entries) - 1)
     return c.finish(ax, "Formation factor", c.PHI, "F = Ro/Rw", legend="upper right")
 
 
@@ -88,6 +89,8 @@ def archie_plane(fitted: Fitted, *, group: str | None = None, ax: Axes | None = 
         axis.set_label_text(title, fontsize=c.TEXT)
         axis.labelpad = -2
     space.tick_params(pad=-1)
+    space.tick_params(axis="z", pad=4)
+    space.zaxis.labelpad = 8
     space.view_init(elev=18, azim=25)
     space.legend(loc="upper right", fontsize=c.SMALL, frameon=False)
     space.set_title(f"The {fit.method} plane", fontsize=c.TEXT + 0.5, loc="left", fontweight="bold")

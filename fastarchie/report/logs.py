@@ -164,7 +164,8 @@ def _pore_scale(track: _Track) -> None:
 def _porosity(track: _Track) -> None:
     _pore_scale(track)
     track.curve("phi", "φ", c.INK)
-    track.plugs("phi", "core")
+    if not np.isin(track.log.core.get("phi", []), track.log.well["phi"]).all():  # a fit may use the log's porosity
+        track.plugs("phi", "core")
 
 
 def _saturation(track: _Track) -> None:
@@ -314,6 +315,6 @@ def log_plot(
         track.header(kind.title, 1 + max(len(each.keys) for each in tracks))
     axes[0].set_yticks(depths)
     axes[0].yaxis.set_major_formatter(FuncFormatter(c.tick_text))
-    label = f"{c.literal(log.well.name, 60)}: measured depth ({log.well.unit})"
+    label = f"{c.literal(log.well.name, 60)}: depth ({log.well.unit})"
     axes[0].set_ylabel(label, fontsize=c.TEXT, fontweight="bold")
     return c.figure_of(axes[0])

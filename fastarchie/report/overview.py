@@ -145,6 +145,8 @@ def _keys(model: Mapping[str, Any]) -> set[str]:
 
 def doubts(study: Study, issued: list[str]) -> list[str]:
     """What a reviewer should know, each once: the warnings `issued` while the report was made, and each run's."""
-    found = [*issued, *(study.fits.warnings if study.fits else ()), *(study.sealed.warnings if study.sealed else ())]
+    of_sealed = list(study.sealed.warnings) if study.sealed else []
+    found = [*issued, *(study.fits.warnings if study.fits else ()), *of_sealed]
+    found = ["Sealed core: " * (text in of_sealed) + text for text in found]
     own = [f"{name}: " * (len(study.runs) > 1) + text for name, run in study.runs.items() for text in _run_doubts(run)]
     return list(dict.fromkeys(own + found))

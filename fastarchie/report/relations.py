@@ -58,6 +58,7 @@ def resistivity_index(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
         c.points(ax, sw, ri, alpha=0.5, **c.symbol(k))
         _draw_index(ax, row, sw, c.stroke(k), f"{name}: {_exponents(row)}" if k < 8 else None)
     c.logarithmic(ax, "xy")
+    c.headroom(ax, len(rows))
     return c.finish(ax, "Resistivity index", c.SW, "RI = Rt/Ro", legend="upper right")
 
 
@@ -171,8 +172,8 @@ def is_corrected(sealed: Estimates) -> bool:
     return any(row.labels["sw"] == "corrected" for row in rows_of(sealed, cored.REGRESSION, "fit_sealed_core").values())
 
 
-def _unit_square(ax: Any, end: float = 1.0) -> None:
-    ax.set(xlim=(0, end), ylim=(0, end))
+def _unit_square(ax: Any) -> None:
+    ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
 
 
 def sealed_saturations(sealed: Estimates, *, ax: Axes | None = None) -> Figure:
@@ -187,7 +188,7 @@ def sealed_saturations(sealed: Estimates, *, ax: Axes | None = None) -> Figure:
     for row in (row for row in sealed.rows if row.table == cored.LOSS):
         label = f"ηw = {number(row['eta_w'])}, ηo = {number(row['eta_o'])}, r = {number(row['r'])}"
         ax.plot([0, row["eta_w"]], [row["eta_o"], 0], color=c.RED, label=label)
-    _unit_square(ax, 1.02)
+    _unit_square(ax)
     return c.finish(ax, "Sealed core", "Measured Sw (v/v)", "Measured So (v/v)", legend="upper right")
 
 
@@ -199,5 +200,5 @@ def corrected_saturation(sealed: Estimates, *, ax: Axes | None = None) -> Figure
     c.points(ax, data["sw"], data["used_sw"], label="water", **c.symbol(0))
     c.points(ax, data["so"], 1 - data["used_sw"], label="oil", **c.symbol(1))
     ax.plot([0, 1], [0, 1], color=c.GREY, linestyle="--", linewidth=1, label="unchanged")
-    _unit_square(ax, 1.02)
+    _unit_square(ax)
     return c.finish(ax, "Lost fluid restored", "Measured saturation (v/v)", "Corrected (v/v)", legend="lower right")
