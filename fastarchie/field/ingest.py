@@ -72,8 +72,8 @@ def well_sheets(place: str, wells: Sequence[Mapping[str, Any]]) -> list[Sheet]:
         rows.append([well["well"], f"{well['rows']:,}", *ends, zones, listing(well["files"], 2)])
         for role, source in well["roles"].items():
             curve = " then ".join([source["curve"], *source.get("continued_by", [])])
-            key = (role, curve, spellings.setdefault(unit_key(source["unit"]), source["unit"]))
-            sources.setdefault(key, []).append(well["well"])
+            unit = spellings.setdefault((curve, unit_key(source["unit"])), source["unit"])
+            sources.setdefault((role, curve, unit), []).append(well["well"])
     taken = [
         [*source, "all" if len(names) == len(wells) else listing(names, 3)]
         for source, names in sorted(sources.items(), key=lambda pair: list(ROLES).index(pair[0][0]))

@@ -67,6 +67,15 @@ def _candidates(placed: Sequence[Placed], chosen: Mapping[str, str]) -> dict[str
     return {role: found[role] for role in roles.ROLES if found.get(role)}
 
 
+def _takes_in(first: Spliced, one: Placed) -> bool:
+    """Splice a curve that has no role into its namesake, and say whether that uses it up.
+
+    It may be a parameter such as Rw, so two opinions of one interval are never mixed.
+    """
+    values = in_unit(one.curve, first.parts[0].curve.unit)
+    return values is not None and not first.is_contradicted_by(one, values) and first.add_namesake(one, values)
+
+
 class _Merger:
     """A well in the making. `placed` holds its curves, and `used` those that a column already has in full."""
 
@@ -121,7 +130,9 @@ class _Merger:
         details["roles"][role] = source | {"read_as": reading.spelling, "negated": reading.negated}
         if others:
             details["roles"][role]["continued_by"] = others
-        elif not reading.unit.reciprocal:  # the role's column is the curve itself, which then needs no other
+        # Where the role's column is the curve itself, the curve's name finds that column, and it needs no other.
+        names_another_role = first.curve.name != role and first.curve.name in RESERVED
+        if not (others or reading.unit.reciprocal or names_another_role):
             details["aliases"][first.curve.name] = role
             self.used.update(used)
         if role in ("rt", "phi") and not any(one.curve.valid().any() for one in spliced.parts):
@@ -163,8 +174,7 @@ class _Merger:
             if one in self.used or ((one.key in RESERVED or one.key in aliases) and not one.curve.valid().any()):
                 continue
             first = firsts.get((one.key, one.curve.is_text))
-            values = in_unit(one.curve, first.parts[0].curve.unit) if first else None
-            if first is None or values is None or not first.add_namesake(one, values):
+            if not (first and _takes_in(first, one)):
                 kept.append(Spliced(self.well.depth.size, one, one.curve.values))
                 if one.key not in aliases:
                     firsts.setdefault((one.key, one.curve.is_text), kept[-1])

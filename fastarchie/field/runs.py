@@ -211,7 +211,7 @@ def _rising(log: Log) -> list[Log]:
     if (steps < 0).all():
         return [_take(log, slice(None, None, -1))]
     repeats = depth.size - np.unique(depth).size
-    if repeats > 0.3 * depth.size > 3 and (steps != 0).mean() > 0.9 and not log.well and not log.uwi:
+    if repeats > 0.3 * depth.size > 3 and not log.well and not log.uwi:
         raise InputError(f"{log.place} repeats most of its depths. If it holds several wells, head their column WELL.")
     if passes := _passes(steps):
         log.note(f"its depth starts over{_in_well(log)}, so it was read as {len(passes)} runs.")

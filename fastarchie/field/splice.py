@@ -62,6 +62,12 @@ class Spliced:
         self._fill(one, values, offered & ~known[one.rows])
         return not is_version and bool((self.values[one.rows][shared] == values[shared]).all())
 
+    def is_contradicted_by(self, one: Placed, values: NDArray[Any]) -> bool:
+        """Whether a namesake has values at nearly all of this curve's depths, and not the same ones."""
+        known = self._known()
+        shared = Curve("", "", values).valid() & known[one.rows]
+        return bool(shared.sum() >= 0.9 * known.sum() and (self.values[one.rows][shared] != values[shared]).any())
+
     def is_continued_by(self, one: Placed, *, successive_only: bool) -> bool:
         """Whether another run's curve lies mostly beyond this one, and with `successive_only` this mostly beyond it."""
         if any(one.log is part.log for part in self.parts):

@@ -1,5 +1,6 @@
 """The sections of a LAS file, and the lines of its header. lasio splits each line into its parts."""
 
+import functools
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -102,6 +103,7 @@ def read_items(
     return items, remarks
 
 
+@functools.lru_cache(maxsize=1 << 12)  # the files of a field share most of their lines
 def _item(line: str, kind: str) -> Item | None:
     if "." not in line and ":" not in line:
         return None

@@ -54,7 +54,7 @@ def _header(log: Log, descriptions: Mapping[str, str]) -> str:
     steps = np.diff(depth)
     step = steps.mean() if steps.size and np.ptp(steps) < 1e-3 * steps.mean() else 0.0
     text = io.StringIO()
-    file.write(text, version=2.0, wrap=False, STRT=str(depth[0]), STOP=str(depth[-1]), STEP=f"{step:.8g}")
+    file.write(text, version=2.0, wrap=False, STRT=str(depth[0]), STOP=str(depth[-1]), STEP=f"{step:.6g}")
     return text.getvalue().rpartition("\n~A")[0] + "\n~ASCII\n"
 
 

@@ -18,7 +18,7 @@ _NEGATIVE_NULLS = (
     *(-32767.0, -32768.0),
 )
 _POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
-_NULLS = np.array([kind(f"{null:.4f}") for null in _NEGATIVE_NULLS + _POSITIVE_NULLS for kind in (float, np.float32)])
+_NULLS = np.sort([kind(f"{null:.4f}") for null in _NEGATIVE_NULLS + _POSITIVE_NULLS for kind in (float, np.float32)])
 _END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
 """The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
@@ -153,7 +153,8 @@ def _remove_nulls(curve: Curve) -> list[float]:
         return []
     size = np.abs(values)
     suspects = np.flatnonzero(size >= 999)
-    suspects = suspects[np.isin(values[suspects], _NULLS) | (size[suspects] >= 1e29)]
+    large = values[suspects]
+    suspects = suspects[(_NULLS.take(_NULLS.searchsorted(large), mode="clip") == large) | (size[suspects] >= 1e29)]
     if not suspects.size:
         return []
     cleaned = values.copy()

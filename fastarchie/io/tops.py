@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -116,10 +117,9 @@ def _add(tops: Tops, table: Table, first_well: str) -> None:
 
 
 def _pick(row: Mapping[str, Any], unit: str, vertical_unit: str) -> Pick:
-    if "base" in row or "end" in row:
-        name, is_base = row["name"], row.get("end", "top").casefold() != "top"
-    else:
-        name, is_base = zone_name(row["name"])
+    name, is_base = unicodedata.normalize("NFC", row["name"]), row.get("end", "top").casefold() != "top"
+    if "base" not in row and "end" not in row:
+        name, is_base = zone_name(name)
     own = row.get("unit", unit)
     return Pick(name, row["depth"], own, row.get("base"), is_base, row.get("tvd"), row.get("tvdss"), vertical_unit)
 

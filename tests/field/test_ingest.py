@@ -136,6 +136,11 @@ def test_a_role_is_chosen_for_all_wells_or_one_and_gets_no_stand_in(tmp_path):
     assert made.notes == "No phit, and so no phi, in C."
 
 
+def test_a_curve_chosen_for_one_role_does_not_pass_for_the_role_of_its_name(tmp_path):
+    made = ingest(write(tmp_path / "t.csv", "depth (m),rxo,phi\n1,5,0.2\n"), tmp_path, curves={"rt": "rxo"})
+    assert (made.only.rt[0], "rxo" in made.only, made.details["t"]["aliases"]) == (5, False, {"phi": "phi"})
+
+
 def test_a_depth_without_a_unit_is_reported_unless_one_is_given(tmp_path):
     table = write(tmp_path / "t.csv", "DEPTH,RT\n100,5\n200,5\n")
     assert "taken to be in m" in ingest(table, tmp_path).notes
@@ -155,7 +160,7 @@ def test_volve_19_a_gives_the_operators_sw(data, tmp_path):
         [logs / "15_9-19_A_CPI.las", logs / "15_9-19.csv"], tmp_path, well="15/9-19 A", curves={"phi": "PHIF"}
     )
     well = made.only.dropna(subset=["SW", "rt", "phi", "M", "N", "RW"])
-    assert len(well) == 1965
+    assert len(well) == made.only.RW.count() == 1965
     sw = np.minimum((well.RW / well.phi**well.M / well.rt) ** (1 / well.N), 1)
     assert np.abs(sw - well.SW).max() < 0.002
 

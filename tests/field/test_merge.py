@@ -26,11 +26,12 @@ def test_successive_runs_become_one_curve_and_the_first_wins(tmp_path, second_to
         assert_array_equal(well[second], np.where(well.depth >= second_top, 7, NAN))
 
 
-@pytest.mark.parametrize(("name", "column"), [("RT.OHMM", "rt"), ("CALI.IN", "CALI")])
-def test_a_repeat_section_named_first_does_not_hide_the_main_pass(tmp_path, name, column):
+@pytest.mark.parametrize(("name", "column", "elsewhere"), [("RT.OHMM", "rt", 7), ("RW.OHMM", "RW", NAN)])
+def test_the_main_pass_fills_in_around_a_repeat_section_only_in_roles(tmp_path, name, column, elsewhere):
     repeat = las(tmp_path / "repeat.las", steps(1040, 1045), {name: lambda z: np.where(z < 1044, 5, NAN)})
     well = ingest([repeat, las(tmp_path / "main.las", steps(1000, 1050), {name: 7})], tmp_path).only
-    assert_array_equal(well[column], np.where((well.depth >= 1040) & (well.depth < 1044), 5, 7))
+    assert_array_equal(well[column], np.where((well.depth >= 1040) & (well.depth < 1044), 5, elsewhere))
+    assert_array_equal(well[column.upper() + "_2"], 7)
 
 
 def test_runs_padded_with_nulls_to_one_range_are_spliced(tmp_path):
