@@ -1,11 +1,14 @@
-"""The one place that talks to Dask: threads on this machine, or a `dask.distributed` cluster."""
+"""The one place that talks to Dask: threads or processes on this machine, or a `dask.distributed` cluster."""
 
 import contextlib
 import functools
 import numbers
+import os
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,42 +20,88 @@ T = TypeVar("T")
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 20
 _TASKS_PER_WORKER = 32
+_MANY = 1000
+"""Python's own work for each well or file holds the GIL. From this many, processes repay their start."""
 
 
 def _bundle(function: Callable[[Any], T], jobs: Sequence[Any]) -> list[T]:
     return [function(job) for job in jobs]
 
 
-@dataclass(frozen=True)
+def _follow(parent: int) -> None:
+    """End this worker process when its parent ends, so that a killed run writes nothing more."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os._exit(1)
+
+    if os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()
+
+
+@dataclass
 class Pool:
     """Somewhere to run jobs."""
 
     workers: int
     client: Any = None
     progress: bool = False
+    _executors: dict[bool, Executor] = field(default_factory=dict)
 
-    def map(self, function: Callable[[Any], T], jobs: Sequence[Any], label: str | None = None) -> list[T]:
-        """`function` of each job, in order. Many small jobs are bundled, since a task has a cost of its own."""
+    def map(
+        self, function: Callable[[Any], T], jobs: Sequence[Any], label: str | None = None, wells: int = 0
+    ) -> list[T]:
+        """`function` of each job, in order. `wells` is how many the jobs hold, if that is more than one each.
+
+        Many small jobs are bundled, since a task has a cost of its own.
+        """
         size = max(1, len(jobs) // (self.workers * _TASKS_PER_WORKER))
         tasks = [functools.partial(_bundle, function, jobs[i : i + size]) for i in range(0, len(jobs), size)]
         with track(label if self.progress else None, len(jobs)) as advance:
-            run = self._on_threads if self.client is None else self._on_cluster
-            return [result for bundle in run(tasks, advance) for result in bundle]
+            if self.client is not None:
+                bundles = self._on_cluster(tasks, advance)
+            else:
+                bundles = self._here(tasks, advance, processes=max(len(jobs), wells) >= _MANY)
+            return [result for bundle in bundles for result in bundle]
 
-    def _on_threads(self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None]) -> Sequence[Any]:
+    def close(self) -> None:
+        """Wait for running tasks, so that none writes on after an error or an interrupt."""
+        while self._executors:
+            self._executors.popitem()[1].shutdown()
+
+    def _executor(self, processes: bool) -> Executor:
+        if processes not in self._executors and processes:
+            import loky  # unlike multiprocessing, it does not run the user's script again in each worker
+
+            self._executors[True] = loky.ProcessPoolExecutor(
+                self.workers, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+            )
+        elif processes not in self._executors:
+            self._executors[False] = ThreadPoolExecutor(self.workers)
+        return self._executors[processes]
+
+    def _here(
+        self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None], processes: bool
+    ) -> Sequence[Any]:
         if self.workers == 1 or len(tasks) <= 1:
             results = []
             for task in tasks:
                 results.append(task())
                 advance(len(results[-1]))
             return results
-        from dask.threaded import get
+        from dask.local import get_async
 
         graph = {("fastarchie", i): (task,) for i, task in enumerate(tasks)}
         callbacks = [(None, None, None, lambda _key, result, *_: advance(len(result)), None)]
-        # Leaving this block waits for running tasks, so none writes on after an error or an interrupt.
-        with ThreadPoolExecutor(self.workers) as threads:
-            return get(graph, list(graph), pool=threads, callbacks=callbacks)
+        try:
+            # With a task waiting for each worker, none idles while this thread hands out the next.
+            return get_async(
+                self._executor(processes).submit, 2 * self.workers, graph, list(graph), callbacks=callbacks
+            )
+        except BaseException:
+            self.close()
+            raise
 
     def _on_cluster(self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None]) -> Sequence[Any]:
         from distributed import as_completed
@@ -130,4 +179,5 @@ def open_pool(workers: int | None = None, scheduler: Any = None, *, progress: bo
         from dask.system import CPU_COUNT
 
         workers = CPU_COUNT
-    yield Pool(int(workers), None, progress)
+    with contextlib.closing(Pool(int(workers), None, progress)) as pool:
+        yield pool

@@ -25,7 +25,7 @@ LEVELS = (0.1, 0.5, 0.9)
 EXACT_DRAWS = 500
 JOINT = "core draws"
 _BLOCK = 128
-Zones = tuple[NDArray[np.intp], int]
+Zones = tuple[NDArray[np.int32], int]
 """Each sample's zone, and the number of zones."""
 
 
@@ -103,7 +103,10 @@ class Tabled:
         centred = np.pad((self._d - self._mean[:, None]).T, ((0, 3), (0, 0))) / math.sqrt(count)
         white, shape = np.linalg.qr(centred)
         signs = np.where(np.diag(shape) < 0, -1.0, 1.0)
-        self._white, self._shape = (white * signs)[:count] * math.sqrt(count), shape * signs[:, None]
+        self._white, self._shape = (
+            np.ascontiguousarray((white * signs)[:count].T) * math.sqrt(count),
+            shape * signs[:, None],
+        )
         self._table: FloatArray | None = None
         self._lock = threading.Lock()
 
@@ -112,16 +115,8 @@ class Tabled:
             if self._table is None:
                 # The error grows with the spread of ln Sw, which is greatest in tight, wet rock.
                 size = int(np.clip(1000 * np.linalg.norm(self._shape @ [0, math.log(0.04), 1]), 41, 161))
-                axis, white = (
-                    np.linspace(-1, 1, size, dtype=np.float32),
-                    np.ascontiguousarray(self._white.T, np.float32),
-                )
-                rows = []
-                for u in axis:
-                    square = u * u + axis * axis
-                    directions = np.column_stack([0 * axis + 2 * u, 2 * axis, 1 - square]) / (1 + square[:, None])
-                    rows.append(_percentiles(np.einsum("gk,kd->gd", directions, white), white.shape[1]))
-                self._table = np.array(rows, np.float64)
+                ranks, self._table = np.array(LEVELS) * (self._white.shape[1] - 1), np.zeros((size, size, 3))
+                bands.fill_table(self._white, ranks, np.empty(4096, np.int32), self._table)
             return self._table
 
     def run(self, solved: Solved, h: FloatArray | None, zones: Zones, percentiles: bool) -> tuple[Any, Any]:

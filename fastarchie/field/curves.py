@@ -12,7 +12,7 @@ from .. import physics
 from ..errors import InputError, suggestion
 from ..kernels import samples
 from ..model.evaluation import Evaluation
-from ..model.layers import Layer
+from ..model.layers import Layer, can_have_bands
 from ..model.values import Constant
 from ..physics.arrays import FloatArray, frozen
 from ..physics.equations import EQUATIONS
@@ -55,8 +55,10 @@ class Solved:
         settings = self.values.settings
         names = [name for name in ("arw", "m", "n", *settings.equation.needs) if self[name].ndim]
         if (names or "ri" not in settings.entries) and (failed := self.flag == samples.NO_SOLUTION).any():
-            sound = functools.reduce(np.logical_and, (self[name] > 0 for name in names), "ri" in settings.entries)
-            self.flag[failed & ~np.asarray(sound)] = samples.BAD_PARAMETER
+            for name in names:
+                failed &= self[name] > 0
+            unexplained = failed if "ri" in settings.entries else np.zeros(self.size, bool)
+            self.flag[(self.flag == samples.NO_SOLUTION) & ~unexplained] = samples.BAD_PARAMETER
 
     def __getitem__(self, name: str) -> FloatArray:
         return self.values[name]
@@ -177,7 +179,7 @@ def choose_outputs(columns: Sequence[str] | None, layers: Sequence[Layer], curve
     for name in ("m", "rw"):
         if any(not isinstance(layer.entries.get(name, Constant(0)), Constant) for layer in layers):
             at_hand.add(f"varying-{name}")
-    if any(name == "draws" or name.startswith("uncertainty.") for name in at_hand):
+    if can_have_bands(layers):
         at_hand.add("bands")
 
     def lacking(name: str) -> list[str]:

@@ -113,7 +113,8 @@ def bundle(sizes: Sequence[int], groups: Iterable[int], limit: int) -> list[tupl
 def _foreign_layout(schema: pa.Schema, texts: frozenset[str]) -> Layout:
     """Roles by the same table of mnemonics that ingest uses."""
     ranked: list[tuple[int, str, str]] = []
-    aliases, found = {}, {}
+    aliases: dict[str, str] = {}
+    found = {}
     for column in schema:
         name, stem, unit = split_header(column.name)
         found[column.name] = (column.metadata or {}).get(b"unit", b"").decode() or unit

@@ -102,7 +102,7 @@ def interpret(segment: Segment, plan: Plan, classifier: Classifier, seam: Seam |
             raise InputError(f"{_place(segment, index)}: {error}") from None
         for name in (name for name in plan.outputs if name != "zone"):
             dtype, column = OUTPUTS[name].dtype, columns.get(name)
-            if count == size and np.shape(column) == (size,):
+            if count == size and column is not None and column.shape == (size,):
                 outcome.columns[name] = column
                 continue
             if name not in outcome.columns:
@@ -216,7 +216,8 @@ def _totals(segment: Segment, index: Index, solved: Solved | None, h: FloatArray
 def _add_drivers(
     totals: dict[int, ZoneTotals], spread: Spread, solved: Solved, h: FloatArray, zones: Any, draws: FloatArray
 ) -> None:
-    joint = draws if spread.joint in (None, spread.path) else spread.joint.run(solved, h, zones, False)[1]  # type: ignore[union-attr]
+    alone = spread.joint
+    joint = draws if alone is None or alone is spread.path else alone.run(solved, h, zones, False)[1]
     swings = {name: path.run(solved, h, zones, False)[1] for name, path in spread.drivers.items()}
     for code, own in totals.items():
         hcpt = own.sums["pore"] - own.sums["water"]

@@ -51,12 +51,7 @@ def recompute(
     """
     model, folder = as_model(model), Path(results)
     sources = [Path(path) for path in ([field] if isinstance(field, str | os.PathLike) else field)]
-    if any(folder.resolve() in (source.resolve(), *source.resolve().parents) for source in sources):
-        if not all(folder.resolve() / "field" == source.resolve() for source in sources):
-            raise InputError(f"The results cannot go to {folder}, which holds the input. Name another folder.")
-    if any(is_ours(parent, "field") for parent in folder.resolve().parents):
-        raise InputError(f"The results cannot go inside a field. Name a folder beside it, not {folder}.")
-    refuse_newer(folder)
+    _check_folder(folder, sources)
     are_logs = parquet_files(sources) is None
     with open_pool(workers, scheduler, progress=progress) as pool, claim(folder, "results") as staging:
         run = _Run(model, folder.resolve(), staging.resolve(), pool)
@@ -76,6 +71,16 @@ def recompute(
         outcome = write_results(folder, run.record(sources, files, receipts), tables)
     warn(*run.notes, *dict.fromkeys(run.failed.values()))
     return outcome
+
+
+def _check_folder(folder: Path, sources: Sequence[Path]) -> None:
+    target = folder.resolve()
+    inputs = [source.resolve() for source in sources if source.resolve() != target / "field"]
+    if any(source.is_relative_to(target) for source in inputs):
+        raise InputError(f"The results cannot go to {folder}, which holds the input. Name another folder.")
+    if any(is_ours(parent, "field") for parent in target.parents):
+        raise InputError(f"The results cannot go inside a field. Name a folder beside it, not {folder}.")
+    refuse_newer(folder)
 
 
 class _Run:
@@ -113,7 +118,7 @@ class _Run:
         percentiles = {(part.curve, part.percent) for part in parts if isinstance(part, Percentile)}
         seams = find_seams(pieces, sorted(percentiles), self.pool, depths=summary)
         jobs = [PartJob(piece, own, plan, self.folder, self.staging) for piece, own in zip(pieces, seams, strict=True)]
-        receipts = self.pool.map(write_part, jobs, "Computing Sw")
+        receipts = self.pool.map(write_part, jobs, "Computing Sw", sum(map(len, seams)))
         for receipt in receipts:
             self.failed |= receipt["failed"]
         again = [k for k, receipt in enumerate(receipts) if self.failed.keys() & receipt["wells"].keys()]

@@ -70,7 +70,7 @@ def _ends(piece: Piece) -> list[tuple[str, list[Point], list[Point]]]:
 
 def _percentiles(job: tuple[str, Sequence[Piece], Wanted]) -> dict[tuple[str, float], float]:
     well, pieces, wanted = job
-    found = {}
+    found: dict[tuple[str, float], float] = {}
     for name in {name for name, _ in wanted}:
         try:
             parts = [s.numbers(name) for piece in pieces for s in segments(piece) if s.well == well and s.has(name)]
@@ -82,7 +82,7 @@ def _percentiles(job: tuple[str, Sequence[Piece], Wanted]) -> dict[tuple[str, fl
 
 
 def find_seams(pieces: Sequence[Piece], wanted: Wanted, pool: Pool, *, depths: bool) -> list[dict[int, Seam]]:
-    """For each piece, the seams of its segments by their number. A well in one segment has none."""
+    """For each piece, the seams of its segments by their number. A small well that ingest wrote needs none."""
     seams: list[dict[int, Seam]] = [{} for _ in pieces]
     names = [piece.file.label for piece in pieces]
     if not depths and not wanted:
@@ -94,6 +94,7 @@ def find_seams(pieces: Sequence[Piece], wanted: Wanted, pool: Pool, *, depths: b
     for k, ends in zip(cut, pool.map(_ends, [pieces[k] for k in cut]), strict=True):
         for number, (well, head, tail) in enumerate(ends):
             wells.setdefault(well, []).append((head, tail, k, number))
+            seams[k][number] = Seam()
     split = {well: sorted(parts, key=lambda part: part[0][:1]) for well, parts in wells.items() if len(parts) > 1}
     jobs = [(well, [pieces[k] for k in sorted({part[2] for part in parts})], wanted) for well, parts in split.items()]
     for parts, percentiles in zip(split.values(), pool.map(_percentiles, jobs), strict=True):

@@ -90,7 +90,7 @@ def summarise(
     zones: dict[str | None, _Zone] = {}
     for well, own in _well_totals(receipts, results):
         for zone, totals in sorted(own.items(), key=lambda pair: pair[1].top):
-            row = {"well": well, "zone": zone, "top": totals.top, "base": totals.base} | _row(totals, banded)
+            row: Record = {"well": well, "zone": zone, "top": totals.top, "base": totals.base} | _row(totals, banded)
             across = zones.setdefault(zone, _Zone(ZoneTotals(math.inf, -math.inf, dict.fromkeys(totals.sums, 0.0))))
             across.totals.add(totals)
             across.wells += 1

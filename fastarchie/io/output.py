@@ -42,9 +42,9 @@ def write_text(path: Path, text: str) -> None:
 
 
 def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" '").startswith(_FORMULA) else value
-    return "" if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float):
+        return value if math.isfinite(value) else ""
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" '").startswith(_FORMULA) else value
 
 
 def write_csv(path: Path, header: Iterable[str], records: Iterable[Mapping[str, Any]]) -> None:

@@ -25,6 +25,37 @@ def _moments(s: float, x: float, mean: Any, shape: Any) -> tuple[float, float, f
 
 
 @kernel
+def fill_table(white: Any, ranks: Any, counts: Any, table: Any) -> None:
+    """Three percentiles of the whitened draws along each direction of the table that `look_up` reads.
+
+    `ranks` are their places among the sorted draws. No percentile from the 10th to the 90th can lie over 3 standard
+    deviations out, so a histogram from −4 to 4 in `counts` finds them without a sort.
+    """
+    size, bins = table.shape[0], counts.size
+    for p in range(size):
+        for q in range(size):
+            u, v = 2.0 * p / (size - 1) - 1.0, 2.0 * q / (size - 1) - 1.0
+            square, scale = u * u + v * v, bins / 8.0
+            if square > (1.0 + 3.0 / size) ** 2:  # no sample's direction lies outside the unit circle
+                continue
+            x, y, z = 2.0 * u / (1.0 + square), 2.0 * v / (1.0 + square), (1.0 - square) / (1.0 + square)
+            for b in range(bins):
+                counts[b] = 0
+            for j in range(white.shape[1]):
+                place = (x * white[0, j] + y * white[1, j] + z * white[2, j] + 4.0) * scale
+                counts[np.uint32(min(max(place, 0.0), bins - 1.0))] += 1
+            b, seen = 0, counts[0]
+            for k in range(3):
+                rank = math.floor(ranks[k])
+                while seen <= rank:
+                    b, seen = b + 1, seen + counts[b + 1]
+                upper, more = b, seen
+                while more <= rank + 1 and upper < bins - 1 and ranks[k] > rank:
+                    upper, more = upper + 1, more + counts[upper + 1]
+                table[p, q, k] = (b + 0.5 + (ranks[k] - rank) * (upper - b)) / scale - 4.0
+
+
+@kernel
 def look_up(ss: Any, xs: Any, mean: Any, shape: Any, table: Any, out: Any) -> None:
     """Three percentiles of ln Sw for each sample.
 
@@ -48,7 +79,7 @@ def look_up(ss: Any, xs: Any, mean: Any, shape: Any, table: Any, out: Any) -> No
 
 
 @helper
-def _bin(value: float, width: float) -> int:
+def _bin(value: float, width: float) -> Any:
     return np.int64(math.floor(min(max(value / width, -1e15), 1e15)))
 
 

@@ -136,12 +136,6 @@ def count(_: Any, mask: Any) -> Any:
     return types.intp(mask), build
 
 
-@intrinsic
-def lane(_: Any, x: Any, index: Any) -> Any:
-    """The value in one lane."""
-    return x.dtype(x, index), lambda _context, builder, _, values: builder.extract_element(*values)
-
-
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
     data = context.make_array(kind)(context, builder, array).data
     vector = context.get_value_type(Lanes(kind.dtype))

@@ -11,7 +11,7 @@ _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PLUS, _MINUS, _POINT, _ZERO, _E = b'\t\n
 
 
 @helper
-def _at(data: Any, i: int) -> int:
+def _at(data: Any, i: int) -> Any:
     return np.int64(data[np.uint64(i)])
 
 

@@ -173,6 +173,16 @@ class Settings:
         return self.draws is not None or bool(self.doubts.keys() & {"a", "m", "n"} if self.dropped else self.doubts)
 
 
+def can_have_bands(layers: Sequence[Layer]) -> bool:
+    """Whether any draws or uncertainty outlast the layers that apply everywhere."""
+    everywhere = [k for k, layer in enumerate(layers) if not layer.where]
+    for k in range(len(layers)):
+        settings = combine([layers[j] for j in sorted({*everywhere, k})])
+        if settings.draws or settings.table("uncertainty").keys() & ({"a", "m", "n"} if settings.dropped else _KEYS):
+            return True
+    return False
+
+
 def combine(layers: Sequence[Layer]) -> Settings:
     """Apply layers in order, the later one winning."""
     entries: dict[str, Any] = {}

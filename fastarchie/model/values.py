@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
 
@@ -142,7 +142,7 @@ def check_keys(table: Any, known: Collection[str], required: Collection[str] = (
 
 def parse_number(raw: Any, name: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False) -> float:
     """A finite number within limits. With `above`, the lower limit itself is refused."""
-    if isinstance(raw, bool) or not isinstance(raw, numbers.Real) or not abs(raw) < 1e300:
+    if isinstance(raw, bool) or not isinstance(raw, numbers.Real) or not -1e300 < cast(float, raw) < 1e300:
         raise InputError(f"{name} is {raw!r}, but must be a finite number, without quotes.")
     value = float(raw)
     if value < low or value > high or (above and value == low):

@@ -17,7 +17,7 @@ R = TypeVar("R")
 def floats(values: ArrayLike, name: str = "a value") -> FloatArray:
     """An array of floats, with NaN for masked and missing entries. Float32 stays as it is."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.result_type(values.dtype, np.float32)).filled(np.nan)
+        values = np.ma.filled(values.astype(np.result_type(values.dtype, np.float32)), np.nan)
     if values is None:
         raise InputError(f"{name} is missing. Give a number or an array of numbers.")
     try:
@@ -81,21 +81,22 @@ def common_shape(arrays: Mapping[str, FloatArray]) -> tuple[int, ...]:
 def elementwise(
     kernel: Callable[..., None],
     inputs: list[FloatArray],
-    ceiling: float,
-    *,
+    *scalars: float,
     out: FloatArray | None = None,
     dtype: Any = np.float64,
 ) -> FloatArray:
-    """Broadcast the inputs and run `kernel(*inputs, ceiling, out)`. Constants are never expanded."""
-    shape = np.broadcast_shapes(*(x.shape for x in inputs))
+    """Broadcast the inputs and run `kernel(*inputs, *scalars, out)`. Constants are never expanded."""
+    shapes = {x.shape for x in inputs} - {()}
+    shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
     if out is not None:
         _check_out(out, shape)
-    flat = [frozen((x if x.size == 1 else np.broadcast_to(x, shape)).astype(dtype, copy=False)) for x in inputs]
+    spread = [x if x.size == 1 or x.shape == shape else np.broadcast_to(x, shape) for x in inputs]
+    flat = [frozen(x.astype(dtype, copy=False)) for x in spread]
     direct = out is not None and out.dtype == dtype and out.flags.c_contiguous
     direct = direct and not any(np.may_share_memory(x, out) for x in flat)
     result = out if direct and out is not None else np.empty(shape, dtype)
     if result.size:
-        kernel(*flat, ceiling, result.reshape(-1))
+        kernel(*flat, *scalars, result.reshape(-1))
     if out is None:
         return result[()]
     if not direct:

@@ -11,7 +11,9 @@ CHART_TEMPERATURE = (75 - 32) / 1.8
 
 
 @quiet
-def arps(resistivity: ArrayLike, *, measured_at: ArrayLike, wanted_at: ArrayLike, constant: float = 21.5) -> FloatArray:
+def arps(
+    resistivity: ArrayLike, *, measured_at: ArrayLike, wanted_at: ArrayLike, constant: ArrayLike = 21.5
+) -> FloatArray:
     """Move a brine's resistivity from one temperature to another.
 
     R2 = R1 · (T1 + c) / (T2 + c), for NaCl brines. Fleury et al. (2004) use c = 21.7.
@@ -19,7 +21,7 @@ def arps(resistivity: ArrayLike, *, measured_at: ArrayLike, wanted_at: ArrayLike
     >>> arps(0.07, measured_at=20, wanted_at=111).round(4)
     np.float64(0.0219)
     """
-    return floats(resistivity) * (floats(measured_at) + constant) / (floats(wanted_at) + constant)
+    return floats(resistivity) * (floats(measured_at) + floats(constant)) / (floats(wanted_at) + floats(constant))
 
 
 @quiet

@@ -7,23 +7,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, suggestion
-from .arrays import FloatArray, floats, quiet
+from ..kernels import cementation as kernels
+from .arrays import FloatArray, elementwise, floats, quiet
 
 _ZAGROS = {1: (2.25, 0.6), 2: (2.48, 0.048, 0.01), 4: (2.52, 0.045, 0.001), 6: (2.2, 0.035, 0.042)}
 _ZAGROS |= {3: _ZAGROS[1], 5: _ZAGROS[2]}
 _PRESETS = {"archie": (1.0, 2.0), "winsauer": (0.62, 2.15), "fleury": (0.721, 2.242)}
 
 
-@quiet
 def exponential(phi: ArrayLike, *, p: ArrayLike, q: ArrayLike) -> FloatArray:
     """m = exp(p·φ) + q."""
-    return np.exp(floats(p) * floats(phi)) + floats(q)
+    return elementwise(kernels.exponential, [floats(phi), floats(p), floats(q)])
 
 
-@quiet
 def hyperbolic(phi: ArrayLike, *, p: ArrayLike, q: ArrayLike, r: ArrayLike) -> FloatArray:
     """m = p − q/(φ + r)."""
-    return floats(p) - floats(q) / (floats(phi) + floats(r))
+    return elementwise(kernels.hyperbolic, [floats(phi), floats(p), floats(q), floats(r)])
 
 
 @quiet

@@ -119,7 +119,7 @@ def test_overriding_a_parameter_drops_the_bands_there_and_says_so(tmp_path):
     assert [np.isnan(row["hcpt_p50"]) for row in results.zones] == [False, True]
     with pytest.warns(fa.DataWarning, match="draws were dropped"):
         got, _ = interpret(tmp_path, frame, fa.Model.from_bootstrap(boot, rw=0.04).override(n=2.0))
-    assert "sw_low" not in got or got.sw_low.isna().all()
+    assert "sw_low" not in got
 
 
 def test_each_group_carries_its_own_independent_draws(tmp_path):

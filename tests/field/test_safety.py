@@ -2,6 +2,8 @@
 
 import errno
 import json
+import operator
+import os
 import subprocess
 import sys
 
@@ -9,6 +11,7 @@ import pandas as pd
 import pytest
 
 import fastarchie as fa
+from fastarchie import parallel
 from fastarchie.cli import run
 from fastarchie.io import arrow
 from fastarchie.io.output import claim
@@ -140,7 +143,7 @@ def test_a_folder_of_someone_elses_is_left_alone(field, tmp_path):
     (tmp_path / "theirs" / "summary.csv").write_text("mine")
     for folder in (tmp_path / "theirs", field, field / "inside", tmp_path / "field.csv"):
         before = contents(tmp_path)
-        with pytest.raises(fa.InputError, match="left alone|cannot go"):
+        with pytest.raises(fa.InputError, match=r"left alone|cannot go"):
             fa.recompute(field, MODEL, folder)
         assert contents(tmp_path) == before
 
@@ -166,3 +169,11 @@ def test_a_newer_format_is_refused_by_name(field, tmp_path, monkeypatch):
         newer = make_field(tmp_path / "newer", wells())
     with pytest.raises(fa.InputError, match="format 2"):
         fa.recompute(newer, MODEL, tmp_path / "other")
+
+
+def test_many_wells_go_to_processes_and_give_the_same_result(field, tmp_path, monkeypatch):
+    threaded = fa.recompute(field, MODEL, tmp_path / "threaded", workers=2).path
+    monkeypatch.setattr(parallel, "_MANY", 2)
+    with parallel.open_pool(2) as pool:
+        assert os.getpid() not in pool.map(operator.call, [os.getpid] * 4)
+    assert_same(threaded, fa.recompute(field, MODEL, tmp_path / "out", workers=2).path)

@@ -1,0 +1,22 @@
+"""Each benchmark times one contender in one case, and checks its answer against the others'."""
+
+import numpy as np
+import pytest
+
+ANSWERS = {}
+
+
+@pytest.fixture
+def race(benchmark):
+    """`race(case, contender, work)` times `work`, for `units` of the case's work.
+
+    `answer` turns what it returns into numbers, which must agree with those of the case's first contender.
+    """
+
+    def run(case, contender, work, *, units=1, rounds=7, setup=None, answer=np.asarray, tolerance=1e-9):
+        benchmark.group, benchmark.name = case, contender
+        benchmark.extra_info |= {"contender": contender, "units": units}
+        found = answer(benchmark.pedantic(work, setup=setup, rounds=rounds, warmup_rounds=1))
+        np.testing.assert_allclose(found, ANSWERS.setdefault(case, found), rtol=tolerance)
+
+    return run

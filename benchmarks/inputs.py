@@ -1,0 +1,55 @@
+"""Synthetic inputs of a chosen size."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+import fastarchie as fa
+from fastarchie.io.las_writer import write_las
+from fastarchie.io.log import Curve, Log
+
+ARCHIE = {"a": 0.85, "m": 2.05, "n": 2.15, "rw": 0.04}
+CUTOFFS = {"phi": 0.08, "sw": 0.6}
+
+
+def well_table(k, rows):
+    """A well with 1% of its resistivity missing."""
+    log = fa.synthetic.well_log(rows, seed=k)
+    zone = np.array(list(log["tops"]))[np.searchsorted(list(log["tops"].values())[1:], log["depth"])]
+    rt = pa.array(log["rt"], mask=np.arange(rows) % 1000 < 10)
+    columns = {"depth": log["depth"], "zone": zone, "rt": rt, "phi": log["phi"], "gr": log["gr"]}
+    return pa.table({"well": pa.repeat(f"W-{k:05}", rows), **columns})
+
+
+def write_table(path, wells, rows):
+    """All wells in one file, as pyarrow writes it by default."""
+    with pq.ParquetWriter(path, well_table(0, 10).schema) as writer:
+        step = max(1, 1_000_000 // rows)
+        for first in range(0, wells, step):
+            writer.write_table(pa.concat_tables(well_table(k, rows) for k in range(first, min(first + step, wells))))
+    return path
+
+
+def write_field(folder, wells, rows):
+    """A field, as ingest writes it."""
+    (sources := folder / "sources").mkdir()
+    for k in range(wells):
+        pq.write_table(well_table(k, rows), sources / f"{k}.parquet", compression="none", use_dictionary=False)
+    field = fa.ingest(sources, folder / "field", depth_unit="m").path
+    for path in sources.iterdir():
+        path.unlink()
+    return field
+
+
+def write_las_files(folder, wells, rows=12_500):
+    """LAS files of about 3 MB, with 16 curves, and their tops."""
+    tops = ["well,zone,depth"]
+    for k in range(wells):
+        log, name = fa.synthetic.well_log(rows, seed=k), f"W-{k}"
+        units = {"depth": "M", "rt": "OHMM", "phi": "V/V", "gr": "GAPI", "rhob": "G/CC", "nphi": "V/V", "dt": "US/F"}
+        curves = [Curve(key.upper(), unit, log[key].round(4)) for key, unit in units.items()]
+        curves += [Curve(f"X{j}", "", (log["gr"] * (j + 1) / 7).round(4)) for j in range(9)]
+        write_las(folder / "logs" / f"{name}.las", Log(name, curves, name), {})
+        tops += [f"{name},{zone},{depth}" for zone, depth in log["tops"].items()]
+    (folder / "tops.csv").write_text("\n".join(tops) + "\n")
+    return folder

@@ -1,0 +1,58 @@
+"""LAS files of 3 MB: reading one, and taking a folder of them to a summary by zone."""
+
+import shutil
+
+import lasio
+import numpy as np
+import pandas as pd
+import pytest
+
+import fastarchie as fa
+from benchmarks import inputs
+from benchmarks.inputs import ARCHIE, CUTOFFS
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return inputs.write_las_files(tmp_path_factory.mktemp("las"), 40)
+
+
+@pytest.mark.parametrize("contender", ["fastarchie", "lasio"])
+def test_read(race, folder, contender):
+    read = fa.read_log if contender == "fastarchie" else lasio.read
+    race(
+        "las", contender, lambda: read(folder / "logs" / "W-0.las"), rounds=20, answer=lambda log: np.asarray(log["RT"])
+    )
+
+
+def by_fastarchie(folder, out, workers=None):
+    field = fa.ingest(folder / "logs", out / "field", tops=folder / "tops.csv", workers=workers)
+    results = fa.recompute(field, fa.Model(**ARCHIE, cutoffs=CUTOFFS), out / "results", columns=["sw"], workers=workers)
+    return sum(row["hcpt"] for row in results.summary)
+
+
+def by_lasio(folder, _):
+    """The peer keeps everything in memory, and writes nothing."""
+    tops, total = pd.read_csv(folder / "tops.csv"), 0.0
+    a, m, n, rw = ARCHIE.values()
+    for path in (folder / "logs").iterdir():
+        file = lasio.read(path)
+        log, own = file.df(), tops[tops.well == file.well["WELL"].value]
+        sw = ((a * rw / (log.PHI**m * log.RT)) ** (1 / n)).clip(upper=1)
+        hcpt = log.PHI * (1 - sw) * np.gradient(log.index) * ((CUTOFFS["phi"] <= log.PHI) & (sw <= CUTOFFS["sw"]))
+        total += hcpt.groupby(np.searchsorted(own.depth, log.index, side="right")).sum().sum()
+    return total
+
+
+CONTENDERS = {
+    "fastarchie": by_fastarchie,
+    "one worker": lambda folder, out: by_fastarchie(folder, out, 1),
+    "lasio and pandas": by_lasio,
+}
+
+
+@pytest.mark.parametrize("contender", CONTENDERS)
+def test_folder_to_summary(race, folder, tmp_path, contender):
+    out, rounds = tmp_path / "out", 2 if contender.startswith("lasio") else 7
+    setup = lambda: shutil.rmtree(out, ignore_errors=True)  # noqa: E731
+    race("las folder", contender, lambda: CONTENDERS[contender](folder, out), setup=setup, rounds=rounds)
