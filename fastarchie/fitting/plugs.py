@@ -27,6 +27,8 @@ def gather_plugs(tables: Sequence[Rows]) -> Rows:
         _keep_studies_apart(main)
     rows = stack(main)
     for plugs in _plug_lists(others):
+        if "sw" in plugs and "sw" not in rows and len(set(plugs["plug"])) < len(plugs):
+            plugs.require("rt")  # these are steps, and it is their readings that were not found
         plugs.columns.pop("sw", None)
         unused = ~join(rows, plugs) & (present(plugs["f"]) | present(plugs["ro"]))
         if unused.any() and "sw" in rows:

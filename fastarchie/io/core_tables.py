@@ -26,9 +26,9 @@ def present(values: NDArray[Any]) -> NDArray[np.bool_]:
 
 def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
     """Codes into a list of the distinct values, in order of first appearance."""
-    seen: dict[Any, int] = {}
-    codes = np.fromiter((seen.setdefault(value, len(seen)) for value in values.tolist()), np.intp, len(values))
-    return codes, list(seen)
+    items = values.tolist()
+    codes = {value: code for code, value in enumerate(dict.fromkeys(items))}
+    return np.fromiter(map(codes.__getitem__, items), np.intp, len(items)), list(codes)
 
 
 def _blank(like: NDArray[Any], size: int) -> NDArray[Any]:
@@ -134,6 +134,7 @@ def read_rows(
     check_length(total, MAX_ROWS, tables[0].place if len(tables) == 1 else "The study")
     if not total:
         raise InputError(f"{tables[0].place} has no rows of data below its header.")
+    warn(*(f"{table.place} has no rows of data, and was left out." for table in tables if not table.rows.size))
     for header in named.values():
         if not any(table.find(header) for table in tables):
             tables[0].named(header)

@@ -264,3 +264,13 @@ def test_too_many_rows_are_refused(kind, tmp_path, monkeypatch):
         source.write_text(CLEAN if kind == "csv" else CLEAN * 40 + "A,1,2,3,4,5,6\n")
     with pytest.raises(fa.InputError, match=re.escape("more rows than the limit of 8")):
         fa.read_core(source)
+
+
+def test_steps_without_readings_are_refused_for_that(read):
+    with pytest.raises(fa.InputError, match=r"1\.csv has no column for Rt"):
+        read("plug,phi,F\nA,0.1,100\n", "plug,sw,Index\nA,0.5,4\nA,0.25,16\n")
+
+
+def test_a_table_with_only_a_header_is_reported(read):
+    with pytest.warns(fa.DataWarning, match=r"1\.csv has no rows of data"):
+        check(read(CLEAN, "plug,sw,ri\n"))
