@@ -156,10 +156,10 @@ def buckles_plot(results: Run, *, wells: Wells = None, zone: str | None = None, 
         label = None if names == [None] else c.literal(name or NO_ZONE, 22)
         c.points(ax, data["phi"][rows], data["sw"][rows], label=label, s=5, alpha=0.55, **c.symbol(k))
     end = max(0.2, min(1.5 * np.quantile(data["phi"], 0.99), 1.0), min(1.0, 1.05 * data["phi"].max()))
-    for water in np.array([0.02, 0.04, 0.06, 0.1]):
-        phi = np.geomspace(water, end, 50)
+    for water, share in ((0.02, 0.94), (0.04, 0.84), (0.06, 0.74), (0.1, 0.94)):
+        phi, place = np.geomspace(water, end, 50), share * end
         ax.plot(phi, water / phi, color=c.INK, linewidth=0.6)
-        ax.text(end * 0.99, water / end, f"{water:g}", ha="right", va="bottom", fontsize=c.SMALL)
+        ax.text(place, water / place, f"{water:g}", ha="center", va="center", fontsize=c.SMALL, bbox=c.BACKING)
     ax.set(xlim=(0, end), ylim=(0, 1.02))
     return c.finish(ax, _title("Buckles", wells, zone), c.PHI, c.SW, legend="upper right")
 
