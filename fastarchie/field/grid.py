@@ -55,8 +55,9 @@ class Placement:
     """Moves the curves of one run onto the rows of the grid that it spans, which begin at `start`."""
 
     def __init__(self, depth: FloatArray, grid: FloatArray, tolerance: float) -> None:
-        top, base = nearest(grid, depth[[0, -1]]).tolist()
-        self.start, grid = top, grid[top : base + 1]
+        start, stop = grid.searchsorted(depth[0] - tolerance), grid.searchsorted(depth[-1] + tolerance, "right")
+        self.start = int(start if stop > start else nearest(grid, depth[:1])[0])  # it may fall between two rows
+        grid = grid[self.start : max(stop, self.start + 1)]
         self._is_same = grid.size == depth.size and bool((np.abs(grid - depth) <= tolerance).all())
         self.interpolates = False
         if self._is_same:

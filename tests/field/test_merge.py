@@ -197,3 +197,18 @@ def test_text_curves_are_spliced_too(tmp_path):
         for k, rock in ((1, "sand"), (3, "shale"))
     ]
     assert labels(ingest(files, tmp_path, well="A").only.LITH) == ["sand", None, "shale", None]
+
+
+def test_any_runs_of_a_straight_line_give_that_line_without_holes(tmp_path):
+    random = np.random.default_rng(0)
+    for _ in range(60):
+        runs = [
+            1000 + random.uniform(0, 10) + np.arange(random.integers(1, 40)) * random.choice([0.1, 0.1524, 0.5, 1])
+            for _ in range(random.integers(2, 5))
+        ]
+        files = [las(tmp_path / f"{k}.las", depth, {"RT.OHMM": line}) for k, depth in enumerate(runs)]
+        well = ingest(files, tmp_path).only
+        assert (np.diff(well.depth) > 0).all()
+        assert set(well.depth) <= set(np.concatenate(runs))
+        slack = 0.5 if min(map(len, runs)) == 1 else 0.05
+        assert_allclose(well.rt * 100, well.depth, rtol=0, atol=slack)
