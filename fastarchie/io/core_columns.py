@@ -209,7 +209,7 @@ def read_column(table: Table, name: str, column: Column) -> NDArray[Any]:
     if name in _POSITIVE:
         check_range(name, values, table.at)
     if unit is None:
-        return 1 / values if name in ("cw", "co") else values
+        return 1 / np.where(values > 0, values, np.nan) if name in ("cw", "co") else values
     return unit.standard(values)
 
 
