@@ -1,0 +1,45 @@
+"""The rows of the table in the manual: what is compared with what, and the aim."""
+
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """The ratio is the time of the fastest peer over ours, or for `at_most` ours over the peer's.
+
+    A contender of another case is written `case/contender`.
+    """
+
+    work: str
+    case: str
+    peers: tuple[str, ...]
+    aim: float | None
+    ours: str = "fastarchie"
+    at_most: bool = False
+
+
+ROWS = [
+    Row("Sw, a sample of 10M float64", "sw", ("NumPy",), 4),
+    Row("Sw, against the best-written peer", "sw", ("NumPy", "NumPy in logarithms", "numexpr"), 4),
+    Row("Sw, against the memory limit", "sw", ("memory/np.add",), 2, at_most=True),
+    Row("Sw in float32", "sw", ("fastarchie",), 1, ours="float32"),
+    Row("Sw with variable m", "variable m", ("NumPy", "NumPy in logarithms"), 2),
+    Row("Fleury's curve, inverted", "fleury", ("NumPy Newton",), 5),
+    Row("Simandoux", "simandoux", ("NumPy Newton",), 5),
+    Row("Waxman-Smits", "waxman-smits", ("NumPy Newton",), 5),
+    Row("Dual water", "dual-water", ("NumPy Newton",), 5),
+    Row("CAPE resample, against a loop", "cape", ("SciPy loop",), 300),
+    Row("CAPE resample, against a batch", "cape", ("batched NumPy",), 10),
+    Row("3D resample, against a loop", "3d", ("lstsq loop",), 150),
+    Row("3D resample, against a batch", "3d", ("batched NumPy",), 2),
+    Row("CAPE resample, two workers", "cape", ("fastarchie",), 1.8, ours="two workers"),
+    Row("3D resample, two workers", "3d", ("fastarchie",), 1.8, ours="two workers"),
+    Row("Parquet to Parquet, 200 wells × 50,000 rows", "parquet", ("Polars", "DuckDB", "dask.dataframe"), 1.3),
+    Row("Full run on one file of 10M rows, two workers", "one file", ("fastarchie",), None, ours="two workers"),
+    Row("Full run on 10,000 small wells, two workers", "small wells", ("fastarchie",), None, ours="two workers"),
+    Row("5M rows with 10,000 draws", "bands", ("plain",), 5, at_most=True),
+    Row("Reading a LAS file of 3 MB", "las", ("lasio",), 25),
+    Row("40 LAS files to a zone summary", "las folder", ("lasio and pandas",), 20),
+    Row("40 LAS files to a zone summary, two workers", "las folder", ("one worker",), None),
+    Row("`fastarchie --help`", "start", ("imports",), 0.7, ours="help", at_most=True),
+    Row("`fastarchie fit`, all methods, 10,000 resamples", "start", ("imports",), 5, ours="fit", at_most=True),
+]
