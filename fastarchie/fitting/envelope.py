@@ -35,6 +35,27 @@ def through(x: FloatArray, y: FloatArray, weights: FloatArray, slope: float | No
     return Edge(slope, intercept, math.sqrt(weights @ (y - intercept - slope * x) ** 2 / total), np.ones(x.size))
 
 
+def resistant(x: FloatArray, y: FloatArray, slope: float | None = None) -> Edge:
+    """The line through most of the samples, whatever a few washouts or spikes read."""
+    thin = slice(None, None, 1 + x.size // 300)
+    run, rise = x[thin, None] - x[thin], y[thin, None] - y[thin]
+    if slope is None and not (run > 0).any():
+        return through(x, y, np.ones(x.size))
+    first = float(np.median(rise[run > 0] / run[run > 0])) if slope is None else slope  # Theil and Sen's
+    intercept = float(np.median(y - first * x))
+    scatter = max(1.4826 * float(np.median(np.abs(y - first * x - intercept))), 1e-6)
+    return biweight(x, y, np.ones(x.size), Edge(first, intercept, scatter, np.ones(x.size)), slope)
+
+
+def biweight(x: FloatArray, y: FloatArray, weights: FloatArray, edge: Edge, slope: float | None = None) -> Edge:
+    """Move a line by Tukey's biweight, which ignores samples that are over six times its scatter away."""
+    for _ in range(8):
+        members = np.maximum(1 - (edge.residual(x, y) / (6 * edge.scatter)) ** 2, 0) ** 2
+        moved = through(x, y, weights * members, slope)
+        edge = Edge(moved.slope, moved.intercept, edge.scatter, members)
+    return edge
+
+
 def lower_edge(x: FloatArray, y: FloatArray, slope: float | None = None) -> Edge:
     """The line of the lowest band of samples.
 

@@ -81,17 +81,17 @@ class Estimates(Result):
 
 
 def _sheet(title: str, rows: Sequence[Estimate], caption: str) -> Sheet:
-    """A column for each value, or if that is too wide for a terminal, a line for each value that has an interval."""
+    """A column for each value. To fit a terminal, long remarks move below, and values with intervals get a line each."""
+    names, filled = list(dict.fromkeys(name for row in rows for name in row.values)), [r for r in rows if r.values]
+    plain = [name for name in names if all(name in row.values and name not in row.intervals for row in filled)]
     long = dict.fromkeys(row.remark for row in rows if len(row.remark) > _LONG_REMARK)
-    notes = {remark: f"note {k}" for k, remark in enumerate(long, 1)}
-    caption = " ".join([*(f"{mark.capitalize()}: {remark}." for remark, mark in notes.items()), caption]).strip()
-    names = list(dict.fromkeys(name for row in rows for name in row.values))
-    header, cells = _grid(rows, names, [], notes)
-    if sum(2 + max(map(len, column)) for column in zip(header, *cells, strict=True)) > _WIDTH:
-        filled = [row for row in rows if row.values]
-        plain = [name for name in names if all(name in row.values and name not in row.intervals for row in filled)]
-        header, cells = _grid(rows, plain, [name for name in names if name not in plain], notes)
-    return Sheet(title, header, cells, caption)
+    marks = {remark: f"note {k}" for k, remark in enumerate(long, 1)}
+    for across, notes in ((names, {}), (names, marks), (plain, {}), (plain, marks)):
+        header, cells = _grid(rows, across, [name for name in names if name not in across], notes)
+        if sum(2 + max(map(len, column)) for column in zip(header, *cells, strict=True)) <= _WIDTH:
+            break
+    below = [f"{mark.capitalize()}: {remark}." for remark, mark in notes.items()]
+    return Sheet(title, header, cells, " ".join([*below, caption]).strip())
 
 
 def _grid(

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..physics.arrays import FloatArray
-from .envelope import Edge, centre, lower_edge, through
-from .estimates import Resampled, block_count, correlation, with_resamples
+from .envelope import Edge, biweight, centre, lower_edge, resistant
+from .estimates import Resampled, block_count, correlation, remarks, with_resamples
 
 _ON_A_LINE, _FOR_AN_ENVELOPE = 10, 30
 """The fewest samples."""
 _M_RANGE, _N_RANGE = (1.1, 4.0), (1.2, 4.0)
-_WIDEST_M, _WIDEST_N = 1.0, 1.5
+_WIDEST_M, _WIDEST_N, _WIDEST_RATIO = 1.0, 1.5, 4.0
 _SCATTER = 0.3
 _HYDROCARBON = math.log(3)
 _BED = 5
@@ -28,7 +28,7 @@ class NoLineError(Exception):
 
 @dataclass(frozen=True)
 class Lines:
-    """`product` (R at φ = 1), `m`, and if found `n` and `buckles`; which samples hold water; and why n is lacking."""
+    """`product` (R at φ = 1), `m`, and if found `n` and `buckles`; which samples hold water; and doubts."""
 
     found: Resampled
     wet: NDArray[np.bool_]
@@ -42,22 +42,20 @@ class _Band:
     rows: NDArray[np.intp]
     edge: Edge
     refit: Callable[[FloatArray], Edge]
-    blocks: int
 
     @classmethod
     def through_all(cls, x: FloatArray, y: FloatArray, rows: Any, slope: float | None, what: str) -> "_Band":
         x, y = _enough(x[rows], _ON_A_LINE, what), y[rows]
-        edge = through(x, y, np.ones(x.size), slope)
+        edge = resistant(x, y, slope)
         _check_spread(edge, x, slope, what)
-        return cls(rows, edge, lambda w: through(x, y, w, slope), block_count(edge.residual(x, y)))
+        return cls(rows, edge, lambda w: biweight(x, y, w, edge, slope))
 
     @classmethod
     def lowest(cls, x: FloatArray, y: FloatArray, rows: Any, slope: float | None, what: str) -> "_Band":
         x, y = _enough(x[rows], _FOR_AN_ENVELOPE, what), y[rows]
         edge = lower_edge(x, y, slope)
         _check_spread(edge, x, slope, what)
-        blocks = block_count(edge.residual(x, y)[edge.members > 0.5])
-        return cls(rows, edge, lambda w: centre(x, y, w, edge, slope), blocks)
+        return cls(rows, edge, lambda w: centre(x, y, w, edge, slope))
 
     @property
     def on(self) -> NDArray[np.intp]:
@@ -98,14 +96,15 @@ def _envelope(x: FloatArray, y: FloatArray, slope: float | None) -> _Band:
     return band
 
 
-def _check_water(band: _Band, x: FloatArray, y: FloatArray, fixed: bool) -> None:
+def _check_water(band: _Band, x: FloatArray, y: FloatArray, fixed: bool, widest: float) -> None:
     m, on = -band.edge.slope, band.on
     if not fixed and not _M_RANGE[0] <= m <= _M_RANGE[1]:
-        cause = "hydrocarbon, clay or beds too thin for Rt flatten it" if m < _M_RANGE[0] else "Sw is not constant"
-        raise NoLineError(f"no clean water-bearing rock: the line would give m = {m:.2f}, as where {cause}")
-    if band.edge.scatter > _SCATTER:
-        raise NoLineError("no clean water-bearing rock: the resistivities do not lie along a line")
+        raise NoLineError(f"no clean water-bearing rock: the line would give m = {m:.2f}")
+    if band.edge.scatter > widest:
+        raise NoLineError("no clean water-bearing rock: the resistivities lie along no line")
     residual, order = band.edge.residual(x[on], y[on]), np.arange(on.size, dtype=float)
+    if not fixed:  # a free slope absorbs whatever part of a trend with depth goes with porosity
+        order -= np.polyval(np.polyfit(x[on], order, 1), x[on])
     if correlation(order, residual) < -0.6 and np.polyfit(order, residual, 1)[0] * on.size < -math.log(1.2):
         raise NoLineError("no water-bearing rock: the line still falls with depth, as in a transition zone")
 
@@ -119,7 +118,7 @@ def _irreducible(x: FloatArray, y: FloatArray, water: Edge) -> _Band:
     return band
 
 
-def _resampled(size: int, water: _Band, upper: _Band | None, options: tuple[int, int]) -> Resampled:
+def _resampled(x: FloatArray, y: FloatArray, water: _Band, upper: _Band | None, options: tuple[int, int]) -> Resampled:
     def estimate(weights: FloatArray) -> list[float]:
         line = water.refit(weights[water.rows])
         values = [np.exp(line.intercept), -line.slope]
@@ -129,9 +128,10 @@ def _resampled(size: int, water: _Band, upper: _Band | None, options: tuple[int,
         n = -top.slope - line.slope
         return [*values, n, np.exp((line.intercept + top.intercept) / n)]
 
-    bands, units = [water, upper] if upper else [water], np.zeros(size, np.intp)
-    for band in bands:
-        units[band.rows] = band.units(min(band.blocks for band in bands))
+    bands, units = [(water, y), (upper, -y)] if upper else [(water, y)], np.zeros(x.size, np.intp)
+    count = min(block_count(band.edge.residual(x[band.on], own[band.on])) for band, own in bands)
+    for band, _ in bands:
+        units[band.rows] = band.units(count)
     return with_resamples(estimate, ["product", "m", "n", "buckles"][: 2 * len(bands)], units, *options)
 
 
@@ -139,6 +139,14 @@ def _check_width(found: Resampled, name: str, widest: float) -> None:
     low, high = found.intervals().get(name, (0, 0))
     if high - low > widest:
         raise NoLineError(f"{name} is too uncertain to use ({low:.1f} to {high:.1f})")
+
+
+def _check_water_width(found: Resampled, fixed: bool) -> None:
+    """With m free, the product is an extrapolation to φ = 1, and its own interval says little."""
+    _check_width(found, "m", _WIDEST_M)
+    low, high = found.intervals(["product"]).get("product", (1, 1))
+    if fixed and high > _WIDEST_RATIO * low:
+        raise NoLineError(f"the line's level is uncertain by a factor of {high / low:.0f}")
 
 
 def fit_lines(
@@ -150,16 +158,18 @@ def fit_lines(
         water = _envelope(x, y, slope)
     else:
         water = _Band.through_all(x, y, np.flatnonzero(named), slope, "clean samples in water")
-    _check_water(water, x, y, m is not None)
-    wet, remark = np.isin(np.arange(x.size), water.on), ""
+    # With both the water and m stated, only a level is left to find, and that bears more scatter.
+    _check_water(water, x, y, m is not None, _SCATTER if m is None or named is None else 2 * _SCATTER)
+    wet, scatter = np.isin(np.arange(x.size), water.on), water.edge.scatter
+    remark = f"a poor line, with a scatter of {math.expm1(scatter):.0%}" if scatter > _SCATTER else ""
     if with_n:
         try:
-            found = _resampled(x.size, water, _irreducible(x, y, water.edge), options)
-            _check_width(found, "m", _WIDEST_M)
+            found = _resampled(x, y, water, _irreducible(x, y, water.edge), options)
+            _check_water_width(found, m is not None)
             _check_width(found, "n", _WIDEST_N)
-            return Lines(found, wet)
+            return Lines(found, wet, remark)
         except NoLineError as reason:
-            remark = f"no n: {reason}"
-    found = _resampled(x.size, water, None, options)
-    _check_width(found, "m", _WIDEST_M)
+            remark = remarks(remark, f"no n: {reason}")
+    found = _resampled(x, y, water, None, options)
+    _check_water_width(found, m is not None)
     return Lines(found, wet, remark)

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+import fastarchie as fa
+from fastarchie import synthetic
+from fastarchie.fitting.cementation import LINES
+from fastarchie.fitting.stress import PERMEABILITY, POROSITY
+from tests.fitting.special import holds, one, table
+
+PHI, K = np.linspace(0.1, 0.3, 6), np.geomspace(1, 500, 6)
+
+
+def two_pressures(**columns):
+    return table(plug=list("ABCDEF") * 2, pressure=np.repeat([1, 250], 6), **columns)
+
+
+def test_fleurys_laws_come_back_from_expelled_volumes():
+    expelled = np.append(0 * PHI, 50 * (PHI - (0.954 * PHI + 0.00484)))
+    volumes = {"pore volume": np.tile(50 * PHI, 2), "bulk volume": 50.0, "expelled": expelled}
+    fit = fa.fit_stress(two_pressures(permeability=np.append(K, 0.948 * K**0.958), **volumes), resamples=0)
+    assert (one(fit, POROSITY)["slope"], one(fit, POROSITY)["intercept"]) == pytest.approx((0.954, 0.00484))
+    assert (one(fit, PERMEABILITY)["factor"], one(fit, PERMEABILITY)["exponent"]) == pytest.approx((0.948, 0.958))
+
+
+def test_intervals_hold_the_laws_of_noisy_plugs(tmp_path):
+    held = []
+    for seed in range(10):
+        synthetic.write_laboratory(tmp_path, seed=seed)
+        fit = fa.fit_stress(tmp_path / "synthetic-stress.csv", resamples=100)
+        held += holds(one(fit, POROSITY, pressure="300"), slope=0.95, intercept=0.002)
+        held += holds(one(fit, PERMEABILITY, pressure="300"), factor=0.9, exponent=0.96)
+        held += holds(one(fit, LINES, **{"pressure": "300", "a is": "free"}), a=0.85, m=2.15)
+    assert np.mean(held) >= 0.88
+
+
+def test_real_sandstones_give_the_reference_lines(data):
+    with pytest.warns(fa.DataWarning, match="Porosity does not change"):
+        fit = fa.fit_stress(data / "core/sandstones-63.csv", pressure=60, resamples=0)
+    for pressure, expected in (("8", (2.8980, 1.4191, 1.8743)), ("60", (2.2017, 1.6542, 1.9919))):
+        free, fixed = (one(fit, LINES, **{"pressure": pressure, "a is": kind}) for kind in ("free", "1"))
+        assert (free["a"], free["m"], fixed["m"]) == pytest.approx(expected, abs=5e-5)
+    assert fa.Model.from_bootstrap(fit).to_dict()["parameters"] == pytest.approx({"a": 2.2017, "m": 1.6542}, abs=5e-5)
+
+
+def test_a_model_needs_a_pressure_that_was_measured():
+    source = two_pressures(phi=np.tile(PHI, 2), F=np.append(PHI**-2, PHI**-2.1))
+    with pytest.raises(fa.InputError, match=r"--pressure.*1, 250"):
+        fa.Model.from_bootstrap(fa.fit_stress(source, resamples=0))
+    with pytest.raises(fa.InputError, match=r"pressure of 200.*1, 250"):
+        fa.fit_stress(source, pressure=200)
+
+
+def test_a_table_in_which_nothing_changes_is_refused():
+    with pytest.raises(fa.InputError, match="too few points"):
+        fa.fit_stress(two_pressures(phi=np.tile(PHI, 2)))
