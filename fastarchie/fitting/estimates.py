@@ -81,7 +81,7 @@ class Estimates(Result):
 
 
 def _sheet(title: str, rows: Sequence[Estimate], caption: str) -> Sheet:
-    """A column for each value. To fit a terminal, long remarks move below, and values with intervals get a line each."""
+    """A column for each value. To fit a terminal, long remarks move below and values get a line each."""
     names, filled = list(dict.fromkeys(name for row in rows for name in row.values)), [r for r in rows if r.values]
     plain = [name for name in names if all(name in row.values and name not in row.intervals for row in filled)]
     long = dict.fromkeys(row.remark for row in rows if len(row.remark) > _LONG_REMARK)

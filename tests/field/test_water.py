@@ -9,12 +9,13 @@ HOT = {"temperature": "150 F"}
 
 
 def las(folder, header=""):
-    """Shale, a water sand with Rw = 0.05, shale, an oil sand and shale. The SP deflects by −80 mV on a drifting base."""
+    """Shale, a water sand with Rw = 0.05, shale, an oil sand and shale. SP is −80 mV on a drifting base."""
     bed = np.arange(1000) // 200
     sand, depth = bed % 2 == 1, 1000 + 0.25 * np.arange(1000)
     rt = np.where(sand, np.where(bed == 1, 1.25, 20), 2)
     columns = [depth, rt, 0.2 + 0 * depth, np.where(sand, 20, 120), 0.05 * depth - 80 * sand, np.where(sand, 7.5, 2)]
-    text = "~V\nVERS. 2.0:\nWRAP. NO:\n~W\nWELL. W-1:\n~C\nDEPT.M :\nRT.OHMM :\nPHIE.V/V :\nGR.GAPI :\nSP.MV :\nRXO.OHMM :\n"
+    text = "~V\nVERS. 2.0:\nWRAP. NO:\n~W\nWELL. W-1:\n"
+    text += "~C\nDEPT.M :\nRT.OHMM :\nPHIE.V/V :\nGR.GAPI :\nSP.MV :\nRXO.OHMM :\n"
     np.savetxt(folder / "w.las", np.column_stack(columns), "%.4f", header=f"{text}~P\n{header}\n~A", comments="")
     (folder / "tops.csv").write_text("well,zone,depth (m)\nW-1,Wet,1000\nW-1,Oily,1125\n")
     return fa.ingest([folder / "w.las"], folder / "field", tops=folder / "tops.csv").path

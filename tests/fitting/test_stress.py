@@ -53,3 +53,9 @@ def test_a_model_needs_a_pressure_that_was_measured():
 def test_a_table_in_which_nothing_changes_is_refused():
     with pytest.raises(fa.InputError, match="too few points"):
         fa.fit_stress(two_pressures(phi=np.tile(PHI, 2)))
+
+
+def test_raw_readings_give_the_rock_that_they_were_made_from(tmp_path):
+    synthetic.write_laboratory(tmp_path)
+    fit = fa.fit(fa.read_core(tmp_path / "synthetic-readings.csv", temperature="25 C"), "3d")
+    assert (fit.a, fit.m, fit.n) == pytest.approx((0.85, 2.05, 2.15), abs=0.02)
