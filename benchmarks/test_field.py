@@ -39,7 +39,8 @@ def by_polars(field, out):
 
 def by_duckdb(field, out):
     sw = f"pow({A * RW} / (pow(phi, {M}) * rt), {1 / N})"
-    query = f"SELECT well, depth, CASE WHEN s > 1 THEN 1 ELSE s END AS sw FROM (SELECT *, {sw} AS s FROM '{field}/*.parquet')"
+    source = f"(SELECT *, {sw} AS s FROM '{field}/*.parquet')"
+    query = f"SELECT well, depth, CASE WHEN s > 1 THEN 1 ELSE s END AS sw FROM {source}"
     duckdb.sql(f"SET preserve_insertion_order = false; COPY ({query}) TO '{out}/sw.parquet' (COMPRESSION lz4)")
 
 
@@ -53,7 +54,7 @@ CONTENDERS = {"fastarchie": by_fastarchie, "Polars": by_polars, "DuckDB": by_duc
 
 
 def total_sw(out):
-    return lambda _: duckdb.sql(f"SELECT sum(sw), count(sw), count(DISTINCT well) FROM '{out}/**/*.parquet'").fetchone()
+    return lambda _: duckdb.sql(f"SELECT sum(sw), count(sw), count(DISTINCT well) FROM '{out}/**/*.parquet'").fetchall()
 
 
 @pytest.mark.parametrize("contender", CONTENDERS)

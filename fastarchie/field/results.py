@@ -1,6 +1,8 @@
 """A results folder: its summary tables and its record of the run, written and read back."""
 
 import csv
+import functools
+import itertools
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -8,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -51,13 +54,11 @@ class Results(Result):
         name = well if well in wells else next((own for own in wells if same_well(own, well)), None)
         if name is None:
             raise InputError(f'{self.path} has no well "{well}". {suggestion(well, wells)}')
-        tables = []
-        for path in (self.path / "samples" / Path(part).name for part in wells[name]["parts"]):
-            arrow.read_footer(path)
-            table = pq.ParquetFile(path).read()
-            codes, labels = arrow.to_codes(table["well"])
-            tables.append(table.filter(arrow.to_arrow(codes == labels.index(name))))
-        return pa.concat_tables(tables, promote_options="default").sort_by("depth")
+        paths = [self.path / "samples" / Path(part).name for part in wells[name]["parts"]]
+        parts = [_wells_of_part(path, path.stat().st_mtime_ns) for path in paths if path.exists()]
+        if len(parts) < len(paths) or not all(name in part for part in parts):
+            raise InputError(f"{self.path} has lost samples of well {name}. Run sw again.")
+        return pa.concat_tables([t for part in parts for t in part[name]], promote_options="default").sort_by("depth")
 
     def _records(self) -> list[Record]:
         return list(self.summary)
@@ -97,6 +98,21 @@ class Results(Result):
         sheets += [self._zone_sheet()] if self.zones and len(self.run["wells"]) > 1 else []
         sheets += [self._tornado_sheet()] if len({row["driver"] for row in self.tornado}) > 1 else []
         return [*sheets, self._flag_sheet()]
+
+
+@functools.lru_cache(maxsize=1)
+def _wells_of_part(path: Path, _modified: int) -> dict[str | None, list[pa.Table]]:
+    """A part may hold thousands of wells, which tend to be asked for in turn, so the last one read is kept."""
+    arrow.read_footer(path)
+    try:
+        table = pq.ParquetFile(path).read()
+    except (OSError, pa.ArrowException) as error:
+        raise arrow.unreadable(path, error) from None
+    codes, labels = arrow.to_codes(table["well"])
+    wells: dict[str | None, list[pa.Table]] = {}
+    for start, stop in itertools.pairwise([0, *(np.flatnonzero(np.diff(codes)) + 1).tolist(), codes.size]):
+        wells.setdefault(labels[codes[start]], []).append(table.slice(start, stop - start))
+    return wells
 
 
 def _pay_sheet(title: str, records: Sequence[Record], first: str, shown: Sequence[str]) -> Sheet:

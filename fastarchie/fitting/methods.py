@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from numpy.typing import NDArray
 
 from ..errors import InputError, counted, suggestion
 from ..kernels import cape, regression
@@ -113,6 +114,20 @@ def _saturation(core: CoreData, a: float | None) -> Problem:
     return Problem(_moments(core, x, z, 1.0, np.log(core.sw), a is None), mapping)
 
 
+def _series(runs: NDArray[np.intp], z: FloatArray, sw: FloatArray, fitted: FloatArray) -> FloatArray:
+    """The power series of each long run, as `kernels.cape` describes them."""
+    lengths = np.diff(runs, append=z.size)
+    long = lengths >= cape.LONG_RUN
+    low, high = np.minimum.reduceat(z, runs), np.maximum.reduceat(z, runs)
+    t = z - np.repeat((low + high) / 2, lengths)
+    columns = [((low + high) / 2)[long], ((high - low) / 2)[long], np.add.reduceat(sw * sw, runs)[long]]
+    for term in (sw * fitted, fitted * fitted):
+        for k in range(1, cape.TERMS + 1):
+            columns.append(np.add.reduceat(term, runs)[long])
+            term = term * t / k
+    return np.column_stack(columns)
+
+
 def _cape(core: CoreData, a: float | None) -> Problem:
     x, z, mapping = _log_linear(core, a)
     order = np.lexsort((x, core._codes))
@@ -128,7 +143,8 @@ def _cape(core: CoreData, a: float | None) -> Problem:
             residual = core.sw - fitted
             moments = _moments(core, x, z, fitted * (fitted - residual), residual * fitted, a is None)
             moments = np.column_stack([moments, core._sum(residual**2)])
-        return _CapeProblem(moments, mapping, rows, float(a is None), origin, float(reach))
+            series = _series(runs, z[order], core.sw[order], fitted[order])
+        return _CapeProblem(moments, mapping, (*rows, series), float(a is None), origin, float(reach))
 
     # The identity mapping returns the coefficients themselves. Resamples then start from the best fit.
     start = replace(_saturation(core, a), mapping=np.eye(4)).best()[:3]

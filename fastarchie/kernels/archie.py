@@ -21,9 +21,15 @@ def settle(sw: Any, rt: Any, phi: Any, usable: Any, ceiling: float) -> Any:
 
 
 @helper
-def _archie(rt: Any, phi: Any, arw: Any, m: Any, n: Any, ceiling: float) -> Any:
-    sw = exp((log(arw / rt) - m * log(phi)) * (1.0 / n))
-    return settle(sw, rt, phi, positive(arw) & positive(m) & positive(n), ceiling)
+def over_arw(rt: Any, arws: Any, start: int) -> Any:
+    """Rt over a curve of a·Rw. A constant one is left to `log_arw`, which spares a division for each sample."""
+    return rt if arws.size == 1 else rt / load(arws, start)
+
+
+@helper
+def log_arw(arws: Any) -> Any:
+    """The part of ln(a·Rw) that `over_arw` leaves."""
+    return log(spread(arws[0])) if arws.size == 1 else spread(arws.dtype.type(0.0))
 
 
 @kernel
@@ -32,19 +38,22 @@ def archie(rts: Any, phis: Any, arws: Any, ms: Any, ns: Any, ceiling: float, out
 
     A vector of ordinary samples skips the special cases of log, exp and `settle`, and gets the same bits.
     """
-    constant = arws.size == ms.size == ns.size == 1 and arws[0] > 0.0 and ms[0] > 0.0 and 0.0 < ns[0] < np.inf
-    arw, m, inverse = spread(arws[0]), spread(ms[0]), 1.0 / spread(ns[0])
-    tiny, huge, reach = limits(arw)
+    shift, m, inverse = log_arw(arws), spread(ms[0]), 1.0 / spread(ns[0])
+    tiny, huge, reach = limits(m)
+    constant = arws.size == ms.size == ns.size == 1 and ms[0] > 0.0 and 0.0 < ns[0] < np.inf
     for i in range(0, out.size, WIDTH):
         rt, phi = load(rts, i), load(phis, i)
-        ordinary = (phi >= tiny) & (phi <= 1.0)
+        ordinary, ratio = (phi >= tiny) & (phi <= 1.0), rt
         if not constant:
-            arw, m, inverse = load(arws, i), load(ms, i), 1.0 / load(ns, i)
-            ordinary &= (arw > 0.0) & (m > 0.0) & (inverse > 0.0)
-        ratio = arw / rt
-        exponent = (log_normal(ratio) - m * log_normal(phi)) * inverse
+            m, ratio = load(ms, i), over_arw(rt, arws, i)
+            if ns.size > 1:
+                inverse = 1.0 / load(ns, i)
+            ordinary &= (rt > 0.0) & (m > 0.0) & (inverse > 0.0)
+        exponent = (shift - log_normal(ratio) - m * log_normal(phi)) * inverse
         if count(ordinary & (ratio >= tiny) & (ratio <= huge) & (abs(exponent) <= reach)) == WIDTH:
             sw = exp_normal(exponent)
             store(out, i, where(sw > ceiling, ceiling, sw))
         else:
-            store(out, i, _archie(rt, phi, load(arws, i), load(ms, i), load(ns, i), ceiling))
+            sw = exp((shift - log(ratio) - m * log(phi)) * inverse)
+            usable = positive(load(arws, i)) & positive(m) & positive(load(ns, i))
+            store(out, i, settle(sw, rt, phi, usable, ceiling))

@@ -29,7 +29,8 @@ class _Cache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            compiled = super().load_overload(sig, target_context)
+            # Numba's own method first loads its whole compiler, and SciPy with it, which cached code does not need.
+            compiled = self._load_overload(sig, target_context)
         except Exception:  # A damaged cache file can raise anything; compiling again is always right.
             compiled = None
             with contextlib.suppress(OSError):

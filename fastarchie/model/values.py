@@ -57,9 +57,16 @@ class Curve(Value):
 
     name: str
     quantity: str = ""
+    any_unit: bool = False
+    """Whether it may be of another quantity, and is then taken as it is."""
 
     def evaluate(self, source: Source) -> FloatArray:
-        return source.curve(self.name, self.quantity)
+        try:
+            return source.curve(self.name, self.quantity)
+        except InputError:
+            if not self.any_unit:
+                raise
+        return source.curve(self.name, "")
 
 
 @dataclass(frozen=True)
@@ -217,7 +224,9 @@ def _relation(raw: Mapping[str, Any], parameter: str) -> Related:
             arguments[key] = Percentile(getattr(arguments[main], "name", main), percent)
         else:
             inner = "vsh" if key == "vsh" else "phi" if quantity == "fraction" else parameter
-            arguments[key] = _parse(item, key, quantity, inner)
+            arguments[key] = value = _parse(item, key, quantity, inner)
+            if key == "curve" and isinstance(value, Curve):
+                arguments[key] = Curve(value.name, PARAMETERS[parameter].quantity, any_unit=True)
     _check_constants(name, {key: v.number for key, v in arguments.items() if isinstance(v, Constant)})
     return Related(name, tuple(arguments.items()))
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..kernels import archie, implicit
 from .arrays import FloatArray, elementwise
@@ -28,17 +29,13 @@ def _common(v: Values) -> list[FloatArray]:
     return [v["rt"], v["phi"], v["arw"], v["m"], v["n"]]
 
 
-def _within(values: FloatArray, low: float, high: float = np.inf) -> FloatArray:
-    return np.where((values >= low) & (values <= high), values, np.nan)
-
-
 def _above_zero(values: FloatArray) -> FloatArray:
     return np.where(values > 0, values, np.nan)
 
 
-def _implicit(form: int, v: Values, k: FloatArray, ceiling: float) -> FloatArray:
-    inputs = [*_common(v), np.asarray(k), v.get("n2", np.zeros(()))]
-    return elementwise(functools.partial(implicit.implicit, form), inputs, ceiling)
+def _implicit(form: int, v: Values, clay: FloatArray, scale: ArrayLike, most: float, ceiling: float) -> FloatArray:
+    inputs = [*_common(v), clay, np.asarray(scale), v.get("n2", np.zeros(()))]
+    return elementwise(functools.partial(implicit.implicit, form), inputs, most, ceiling)
 
 
 def _archie(v: Values, ceiling: float) -> FloatArray:
@@ -46,7 +43,7 @@ def _archie(v: Values, ceiling: float) -> FloatArray:
 
 
 def _simandoux(v: Values, ceiling: float) -> FloatArray:
-    return _implicit(implicit.SIMANDOUX, v, _within(v["vsh"], 0, 1) / _above_zero(v["rsh"]), ceiling)
+    return _implicit(implicit.SIMANDOUX, v, v["vsh"], 1 / _above_zero(v["rsh"]), 1.0, ceiling)
 
 
 def _modified_simandoux(v: Values, ceiling: float) -> FloatArray:
@@ -58,15 +55,15 @@ def _indonesia(v: Values, ceiling: float) -> FloatArray:
 
 
 def _waxman_smits(v: Values, ceiling: float) -> FloatArray:
-    return _implicit(implicit.EXCESS, v, _within(v["qv"], 0) * (_within(v["b"], 0) * v["rw"]), ceiling)
+    return _implicit(implicit.EXCESS, v, v["qv"], np.where(v["b"] >= 0, v["b"] * v["rw"], np.nan), np.inf, ceiling)
 
 
 def _dual_water(v: Values, ceiling: float) -> FloatArray:
-    return _implicit(implicit.EXCESS, v, _within(v["swb"], 0, 1) * (v["rw"] / _above_zero(v["rwb"]) - 1), ceiling)
+    return _implicit(implicit.EXCESS, v, v["swb"], v["rw"] / _above_zero(v["rwb"]) - 1, 1.0, ceiling)
 
 
 def _curved(v: Values, ceiling: float) -> FloatArray:
-    return _implicit(implicit.CURVED, v, v["c"], ceiling)
+    return _implicit(implicit.CURVED, v, v["c"], 1.0, np.inf, ceiling)
 
 
 EQUATIONS = {

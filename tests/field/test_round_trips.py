@@ -115,3 +115,10 @@ def test_rules_can_choose_by_a_rock_type_from_permeability(tmp_path):
     }
     got, _ = interpret(tmp_path, logs(A * RW / PHI**M / SW ** np.where(k < 1, 3, N), K=k), model)
     np.testing.assert_allclose(got.sw, SW)
+
+
+def test_a_calibrated_porosity_is_first_converted_from_its_unit(tmp_path):
+    frame = logs(RW / SAND, **{"XP (%)": (PHI - 0.01) / 0.9 * 100, "RHO (g/cc)": 2.65 - 1.65 * PHI}).drop(columns="phi")
+    for curve, slope, intercept in (("XP", 0.9, 0.01), ("RHO", -1 / 1.65, 2.65 / 1.65)):
+        phi = {"relation": "linear", "curve": curve, "slope": slope, "intercept": intercept}
+        np.testing.assert_allclose(interpret(tmp_path, frame, BASE | {"phi": phi})[0].sw, SW)
