@@ -41,7 +41,7 @@ def write_field(folder, wells, rows):
     return field
 
 
-def write_las_files(folder, wells, rows=12_500):
+def write_las_files(folder, wells, rows=17_000):
     """LAS files of about 3 MB, with 16 curves, and their tops."""
     tops = ["well,zone,depth"]
     for k in range(wells):

@@ -28,6 +28,11 @@ def _bundle(function: Callable[[Any], T], jobs: Sequence[Any]) -> list[T]:
     return [function(job) for job in jobs]
 
 
+def _counted(results: list[T], advance: Callable[[int], None]) -> list[T]:
+    advance(len(results))
+    return results
+
+
 def _follow(parent: int) -> None:
     """End this worker process when its parent ends, so that a killed run writes nothing more."""
 
@@ -50,19 +55,28 @@ class Pool:
     _executors: dict[bool, Executor] = field(default_factory=dict)
 
     def map(
-        self, function: Callable[[Any], T], jobs: Sequence[Any], label: str | None = None, wells: int = 0
+        self,
+        function: Callable[[Any], T],
+        jobs: Sequence[Any],
+        label: str | None = None,
+        *,
+        wells: int = 0,
+        brief: bool = False,
     ) -> list[T]:
         """`function` of each job, in order. `wells` is how many the jobs hold, if that is more than one each.
 
-        Many small jobs are bundled, since a task has a cost of its own.
+        Many small jobs are bundled, since a task has a cost of its own. `brief` jobs are mostly Python, which threads
+        would only slow down.
         """
-        size = max(1, len(jobs) // (self.workers * _TASKS_PER_WORKER))
+        size, many = max(1, len(jobs) // (self.workers * _TASKS_PER_WORKER)), max(len(jobs), wells) >= _MANY
         tasks = [functools.partial(_bundle, function, jobs[i : i + size]) for i in range(0, len(jobs), size)]
         with track(label if self.progress else None, len(jobs)) as advance:
             if self.client is not None:
                 bundles = self._on_cluster(tasks, advance)
+            elif self.workers == 1 or len(tasks) <= 1 or (brief and not many):
+                bundles = [_counted(task(), advance) for task in tasks]
             else:
-                bundles = self._here(tasks, advance, processes=max(len(jobs), wells) >= _MANY)
+                bundles = self._here(tasks, advance, processes=many)
             return [result for bundle in bundles for result in bundle]
 
     def close(self) -> None:
@@ -84,12 +98,6 @@ class Pool:
     def _here(
         self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None], processes: bool
     ) -> Sequence[Any]:
-        if self.workers == 1 or len(tasks) <= 1:
-            results = []
-            for task in tasks:
-                results.append(task())
-                advance(len(results[-1]))
-            return results
         from dask.local import get_async
 
         graph = {("fastarchie", i): (task,) for i, task in enumerate(tasks)}

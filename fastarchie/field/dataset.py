@@ -1,7 +1,6 @@
 """Parquet files of samples, whoever wrote them: what each holds, and how the work on it is cut up."""
 
 import functools
-import itertools
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -130,6 +129,21 @@ def _foreign_layout(schema: pa.Schema, texts: frozenset[str]) -> Layout:
     return Layout(tuple(schema.names), texts, aliases, found)
 
 
+def _layout(schema: pa.Schema, details: Mapping[str, Any]) -> Layout:
+    names = schema.names
+    texts = frozenset(name for name, kind in zip(names, schema.types, strict=True) if not arrow.is_numeric(kind))
+    if "units" not in details:
+        return _foreign_layout(schema, texts)
+    pairs = (tuple(details.get(name, {}).items()) for name in ("aliases", "units"))
+    return _shared_layout(tuple(details.get("columns", names)), texts, *pairs)
+
+
+@functools.lru_cache(maxsize=256)
+def _shared_layout(columns: tuple[str, ...], texts: frozenset[str], aliases: Any, units: Any) -> Layout:
+    """Most wells of a field have one layout, whose look-ups they can share."""
+    return Layout(columns, texts, dict(aliases), dict(units))
+
+
 def describe(job: tuple[Path, str]) -> File:
     """A file's description, from its footer alone."""
     path, name = job
@@ -139,13 +153,7 @@ def describe(job: tuple[Path, str]) -> File:
     except (InputError, OSError) as error:
         return File(path, name, error=str(error))
     groups = tuple(footer.row_group(k).num_rows for k in range(footer.num_row_groups))
-    schema = footer.schema.to_arrow_schema()
-    texts = frozenset(column.name for column in schema if not arrow.is_numeric(column.type))
-    if "units" in details:
-        columns = tuple(details.get("columns", schema.names))
-        layout = Layout(columns, texts, details.get("aliases", {}), details["units"])
-    else:
-        layout = _foreign_layout(schema, texts)
+    layout = _layout(footer.schema.to_arrow_schema(), details)
     pairs = [unquote(part).split("=", 1) for part in Path(name).parts[:-1] if "=" in part]
     return File(path, name, (status.st_size, status.st_mtime_ns), groups, layout, details, dict(pairs))
 
@@ -168,8 +176,7 @@ def parquet_files(source: PathLike | Iterable[PathLike]) -> dict[Path, str] | No
             inside = {file: file.name for file in find_files(path)}
         else:
             folder = path / "samples" if is_ours(path, "results") else path
-            inside = {Path(top, name): "" for top, name in _walk(folder)}
-            inside = {file: file.relative_to(folder).as_posix() for file in inside}
+            inside = {folder / name: name for name in _walk(folder)}
         own = {file: name for file, name in inside.items() if _is_parquet(file)}
         if not own or any(file.suffix.lower() in (".las", ".dlis") for file in inside):
             return None
@@ -180,11 +187,12 @@ def parquet_files(source: PathLike | Iterable[PathLike]) -> dict[Path, str] | No
     return {path.absolute(): name for path, name in found.items()} or None
 
 
-def _walk(folder: Path) -> Iterable[tuple[str, str]]:
+def _walk(folder: Path) -> Iterable[str]:
     """The files below a folder, but for hidden ones and results that fastarchie wrote there."""
     for top, folders, names in os.walk(folder):
         folders[:] = sorted(f for f in folders if not f.startswith((".", "_")) and not is_ours(Path(top, f), "results"))
-        yield from zip(itertools.repeat(top), sorted(name for name in names if not name.startswith((".", "_meta"))))
+        within = "".join(f"{part}/" for part in Path(top).relative_to(folder).parts)
+        yield from (within + name for name in sorted(names) if not name.startswith((".", "_meta", "_common_meta")))
 
 
 def open_dataset(source: PathLike | Iterable[PathLike], pool: Pool | None = None) -> list[File]:
@@ -192,4 +200,4 @@ def open_dataset(source: PathLike | Iterable[PathLike], pool: Pool | None = None
     files = parquet_files(source)
     if files is None:
         raise InputError(f"{source} is not a field. Make one from log files with ingest.")
-    return (pool or Pool(1)).map(describe, list(files.items()))
+    return (pool or Pool(1)).map(describe, list(files.items()), brief=True)

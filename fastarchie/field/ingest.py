@@ -176,7 +176,8 @@ class _Steps:
             for w in wells
         ]
         ready: dict[Well, Ready] = {}
-        for well, result in zip(wells, self.pool.map(prepare, jobs, "Joining runs"), strict=True):
+        lone = all(len(well.runs) == 1 and well.runs[0].log.value is not None for well in wells)
+        for well, result in zip(wells, self.pool.map(prepare, jobs, "Joining runs", brief=lone), strict=True):
             if isinstance(result, Ready):
                 ready[well] = result
                 self.notes += result.notes

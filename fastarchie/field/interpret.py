@@ -123,9 +123,9 @@ def _interpret_class(
     segment: Segment, values: Evaluation, size: int, plan: Plan, h: FloatArray | None, outcome: Outcome
 ) -> dict[str, Any]:
     solved, flag = _solve(segment, values, size)
-    kinds = np.bincount(flag) if flag.any() else np.zeros(0)
-    for value in np.flatnonzero(kinds):
-        outcome.flags.update({name: int(kinds[value]) for bit, (name, _) in curves.FLAGS.items() if bit & value})
+    present = int(np.bitwise_or.reduce(flag))
+    for bit, (name, _) in curves.FLAGS.items():
+        outcome.flags[name] += int(np.count_nonzero(flag & bit)) if present & bit else 0
     columns = _inputs(values, plan.outputs) if solved is None else _curves(solved, plan.outputs)
     columns["flag"] = flag
     settings, percentiles = values.settings, any(name in BANDS for name in plan.outputs)

@@ -7,6 +7,7 @@ stopped, or a run with a few changes, picks up what still holds by reading foote
 import collections
 import contextlib
 import dataclasses
+import functools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -91,11 +92,16 @@ def write_part(job: PartJob) -> Receipt:
             temporary.unlink(missing_ok=True)
         if tally.wells:
             tally.save_draws(draws_path(job.results, fingerprint), job.staging)
-            # From here the folder holds a mixture of two runs, so nothing may claim to sum it up.
-            for name in SUMMARIES:
-                (job.results / name).unlink(missing_ok=True)
-            target.parent.mkdir(exist_ok=True)
+            _begin_writing(job.results, job.staging)
     return tally.receipt() | {"part": job.name}
+
+
+@functools.lru_cache(maxsize=8)
+def _begin_writing(results: Path, _run: Path) -> None:
+    """Once for each run: from here the folder holds a mixture of two runs, so nothing may claim to sum it up."""
+    for name in SUMMARIES:
+        (results / name).unlink(missing_ok=True)
+    (results / "samples").mkdir(exist_ok=True)
 
 
 def _earlier(target: Path, fingerprint: str, results: Path) -> Receipt | None:

@@ -118,7 +118,7 @@ class _Run:
         percentiles = {(part.curve, part.percent) for part in parts if isinstance(part, Percentile)}
         seams = find_seams(pieces, sorted(percentiles), self.pool, depths=summary)
         jobs = [PartJob(piece, own, plan, self.folder, self.staging) for piece, own in zip(pieces, seams, strict=True)]
-        receipts = self.pool.map(write_part, jobs, "Computing Sw", sum(map(len, seams)))
+        receipts = self.pool.map(write_part, jobs, "Computing Sw", wells=sum(map(len, seams)))
         for receipt in receipts:
             self.failed |= receipt["failed"]
         again = [k for k, receipt in enumerate(receipts) if self.failed.keys() & receipt["wells"].keys()]

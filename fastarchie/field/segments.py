@@ -1,5 +1,6 @@
 """Reading a piece of a file as segments: consecutive samples of one well, whose columns load on first use."""
 
+import contextlib
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -211,11 +212,12 @@ def segments(piece: Piece, limit: int = CHUNK) -> Iterator[Segment]:
     file = piece.file
     texts = [name for name in file.layout.columns if name in file.layout.texts]
     options: Mapping[str, Any] = {"buffer_size": 1 << 20} if max(file.groups, default=0) > _STREAMED else {}
-    try:
-        reader = pq.ParquetFile(file.path, read_dictionary=texts, pre_buffer=False, **options)
-    except (OSError, KeyError, pa.ArrowException) as error:
-        raise arrow.unreadable(file.path, error) from None
-    with reader:
+    with contextlib.ExitStack() as stack:
+        try:
+            source = stack.enter_context(pa.OSFile(str(file.path)))
+            reader = pq.ParquetFile(source, read_dictionary=texts, pre_buffer=False, **options)
+        except (OSError, KeyError, pa.ArrowException) as error:
+            raise arrow.unreadable(file.path, error) from None
         for chunk in _chunks(piece, reader, limit):
             yield from _split(chunk)
 

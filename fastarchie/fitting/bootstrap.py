@@ -20,7 +20,7 @@ from .methods import Problem, determined
 NAMES = ("a", "m", "n")
 MIN_PLUGS = 3
 _MANY_FAILED = 0.05
-_JOB = 1 << 14
+_JOB = 1 << 13
 
 
 @dataclass(frozen=True, repr=False, eq=False)

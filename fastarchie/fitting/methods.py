@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from numpy.typing import NDArray
 
 from ..errors import InputError, counted, suggestion
 from ..kernels import cape, regression

@@ -1,6 +1,7 @@
 """Between NumPy and Arrow without copies, NaN standing for null, and how fastarchie writes Parquet."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,11 @@ def to_arrow(values: NDArray[Any]) -> pa.Array:
         valid = _bits(values == values)
     data = pa.py_buffer(np.ascontiguousarray(values))
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, [valid, data])
+
+
+def pooled(shape: tuple[int, ...], dtype: Any = np.float64) -> NDArray[Any]:
+    """An empty array from Arrow's pool, which reuses memory. Fresh pages cost as much as scanning a file into them."""
+    return np.frombuffer(pa.allocate_buffer(math.prod(shape) * np.dtype(dtype).itemsize), dtype).reshape(shape)
 
 
 def _bits(mask: NDArray[np.bool_]) -> pa.Buffer:
@@ -106,8 +112,10 @@ class Writer:
     def __init__(self, path: Path, schema: pa.Schema) -> None:
         floats = [field.name for field in schema if pa.types.is_floating(field.type)]
         others = [name for name in schema.names if name not in set(floats)]
+        # Given a path, Arrow first asks what kind of file system it is, which costs more than a small well's rows.
+        self._file = pa.OSFile(str(path), "wb")
         self._writer = pq.ParquetWriter(
-            path,
+            self._file,
             schema,
             compression="lz4",
             use_dictionary=others,
@@ -121,7 +129,8 @@ class Writer:
         return self
 
     def __exit__(self, *error: Any) -> None:
-        self._writer.__exit__(*error)
+        with self._file:
+            self._writer.__exit__(*error)
 
     def write(self, tables: Sequence[pa.Table]) -> None:
         """Add rows."""
@@ -150,7 +159,9 @@ def write_parquet(path: Path, table: pa.Table, details: Mapping[str, Any]) -> No
 def read_footer(path: Path) -> tuple[pq.FileMetaData, dict[str, Any]]:
     """A Parquet file's metadata, and fastarchie's details if it wrote the file."""
     try:
-        footer = pq.read_metadata(path)
+        with pa.OSFile(str(path)) as file:
+            (reader := pq.ParquetReader()).open(file)
+            footer = reader.metadata
         pairs = footer.metadata or {}
         if b"fastarchie" not in pairs:
             return footer, {}

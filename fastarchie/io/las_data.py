@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, counted, listing
 from ..kernels.scan import scan, to_columns
 from . import arrow
+from .arrow import pooled
 from .text import decode
 
 _RUN_ON = re.compile(rb"(?<![^\s,])-?\d*\.\d+(?:[eE][-+]\d+)?(?:-\d*\.?\d+(?:[eE][-+]\d+)?)+(?![^\s,])")
@@ -70,12 +71,12 @@ class Cells:
 def scan_cells(body: memoryview, delimiter: int) -> Cells:
     """Scan bytes that end in a newline. Room is guessed, and grows if it runs out."""
     data, room = np.frombuffer(body, np.uint8), len(body) // 8 + 64
-    text = np.empty(data.size, np.uint8)
+    text = pooled(data.shape, np.uint8)
     while True:
         values, lines, others = (
-            np.empty(room),
-            np.empty((room // 4, 2), np.int64),
-            np.empty((room // 4, 2), np.int64),
+            pooled((room,)),
+            pooled((room // 4, 2), np.int64),
+            pooled((room // 4, 2), np.int64),
         )
         cells, line_count, other_count = scan(data, delimiter, values, lines, others, text)
         if cells >= 0:
@@ -230,7 +231,7 @@ class DataSection:
     def _columns(self, cells: Cells, width: int, null: float, declared: Sequence[int]) -> list[NDArray[Any]]:
         rows = cells.values.size // width
         texts = self._read_others(cells, width, null, declared) if len(cells.others) or declared else {}
-        matrix = np.empty((width, rows))
+        matrix = pooled((width, rows))
         to_columns(cells.values.reshape(rows, width), null, matrix)
         if null >= 0:  # a depth may well equal it
             matrix[0] = cells.values[::width]
