@@ -31,13 +31,14 @@ def signature(name, function):
     return [name, *parts]
 
 
-def surface():
+def surface(folder):
     """One line for each public name, argument, member of a result, command and flag."""
     lines = []
     for module in (fa, fa.physics, fa.report, fa.synthetic):
         for name in module.__all__:
             item, name = getattr(module, name), f"{module.__name__}.{name}"
-            lines += [name] if isinstance(item, type) and issubclass(item, Exception) else signature(name, item)
+            is_bare = inspect.ismodule(item) or (isinstance(item, type) and issubclass(item, Exception))
+            lines += [name] if is_bare else signature(name, item)
     comparison = fa.compare(core := fa.synthetic.core_study(8), resamples=10)
     results = [core, comparison, entry := comparison.entries[0], entry.fit, entry.bootstrap, fa.Model()]
     results += [
@@ -45,6 +46,7 @@ def surface():
         estimates.rows[0],
         fa.open_results(HERE / "stored/1/results"),
     ]
+    results += [fa.ingest(HERE / "stored/1/field/*.parquet", folder)]
     for result in results:
         for member in (member for member in dir(result) if not member.startswith("_")):
             item, name = getattr(result, member), f"{type(result).__name__}.{member}"
@@ -55,8 +57,11 @@ def surface():
     return lines
 
 
-def test_the_public_surface_is_what_was_promised():
-    promised, found = set((HERE / "stored" / "surface.txt").read_text("utf-8").splitlines()), set(surface())
+def test_the_public_surface_is_what_was_promised(tmp_path):
+    promised, found = (
+        set((HERE / "stored" / "surface.txt").read_text("utf-8").splitlines()),
+        set(surface(tmp_path / "field")),
+    )
     assert sorted(promised - found) == [], "these were promised, and are gone"
     assert sorted(found - promised) == [], "add these to surface.txt, if they are meant to be public for good"
 

@@ -35,7 +35,7 @@ _COMMANDS = (
     "fit synthetic-core.csv -o model.toml",
     "ingest logs --tops tops.csv -o field",
     "sw field --model model.toml -o results",
-    "report --core synthetic-core.csv --results results -o report.html",
+    "report --core synthetic-core.csv --results results --title 'Synthetic demo' -o report.html",
 )
 
 

@@ -10,10 +10,10 @@ import pyarrow as pa
 from .. import __version__
 from ..errors import InputError, listing, warn
 from ..io import arrow
+from ..io.headers import split_header
 from ..io.las_writer import las_name, write_las
 from ..io.log import Curve, Log, distinct
 from ..io.output import is_ours, slug
-from ..io.tables import split_header
 from ..io.text import PathLike
 from ..model.where import names_well
 from ..physics import units

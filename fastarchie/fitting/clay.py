@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, listing
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, factorize, fill_down, read_rows, stack
-from ..io.tables import key
+from ..io.headers import key
 from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, power_law, with_resamples
 
 PLUGS, LINE = "Clay conductivity of each plug", "F* = a/φ^m"

@@ -14,9 +14,10 @@ import pyarrow as pa
 from ..errors import InputError, listing
 from ..physics import units
 from . import roles
+from .headers import key
 from .las import read_las_picks
 from .log import Pick, sheet_name, zone_name
-from .tables import Column, Table, key, read_tables
+from .tables import Column, Table, read_tables
 
 _SPELLINGS = {
     "depth": "topmd mdtop topdepth depthtop md measureddepth depthmd depth dept pickdepth top tops from topt",
