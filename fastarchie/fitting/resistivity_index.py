@@ -64,7 +64,8 @@ class _Steps:
         if np.unique(u[weights > 0]).size < 3:
             return np.full(3, np.nan)
         # The solver without bounds is ten times faster, and most answers lie within them anyway.
-        free, *_, status = leastsq(misfit, start, Dfun=slopes, full_output=True, maxfev=60)
+        with np.errstate(all="ignore"):  # it also works out a covariance, which may overflow and is not used
+            free, *_, status = leastsq(misfit, start, Dfun=slopes, full_output=True, maxfev=60)
         if status <= 4 and ((free > _BOUNDS[0]) & (free < _BOUNDS[1])).all():
             return free
         return least_squares(misfit, start, slopes, _BOUNDS, max_nfev=200).x

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import fastarchie as fa
 from fastarchie.io import core_tables
+from tests.io.reading import write_workbook
 
 PLUGS = {"A": 0.1, "B": 0.2, "C": 0.25}
 STEPS = [
@@ -49,17 +50,6 @@ def check(core, plugs="ABC"):
     assert core.plug.tolist() == [name for name in plugs for _ in range(3)]
     expected = [COLUMNS["phi"], COLUMNS["sw"], np.divide(COLUMNS["rt"], 0.1)]
     assert_allclose([core.phi, core.sw, core.rt / core.rw], expected, rtol=1e-6)
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return book
 
 
 LAYOUTS = {
@@ -233,7 +223,9 @@ def test_parquet_gives_the_same_plugs(tmp_path):
 def test_a_sheet_with_titles_merged_cells_and_percent_formats(tmp_path):
     head = [["Resistivity index"], [], [None, "Sample", "Porosity", "Sw", "Rt"], [None, None, "(%)", "(%)", "(ohm-m)"]]
     body = [[None, 1 + k // 3, step["phi"], step["sw"], step["rt"]] for k, step in enumerate(STEPS)]
-    book = workbook(tmp_path / "core.xlsx", Cover=[["A report"]], RI=[*head, *body, [], [None, "* at 800 psi"]])
+    book = openpyxl.load_workbook(
+        write_workbook(tmp_path / "core.xlsx", Cover=[["A report"]], RI=[*head, *body, [], [None, "* at 800 psi"]])
+    )
     for cells in ("A1:E1", "B5:B7", "C5:C7", "B8:B10", "C8:C10", "B11:B13", "C11:C13"):
         book["RI"].merge_cells(cells)
     for cell in book["RI"]["C"] + book["RI"]["D"]:
@@ -247,7 +239,9 @@ def test_sheets_are_joined_or_stacked_unless_one_is_named(tmp_path):
     steps = {
         plug: [["Plug", "Sw", "RI"], *([plug, s["sw"], s["ri"]] for s in STEPS if s["plug"] == plug)] for plug in PLUGS
     }
-    workbook(tmp_path / "a.xlsx", Plugs=[["Plug", "Phi", "FF"], *([k, v, v**-2] for k, v in PLUGS.items())], **steps)
+    write_workbook(
+        tmp_path / "a.xlsx", Plugs=[["Plug", "Phi", "FF"], *([k, v, v**-2] for k, v in PLUGS.items())], **steps
+    )
     check(fa.read_core(tmp_path / "a.xlsx"))
     assert fa.read_core(tmp_path / "a.xlsx", sheet="plugs").sw.tolist() == [1, 1, 1]
     with pytest.raises(fa.InputError, match='Did you mean "Plugs"'):

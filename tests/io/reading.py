@@ -3,11 +3,25 @@
 import warnings
 from typing import NamedTuple
 
+import openpyxl
+
 from fastarchie import DataWarning, read_log
 
 ROWS = "1500.0 45.25 12.500\n1500.5 55.75 10.125\n1501.0 60.00 8.250\n1501.5 85.50 2.125\n"
 COLUMNS = {"DEPT": [1500, 1500.5, 1501, 1501.5], "GR": [45.25, 55.75, 60, 85.5], "RT": [12.5, 10.125, 8.25, 2.125]}
 CURVES = "DEPT.M : depth\nGR.GAPI : gamma ray\nRT.OHMM : resistivity\n"
+
+
+def write_workbook(path, **sheets):
+    """A workbook with these rows on each sheet."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
 
 
 def las(rows=ROWS, *, curves=CURVES, well="WELL. A-1 : well", version="2.0", wrap="NO", title="A", null="-999.25"):

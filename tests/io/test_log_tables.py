@@ -1,5 +1,4 @@
 import numpy as np
-import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -8,7 +7,7 @@ from hypothesis import strategies as st
 
 from fastarchie import InputError
 from fastarchie.io.logs import find_files
-from tests.io.reading import read
+from tests.io.reading import read, write_workbook
 
 HEADER = "Depth (m),Well,GR,RT (ohm.m)\n"
 BODY = "1500.0,Sør 1,45.25,12.5\n1500.5,Sør 1,,1250.125\n1501.0,007,60.5,8.25\n"
@@ -25,17 +24,6 @@ UNITS = {"Depth": "m", "Well": "", "GR": "", "RT": "ohm.m"}
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
     return tmp_path_factory.mktemp("tables") / "logs.csv"
-
-
-def write_workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def write_parquet(path):
