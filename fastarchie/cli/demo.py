@@ -53,7 +53,7 @@ def demo(
 
     with claim(folder, "demo"):
         if not (folder / "model.toml").exists():
-            records = synthetic.core_study()._records()
+            records = synthetic.core_study(m_scatter=0.03, n_scatter=0.05)._records()
             rounded = [{k: v if k == "plug" else float(f"{v:.5g}") for k, v in row.items()} for row in records]
             write_csv(folder / "synthetic-core.csv", records[0], rounded)
             synthetic.write_field(folder)

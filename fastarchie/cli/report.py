@@ -26,7 +26,7 @@ def report(
     method: Annotated[str | None, Option(help="conventional, 3d, cape or saturation; by default all.")] = None,
     fix_a: Annotated[float | None, Option(metavar="A", help="Hold a at this value.")] = None,
     by: s.By = None,
-    resamples: s.Resamples = 10_000,
+    resamples: Annotated[int | None, Option(help="Bootstrap resamples; by default as in fit and sealed.")] = None,
     seed: s.Seed = 0,
     interval: Annotated[str, Option(help="bootstrap-t, percentile or bca.")] = "bootstrap-t",
     exclude: s.Exclude = None,
@@ -50,7 +50,7 @@ def report(
     from ..report.page import write_report
 
     reading = {"rw": rw, "columns": s.pairs(column, "--column"), "sheet": sheet, "temperature": temperature}
-    resampling = {"resamples": resamples, "seed": seed}
+    resampling = {"seed": seed} | ({} if resamples is None else {"resamples": resamples})
     joining = {"well": sealed_well, "columns": s.pairs(sealed_column, "--sealed-column"), "sheet": sealed_sheet}
     if not core and any((*reading.values(), method, fix_a, by, exclude)):
         raise InputError("An option for reading or fitting core was given, but no core. Add --core, or leave it out.")

@@ -127,6 +127,10 @@ def group_runs(runs: Sequence[Run], notes: list[str]) -> list[Well]:
     for run in sorted(runs, key=lambda run: (not _own_uwi(run.well, run.uwi), not run.well)):
         name = stand_ins.get(run, run.well)
         found = index.find(name, run.uwi, by_name=not (name and _own_uwi(name, run.uwi)))
+        if not found and run in stand_ins and not run.sheet and (found := _named_by_folder(run, index)):
+            notes.append(f"{run.path}: it names no well, and was joined to {found[0].name}, as its folder is called.")
+            well_of[run] = found[0]
+            continue
         well_of[run] = found[0] if len(found) == 1 else Well(name or run.uwi)
         index.add(well_of[run], name, run.uwi)
     for run in runs:
@@ -139,6 +143,14 @@ def group_runs(runs: Sequence[Run], notes: list[str]) -> list[Well]:
         notes.append(f"{path}: each sheet was taken as a well. If they are runs of one, name it with --well.")
     notes += _disagreements(wells)
     return wells
+
+
+def _named_by_folder(run: Run, index: WellIndex) -> list[Well]:
+    """The well that a file's folder is named after, unless the file's own name could be another well's."""
+    folder, stem = run.path.absolute().parent.name, tokens(run.path.stem)
+    found = index.find(folder, "")
+    own_well = any(token.isdecimal() for token in stem) and stem != tokens(folder)[: len(stem)]
+    return found if len(found) == 1 and not own_well else []
 
 
 def _disagreements(wells: Sequence[Well]) -> Iterator[str]:

@@ -120,6 +120,7 @@ def ingest_on(
 ) -> tuple[Ingested, list[str]]:
     """`ingest` on an open pool, returning its warnings."""
     choices = Choices(curves or {})
+    paths = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if depth_unit is not None and units.find(depth_unit, "length") is None:
         raise InputError(f'The depth unit is "{depth_unit}", but must be one such as m or ft.')
     if well is not None and not str(well).strip():
@@ -127,6 +128,9 @@ def ingest_on(
     picks, files = None if tops is None else read_tops(tops), _log_files(paths, tops)
     with claim(field, "field") as staging:
         steps = _Steps(pool, staging.resolve(), choices)
+        steps.notes += [
+            f"{path} is a field or results, and was not read. Name log files." for path in _ours_among(paths)
+        ]
         runs = steps.read(files)
         wells = group_runs(runs, steps.notes) if well is None else [as_one_well(runs, str(well).strip(), steps.notes)]
         ready = steps.merge(wells, picks, depth_unit)
@@ -220,6 +224,10 @@ def _log_files(paths: PathLike | Iterable[PathLike], tops: Any) -> dict[Path, bo
     if not (files := {path: inside for path, inside in files.items() if not (inside and path.parent in ours)}):
         raise InputError("No log files were given, apart from the tops and what fastarchie itself wrote.")
     return files
+
+
+def _ours_among(paths: Iterable[PathLike]) -> list[Path]:
+    return [path for path in map(Path, paths) if is_ours(path, "field") or is_ours(path, "results")]
 
 
 def _mixed_units(wells: Sequence[Ready], common: Columns) -> list[str]:

@@ -90,6 +90,11 @@ class Rows:
         for name in names:
             if name in self.faults:
                 raise InputError(self.faults[name])
+            if name not in self and name in self.headers:
+                raise InputError(
+                    f'{self.place}: "{self.headers[name]}" is empty in every row that is needed. Name another column '
+                    f'for {HEADINGS[name].title} with --column "{name}=HEADER" (columns= in Python).'
+                )
             if name not in self:
                 found = listing((f'"{self.headers.get(column, column)}"' for column in self.columns), 16)
                 raise InputError(

@@ -50,7 +50,13 @@ def spelt(value: Any) -> str:
     if isinstance(value, Mapping):
         main = next((key for key in ("relation", "value", "curve") if key in value), None)
         forms = {"relation": "{} relation", "value": "{}", "curve": "curve {}"}
-        text = forms[main].format(value[main]) if main else str(dict(value))
+        text = (
+            forms[main].format(
+                f"{value[main]:.4g}" if main == "value" and not isinstance(value[main], str) else value[main]
+            )
+            if main
+            else str(dict(value))
+        )
         return text + (f" at {value['at']}" if "at" in value else "")
     if isinstance(value, int | float):
         return number(value) if round(value, 3) == value or abs(value) >= 0.1 else f"{value:.3g}"

@@ -2,7 +2,7 @@ import pytest
 
 import fastarchie as fa
 from tests.field.wells import ingest, las, steps, write
-from tests.io.test_log_tables import write_workbook
+from tests.io.reading import write_workbook
 
 
 def files_of(folder, *labels):
@@ -99,3 +99,22 @@ def test_sheets_with_the_same_curves_are_wells_and_sheets_with_others_are_one(tm
     assert ingest(book, tmp_path, well="B-2").only.rt.tolist() == [6, 6]
     write_workbook(book, Raw=sheets["A-1"], CPI=[["MD (m)", "PHIE"], [1, 0.2], [2, 0.2]])
     assert list(ingest(book, tmp_path).wells["logs"])[3:] == ["rt", "phi"]
+
+
+def test_a_file_without_a_name_joins_the_well_that_its_folder_is_named_after(tmp_path):
+    (folder := tmp_path / "15_9-19_A").mkdir()
+    las(folder / "cpi.las", steps(1, 3), {"PHIF.": 0.2}, well="NO 15/9-19 A")
+    for name in ("15_9-19", "15_9-20"):
+        (folder / f"{name}.csv").write_text("DEPTH (m),RT\n1,10\n2,11\n")
+    with pytest.warns(fa.DataWarning, match="as its folder is called"):
+        field = fa.ingest(folder, tmp_path / "field")
+    assert {(row["well"], row.get("phi")) for row in field.to_arrow().to_pylist() if row["rt"]} == {
+        ("NO 15/9-19 A", "PHIF"),
+        ("15_9-20", None),
+    }
+
+
+def test_a_field_among_the_inputs_is_not_passed_over_in_silence(tmp_path):
+    one, other = files_of(tmp_path, "A", "B")
+    with pytest.warns(fa.DataWarning, match="is a field or results, and was not read"):
+        assert fa.ingest([fa.ingest(one, tmp_path / "old").path, other], tmp_path / "new").wells == ["B"]
