@@ -17,9 +17,9 @@ from ..model.evaluation import Evaluation
 from ..model.layers import Settings, constant_of
 from ..model.stand_ins import choose_stand_ins
 from ..model.uncertainty import Change
-from ..model.values import Constant
+from ..model.values import Brine, Constant
 from ..physics.arrays import FloatArray, frozen
-from .curves import Solved
+from .curves import Solved, passes
 
 LEVELS = (0.1, 0.5, 0.9)
 EXACT_DRAWS = 500
@@ -75,8 +75,8 @@ class Exact:
                 sw = np.where(np.isnan(sw), solved.sw[block, None], sw)
             if h is not None:
                 pay = sw <= cutoffs.get("sw", 1.0)
-                pay &= values["phi"] >= cutoffs.get("phi", -np.inf)
-                pay &= values["vsh"] <= cutoffs["vsh"] if "vsh" in cutoffs else True
+                for name in cutoffs.keys() - {"sw"}:
+                    pay &= passes(name, values[name], cutoffs[name])
                 volume = (1 - sw) * pay * np.maximum(values["phi"], 0)
                 for zone in np.unique(zones[0][block]):
                     weights = h[block] * (zones[0][block] == zone)
@@ -164,6 +164,12 @@ def _path(settings: Settings, changes: Mapping[str, Change], count: int) -> Tabl
     return Exact.representing(settings, changes, count)
 
 
+def _as_stated(settings: Settings, name: str, change: Change) -> Change:
+    """The error of a brine that is stated at a temperature is at that temperature too."""
+    value = settings.value(name)
+    return change.as_share_of(number) if isinstance(value, Brine) and (number := constant_of(value)) else change
+
+
 class Spread:
     """All the uncertainty of samples that share their settings, and each of its drivers alone."""
 
@@ -172,10 +178,10 @@ class Spread:
         for name, values in settings.draws.columns.items() if settings.draws else ():
             factor = np.resize(values, count) / (constant_of(settings.value(name)) or 1.0)
             joint[name] = Change(factor, np.zeros(count))
-        typed = {name: doubt.draw(name, count, seed) for name, doubt in settings.doubts.items()}
+        typed = {k: _as_stated(settings, k, doubt.draw(k, count, seed)) for k, doubt in settings.doubts.items()}
         self.path = _path(settings, joint | typed, count)
         self.joint = (_path(settings, joint, count) if typed else self.path) if joint else None
         self.drivers = {
-            name: Exact({name: doubt.at(np.array([LEVELS[0], LEVELS[2]]))}, np.arange(2))
+            name: Exact({name: _as_stated(settings, name, doubt.at(np.array([LEVELS[0], LEVELS[2]])))}, np.arange(2))
             for name, doubt in settings.doubts.items()
         }

@@ -1,7 +1,7 @@
 """The curves of an interpretation, each declared once: its unit, what it needs, and how it is worked out."""
 
 import functools
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +31,12 @@ FLAGS = {
 }
 _HYDROCARBON = 3.0
 """Rwa above this many times Rw points to hydrocarbon."""
+
+
+def passes(name: str, values: FloatArray, cutoff: float) -> NDArray[np.bool_]:
+    """Which values of `phi` or `vsh` pass a cut-off. One at the cut-off does, though it came as percent or float32."""
+    within = values >= cutoff - 1e-12 if name == "phi" else values <= cutoff + 1e-12
+    return within | (values == float(np.float32(cutoff)))
 
 
 class Solved:
@@ -87,13 +93,13 @@ class Solved:
     def passes_shale(self) -> NDArray[np.bool_]:
         """Which samples have a Sw and pass the cut-off on Vsh."""
         cutoffs, valid = self.values.settings.table("cutoffs"), self.sw == self.sw
-        return valid & (self["vsh"] <= cutoffs["vsh"]) if "vsh" in cutoffs else valid
+        return valid & passes("vsh", self["vsh"], cutoffs["vsh"]) if "vsh" in cutoffs else valid
 
     @functools.cached_property
     def reservoir(self) -> NDArray[np.bool_]:
         """Which also pass the cut-off on porosity."""
         cutoffs = self.values.settings.table("cutoffs")
-        return self.passes_shale & (self.phi >= cutoffs["phi"]) if "phi" in cutoffs else self.passes_shale
+        return self.passes_shale & passes("phi", self.phi, cutoffs["phi"]) if "phi" in cutoffs else self.passes_shale
 
     @functools.cached_property
     def pay(self) -> NDArray[np.bool_]:
@@ -187,7 +193,8 @@ def choose_outputs(columns: Sequence[str] | None, layers: Sequence[Layer], curve
 
     if columns is None:
         return tuple(name for name in OUTPUTS if not lacking(name))
-    names = [name for name in ([columns] if isinstance(columns, str) else columns) if name not in ("well", "depth")]
+    given = [columns] if isinstance(columns, str) or not isinstance(columns, Iterable) else columns
+    names = [str(name) for name in given if name not in ("well", "depth")]
     for name in names:
         if name not in OUTPUTS:
             raise InputError(f'There is no column "{name}" to write. {suggestion(name, OUTPUTS)}')

@@ -2,6 +2,7 @@
 
 import functools
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,6 +33,8 @@ class Layout:
     texts: frozenset[str]
     aliases: Mapping[str, str]
     units: Mapping[str, str]
+    rivals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """For each role that was guessed among several columns, those that were passed over."""
 
     @functools.cached_property
     def _found(self) -> dict[str, str | None]:
@@ -109,15 +112,21 @@ def bundle(sizes: Sequence[int], groups: Iterable[int], limit: int) -> list[tupl
     return [tuple(groups) for groups in bundles]
 
 
-def _foreign_layout(schema: pa.Schema, texts: frozenset[str]) -> Layout:
-    """Roles by the same table of mnemonics that ingest uses."""
+def _foreign_layout(schema: pa.Schema, copied: Mapping[str, Any]) -> Layout:
+    """Roles by the same table of mnemonics that ingest uses. `copied` is the record of a file that it was made from."""
+    columns = [column for column in schema if not pa.types.is_nested(column.type)]
+    names = [column.name for column in columns]
+    texts = frozenset(column.name for column in columns if not arrow.is_numeric(column.type))
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f'has several columns named "{twice[0]}". Rename all but one.')
     ranked: list[tuple[int, str, str]] = []
-    aliases: dict[str, str] = {}
+    aliases = {own: to for own, to in copied.get("aliases", {}).items() if to in names and own not in names}
     found = {}
-    for column in schema:
+    for column in columns:
         name, stem, unit = split_header(column.name)
-        found[column.name] = (column.metadata or {}).get(b"unit", b"").decode() or unit
-        if name not in schema.names:
+        recorded = (column.metadata or {}).get(b"unit", b"").decode() or copied.get("units", {}).get(column.name)
+        found[column.name] = recorded or unit
+        if name not in names:
             aliases.setdefault(name, column.name)
         for spelling in (name, stem):
             word = roles.mnemonic(spelling)
@@ -125,15 +134,20 @@ def _foreign_layout(schema: pa.Schema, texts: frozenset[str]) -> Layout:
                 ranked += [(words.index(word), role, column.name)] if word in words else []
             if column.name not in texts and (claim := roles.candidacy(spelling, found[column.name])):
                 ranked.append((claim[1], claim[0], column.name))
-    aliases |= {role: column for _, role, column in sorted(ranked, reverse=True)}
-    return Layout(tuple(schema.names), texts, aliases, found)
+    claims: dict[str, dict[str, None]] = {}
+    for _, role, own in sorted(ranked, key=lambda claim: (claim[1] != claim[2], claim)):
+        claims.setdefault(role, {})[own] = None
+    rivals = {}
+    for role, (first, *others) in claims.items():
+        aliases[role] = first
+        # A column with the role's own name was meant for it, unless only letter case sets it apart.
+        rivals[role] = tuple(other for other in others if first != role or other.casefold() == role)
+    return Layout(tuple(names), texts, aliases, found, rivals)
 
 
 def _layout(schema: pa.Schema, details: Mapping[str, Any]) -> Layout:
     names = schema.names
     texts = frozenset(name for name, kind in zip(names, schema.types, strict=True) if not arrow.is_numeric(kind))
-    if "units" not in details:
-        return _foreign_layout(schema, texts)
     pairs = (tuple(details.get(name, {}).items()) for name in ("aliases", "units"))
     return _shared_layout(tuple(details.get("columns", names)), texts, *pairs)
 
@@ -153,9 +167,18 @@ def describe(job: tuple[Path, str]) -> File:
     except (InputError, OSError) as error:
         return File(path, name, error=str(error))
     groups = tuple(footer.row_group(k).num_rows for k in range(footer.num_row_groups))
-    layout = _layout(footer.schema.to_arrow_schema(), details)
+    schema = footer.schema.to_arrow_schema()
+    # pyarrow carries our record over to a file that a user makes from ours, and adds its schema, as we never do.
+    if "units" in details and b"ARROW:schema" not in footer.metadata:
+        layout = _layout(schema, details)
+    else:
+        try:
+            layout, details = _foreign_layout(schema, details), {}
+        except InputError as error:
+            return File(path, name, error=f"{path} {error}")
     pairs = [unquote(part).split("=", 1) for part in Path(name).parts[:-1] if "=" in part]
-    return File(path, name, (status.st_size, status.st_mtime_ns), groups, layout, details, dict(pairs))
+    partition = {own: value for own, value in pairs if value != "__HIVE_DEFAULT_PARTITION__"}
+    return File(path, name, (status.st_size, status.st_mtime_ns), groups, layout, details, partition)
 
 
 def _is_parquet(path: Path) -> bool:

@@ -21,6 +21,8 @@ from .curves import BANDS, OUTPUTS, Solved
 from .seams import Seam, thickness
 from .segments import Segment
 
+_ENOUGH = 20
+"""Samples by which to judge a whole curve."""
 _spreads: collections.OrderedDict[str, Spread] = collections.OrderedDict()
 _spreads_lock = threading.Lock()
 
@@ -62,7 +64,7 @@ class ZoneTotals:
 
     def add(self, other: "ZoneTotals") -> None:
         """Take in more samples."""
-        self.top, self.base = min(self.top, other.top), max(self.base, other.base)
+        self.top, self.base = float(np.fmin(self.top, other.top)), float(np.fmax(self.base, other.base))
         self.sums = {name: value + other.sums[name] for name, value in self.sums.items()}
         for name, moves in other.drivers.items():
             self.drivers[name] = np.add(self.drivers.get(name, 0.0), moves).tolist()
@@ -80,6 +82,8 @@ class Outcome:
     bands: collections.Counter[str] = field(default_factory=collections.Counter)
     """How many samples took each path, and how many lost their draws."""
     matched: set[int] = field(default_factory=set)
+    caveats: collections.Counter[str] = field(default_factory=collections.Counter)
+    """Ends of sentences about some samples, with the number of those samples."""
 
 
 def interpret(segment: Segment, plan: Plan, classifier: Classifier, seam: Seam | None = None) -> Outcome:
@@ -91,6 +95,10 @@ def interpret(segment: Segment, plan: Plan, classifier: Classifier, seam: Seam |
         h = thickness(segment, seam) if plan.summary else None
     except InputError as error:
         raise InputError(f"Well {segment.well}: {error}") from None
+    if segment.nameless:
+        outcome.caveats["have no name in the column of wells, and go by the file's. Fill that column in."] = size
+    if h is not None:
+        outcome.caveats.update(_depth_caveats(segment))
     for matched, index in classes:
         outcome.matched.update(matched)
         values = Evaluation(classifier.settings(matched), segment, index)
@@ -109,6 +117,18 @@ def interpret(segment: Segment, plan: Plan, classifier: Classifier, seam: Seam |
                 outcome.columns[name] = np.empty(size, dtype)
             outcome.columns[name][index] = (np.nan if dtype == np.float64 else 0) if column is None else column
     return outcome
+
+
+def _depth_caveats(segment: Segment) -> dict[str, int]:
+    """What makes a segment's thickness doubtful."""
+    depth, vertical, found = segment.depth(), segment.vertical(), {}
+    if segment.has("depth") and not segment.file.is_well:
+        found["have no depth, so they add no thickness."] = int(np.isnan(depth).sum())
+        repeated = "repeat a depth, and share its thickness. Give each well a name of its own, and each row once."
+        found[repeated] = int((depth[1:] == depth[:-1]).sum())
+    if vertical is not None and np.nansum(np.abs(np.diff(vertical))) > 1.1 * (np.fmax.reduce(depth) - depth[0]) + 1:
+        found["cover more vertical depth than measured depth, so their thickness is too great. Check TVD."] = depth.size
+    return {text: count for text, count in found.items() if count}
 
 
 def _place(segment: Segment, index: Index) -> str:
@@ -141,6 +161,11 @@ def _interpret_class(
             _add_drivers(totals, spread, solved, h, zones, draws)
     elif solved is not None and settings.dropped:
         outcome.bands["dropped"] += size
+    if solved is not None and plan.draws and (percentiles or h is not None) and settings.caveat:
+        outcome.caveats[settings.caveat] += size
+    if solved is not None and h is not None and "vsh" in settings.table("cutoffs"):
+        unknown = int(np.count_nonzero(np.isnan(solved["vsh"]) & (solved.sw < 1)))
+        outcome.caveats["hold hydrocarbon but have no Vsh to pass its cut-off, so they are not reservoir."] += unknown
     for code, own in totals.items():
         own.sums["unbanded"] = (own.sums["gross"] - own.sums["unknown"]) * (own.draws is None)
         if (known := outcome.zones.setdefault(labels[code], own)) is not own:
@@ -158,16 +183,23 @@ def _solve(segment: Segment, values: Evaluation, size: int) -> tuple[Solved | No
         if not np.isnan(rt + phi).all():
             raise
         return None, np.full(size, samples.MISSING, np.int16)  # no parameter could have given these a Sw
-    whole = size == sum(segment.file.groups)
     for name in ("phi", *({"vsh", "swb"} & {*values.settings.equation.needs, *values.settings.table("cutoffs")})):
-        if values[name].ndim and (whole or size >= 20):
-            try:
-                require_fraction(values[name], name)
-            except InputError:
-                curve = getattr(values.settings.value(name), "name", "")
-                # A few bad samples in one zone are flagged. Only a curve that is wrong as a whole is refused.
-                require_fraction(segment.numbers(curve, "fraction") if segment.has(curve) else values[name], name)
+        if values[name].ndim:
+            _check_fraction(segment, values, name)
     return solved, solved.flag
+
+
+def _check_fraction(segment: Segment, values: Evaluation, name: str) -> None:
+    """A few bad samples in one zone or one short well are flagged. Only a curve that is wrong as a whole is refused."""
+    try:
+        require_fraction(values[name], name)
+    except InputError:
+        curve, wider = getattr(values.settings.value(name), "name", ""), segment
+        if len(segment) < _ENOUGH:
+            wider = segment.with_neighbours()
+        judged = wider.numbers(curve, "fraction") if segment.has(curve) else values[name]
+        if judged.size >= min(_ENOUGH, sum(segment.file.groups)):
+            require_fraction(judged, name)
 
 
 def _curves(solved: Solved, outputs: Sequence[str]) -> dict[str, Any]:
@@ -209,7 +241,9 @@ def _totals(segment: Segment, index: Index, solved: Solved | None, h: FloatArray
         own = dict(zip(samples.TOTALS, sums[code].tolist(), strict=True))
         own["vertical"] = 0 if unknown is None else own["samples"] - int(np.count_nonzero(codes[unknown] == code))
         runs = codes[firsts] == code
-        totals[code] = ZoneTotals(float(depth[firsts[runs][0]]), float(depth[lasts[runs][-1]]), own)
+        top, base = depth[firsts[runs][0]], depth[lasts[runs][-1]]
+        base = np.fmax.reduce(depth[codes == code]) if np.isnan(base) else base
+        totals[code] = ZoneTotals(float(top), float(base), own)
     return totals
 
 

@@ -62,7 +62,8 @@ def where_key(layer: Layer) -> str:
     return digest(layer.where)[:10]
 
 
-def _may_apply(layer: Layer, file: File) -> bool:
+def may_apply(layer: Layer, file: File) -> bool:
+    """Whether a file's footer leaves it possible that a layer applies to some of its samples."""
     if not file.is_well:
         return True
     top, base = file.details["range"]
@@ -77,7 +78,7 @@ def _may_apply(layer: Layer, file: File) -> bool:
 def write_part(job: PartJob) -> Receipt:
     """Write a part, or find it written, and return its receipt."""
     file = job.piece.file
-    plan = dataclasses.replace(job.plan, layers=tuple(x for x in job.plan.layers if _may_apply(x, file)))
+    plan = dataclasses.replace(job.plan, layers=tuple(x for x in job.plan.layers if may_apply(x, file)))
     fingerprint = digest(__version__, str(file.path), file.stamp, job.piece.groups, job.seams, plan, sorted(job.skip))
     target = job.results / "samples" / job.name
     if receipt := _earlier(target, fingerprint, job.results):
@@ -123,6 +124,7 @@ class _Tally:
         self.flags: collections.Counter[str] = collections.Counter()
         self.bands: collections.Counter[str] = collections.Counter()
         self.matched: set[int] = set()
+        self.caveats: dict[str, collections.Counter[str]] = {}
 
     def add(self, segment: Segment, outcome: Outcome) -> None:
         well = self.wells.setdefault(segment.well, {"rows": 0, "unit": segment.file.depth_unit})
@@ -130,6 +132,9 @@ class _Tally:
         self.flags += outcome.flags
         self.bands += outcome.bands
         self.matched |= outcome.matched
+        for text, count in outcome.caveats.items():
+            if count:
+                self.caveats.setdefault(text, collections.Counter())[segment.well] += count
         for zone, totals in outcome.zones.items():
             if (known := self.zones.setdefault((segment.well, zone), totals)) is not totals:
                 known.add(totals)
@@ -156,6 +161,7 @@ class _Tally:
             "bands": self.bands,
             "matched": sorted({where_key(self.plan.layers[k]) for k in self.matched}),
             "failed": self.failed,
+            "caveats": self.caveats,
         }
 
 

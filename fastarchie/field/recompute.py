@@ -8,11 +8,11 @@ import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from .. import __version__
 from ..errors import InputError, counted, listing, warn
-from ..io.output import PRIVATE, claim, is_ours
+from ..io.output import PRIVATE, as_path, claim, is_ours
 from ..io.text import PathLike
 from ..model.evaluation import Classifier
 from ..model.model import Model, as_model
@@ -23,7 +23,8 @@ from .bands import EXACT_DRAWS
 from .curves import CURVES_NEEDED, FLAGS, choose_outputs
 from .dataset import File, open_dataset, parquet_files
 from .interpret import Plan
-from .parts import PartJob, Receipt, where_key, write_part
+from .notes import notes_on
+from .parts import PartJob, Receipt, write_part
 from .regroup import regroup
 from .results import Results, refuse_newer, write_results
 from .seams import Interleaved, find_seams
@@ -49,8 +50,9 @@ def recompute(
     `columns` chooses what to write beside `well` and `depth`. A second run recomputes only the wells whose input
     or parameters changed. A well that fails is named in `failed` and in a warning, and the others are written.
     """
-    model, folder = as_model(model), Path(results)
-    sources = [Path(path) for path in ([field] if isinstance(field, str | os.PathLike) else field)]
+    model, folder = as_model(model), as_path(results, "The results")
+    several = isinstance(field, Iterable) and not isinstance(field, str)
+    sources = [as_path(path, "The field") for path in (cast(Iterable[PathLike], field) if several else [field])]
     _check_folder(folder, sources)
     are_logs = parquet_files(sources) is None
     with open_pool(workers, scheduler, progress=progress) as pool, claim(folder, "results") as staging:
@@ -63,7 +65,7 @@ def recompute(
             except Interleaved:
                 receipts = run.write(regroup(files, pool, run.staging), columns, summary)
         except InputError:
-            if not (run.folder / "samples").exists():
+            if are_logs and not (run.folder / "samples").exists():
                 shutil.rmtree(run.folder / "field", ignore_errors=True)
             raise
         names = {file.label: file.details["names"] for file in files if file.is_well}
@@ -139,7 +141,8 @@ class _Run:
         stale += [path for path in self.folder.glob(f"{PRIVATE}/draws/*.npy") if path.name not in drawn]
         for path in [self.folder / "run.json", *stale]:
             path.unlink(missing_ok=True)
-        if is_ours(own := self.folder / "field", "field") and own not in files[0].path.resolve().parents:
+        own = self.folder / "field"
+        if is_ours(own, "field") and not any(file.path.resolve().is_relative_to(own) for file in files):
             shutil.rmtree(own)
 
     def record(self, sources: Sequence[Path], files: Sequence[File], receipts: Sequence[Receipt]) -> dict[str, Any]:
@@ -153,16 +156,9 @@ class _Run:
                 known = wells.setdefault(name, well | {"rows": 0, "parts": []})
                 known["rows"] += well["rows"]
                 known["parts"].append(receipt["part"])
-        matched = {key for receipt in receipts for key in receipt["matched"]}
+        del bands["dropped"]
+        self.notes += notes_on(self.model, files, receipts)
         layers = self.model._layers
-        for layer, raw in zip(layers[1:], self.model.to_dict().get("rules", []), strict=True):
-            if where_key(layer) not in matched:
-                self.notes.append(f"{layer.place} matches nothing: no sample has {_spelt(raw['where'])}.")
-        if dropped := bands.pop("dropped", 0):
-            self.notes.append(
-                f"a, m or n was overridden or edited for {counted(dropped, 'sample')}, so the draws were dropped "
-                "there: those samples have no bands, and their zones no P90, P50 or P10."
-            )
         used = {layer.entries.get("equation", "archie" if layer is layers[0] else None) for layer in layers}
         equations = {name: equation.formula for name, equation in EQUATIONS.items() if name in used}
         equations |= {"fleury": CURVED.formula} if any("ri" in layer.entries for layer in layers) else {}
@@ -186,10 +182,6 @@ class _Run:
             "warnings": self.notes,
             "wells": wells,
         }
-
-
-def _spelt(where: Mapping[str, Any]) -> str:
-    return " and ".join(f"{name} = {value!r}" for name, value in where.items())
 
 
 def _versions() -> dict[str, str]:

@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from ..display import Result, Sheet, number, without_nan
 from ..errors import InputError, check_format, counted, suggestion
 from ..io import arrow
-from ..io.output import is_ours, restore_text, write_csv, write_text
+from ..io.output import as_path, is_ours, restore_text, write_csv, write_text
 from ..io.text import PathLike
 from ..io.well_names import same_well
 from ..physics import units
@@ -170,7 +170,7 @@ def refuse_newer(folder: Path) -> None:
 
 def open_results(path: PathLike) -> Results:
     """Open the folder that `recompute` wrote."""
-    folder = Path(path)
+    folder = as_path(path, "The results")
     if not (folder / "run.json").is_file():
         if is_ours(folder, "results"):
             raise InputError(f"The run in {folder} has not finished. Run it again, and it will pick up where it was.")

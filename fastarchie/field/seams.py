@@ -1,11 +1,15 @@
 """What a segment must know of the rest of its well, so that results do not depend on how rows were cut up."""
 
+import contextlib
+import functools
 import itertools
+import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..kernels import samples
@@ -13,11 +17,12 @@ from ..parallel import Pool
 from ..physics.arrays import FloatArray, frozen
 from .dataset import CHUNK, Piece
 from .grid import find_gaps
-from .segments import Segment, percentile_of, segments
+from .segments import Segment, segments
 
-Point = tuple[float, float]
-"""A sample's measured and vertical depth."""
+Point = tuple[float, float, str | None]
+"""A sample's measured and vertical depth, and the latter's datum."""
 Wanted = Collection[tuple[str, float]]
+_STRIDE = 256
 
 
 class Interleaved(Exception):
@@ -36,7 +41,7 @@ class Seam:
 def _points(segment: Segment) -> tuple[FloatArray, FloatArray]:
     depth, vertical = segment.depth(), segment.vertical()
     known = depth.size - np.count_nonzero(np.isnan(depth)) if np.isnan(depth[-1]) else depth.size
-    return depth[:known], (depth if vertical is None else vertical)[:known]
+    return depth[:known], np.full(known, np.nan) if vertical is None else vertical[:known]
 
 
 def thickness(segment: Segment, seam: Seam | None) -> FloatArray:
@@ -44,7 +49,11 @@ def thickness(segment: Segment, seam: Seam | None) -> FloatArray:
     depth, vertical = _points(segment)
     skip, size = len(seam.above) if seam else 0, depth.size
     if seam and (seam.above or seam.below):
-        above, below = np.reshape(seam.above, (-1, 2)), np.reshape(seam.below, (-1, 2))
+        datum = segment.datum()
+        above, below = (
+            np.reshape([(along, down if own == datum else np.nan) for along, down, own in points], (-1, 2))
+            for points in (seam.above, seam.below)
+        )
         depth, vertical = (np.concatenate([above[:, k], own, below[:, k]]) for k, own in enumerate((depth, vertical)))
     out = np.empty(depth.size)
     samples.thickness(frozen(depth), frozen(vertical), find_gaps(depth), out)
@@ -59,7 +68,7 @@ def _ends(piece: Piece) -> list[tuple[str, list[Point], list[Point]]]:
         for segment in segments(piece):
             depth, vertical = _points(segment)
             head, tail = (
-                list(zip(depth[rows].tolist(), vertical[rows].tolist(), strict=True))
+                list(zip(depth[rows].tolist(), vertical[rows].tolist(), itertools.repeat(segment.datum())))
                 for rows in (slice(samples.CONTEXT), slice(-samples.CONTEXT, None))
             )
             found.append((segment.well, head, tail))
@@ -68,16 +77,44 @@ def _ends(piece: Piece) -> list[tuple[str, list[Point], list[Point]]]:
     return found
 
 
+def _curve(well: str, pieces: Sequence[Piece], name: str) -> Iterator[FloatArray]:
+    return (s.known(name) for piece in pieces for s in segments(piece) if s.well == well and s.has(name))
+
+
+def _in_two_passes(parts: Callable[[], Iterator[FloatArray]], percents: Sequence[float]) -> list[float]:
+    """Exact percentiles of more values than should be in memory.
+
+    The first pass keeps every so many of each part's sorted values, which brackets each answer. The second counts
+    the values below a bracket, and keeps those within it.
+    """
+    sketches = [(part.size, np.sort(part)[::_STRIDE].copy()) for part in parts()]
+    if not (count := sum(size for size, _ in sketches)):
+        return [math.nan] * len(percents)
+    marks = np.sort(np.concatenate([[-np.inf, np.inf], *(sketch for _, sketch in sketches)]))
+    ranks, margin = np.array(percents) / 100 * (count - 1), len(sketches) + 2
+    brackets = marks[np.clip((ranks // _STRIDE).astype(int)[:, None] + [-margin, margin], 0, marks.size - 1)]
+    within: list[list[tuple[FloatArray, NDArray[np.intp]]]] = [[] for _ in percents]
+    for part in parts():
+        for k, (low, high) in enumerate(brackets):
+            ranks[k] -= np.count_nonzero(part < low)
+            within[k].append(np.unique(part[(part >= low) & (part <= high)], return_counts=True))
+    found = []
+    for rank, kept in zip(ranks, within, strict=True):
+        values, repeats = (np.concatenate(column) for column in zip(*kept, strict=True))
+        order = np.argsort(values)
+        low, high = values[order][np.cumsum(repeats[order]).searchsorted([math.floor(rank), math.ceil(rank)], "right")]
+        found.append(float(low + rank % 1 * (high - low)))
+    return found
+
+
 def _percentiles(job: tuple[str, Sequence[Piece], Wanted]) -> dict[tuple[str, float], float]:
     well, pieces, wanted = job
     found: dict[tuple[str, float], float] = {}
-    for name in {name for name, _ in wanted}:
-        try:
-            parts = [s.numbers(name) for piece in pieces for s in segments(piece) if s.well == well and s.has(name)]
-        except InputError:
-            continue
-        values = np.concatenate([np.empty(0), *parts])
-        found |= {(name, percent): percentile_of(values, percent) for own, percent in wanted if own == name}
+    for name in sorted({name for name, _ in wanted}):
+        percents = [percent for own, percent in wanted if own == name]
+        with contextlib.suppress(InputError):  # the main pass meets the same fault, and reports it
+            values = _in_two_passes(functools.partial(_curve, well, pieces, name), percents)
+            found |= {(name, percent): value for percent, value in zip(percents, values, strict=True)}
     return found
 
 
@@ -95,7 +132,11 @@ def find_seams(pieces: Sequence[Piece], wanted: Wanted, pool: Pool, *, depths: b
         for number, (well, head, tail) in enumerate(ends):
             wells.setdefault(well, []).append((head, tail, k, number))
             seams[k][number] = Seam()
-    split = {well: sorted(parts, key=lambda part: part[0][:1]) for well, parts in wells.items() if len(parts) > 1}
+    split = {
+        well: sorted(parts, key=lambda part: [point[0] for point in part[0]])
+        for well, parts in wells.items()
+        if len(parts) > 1
+    }
     jobs = [(well, [pieces[k] for k in sorted({part[2] for part in parts})], wanted) for well, parts in split.items()]
     for parts, percentiles in zip(split.values(), pool.map(_percentiles, jobs), strict=True):
         for _, _, k, number in parts:

@@ -1,6 +1,7 @@
 """Reading a piece of a file as segments: consecutive samples of one well, whose columns load on first use."""
 
 import contextlib
+import functools
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -54,15 +55,24 @@ class _Chunk:
 
     def codes(self, column: str) -> Codes:
         if column not in self._codes:
-            self._codes[column] = self._decode(column, arrow.to_codes)
+            codes, labels = self._decode(column, arrow.to_codes)
+            if "" in labels:  # an empty cell is a missing one
+                empty = labels.index("")
+                if labels[-1] is None:
+                    labels.pop()
+                    codes = np.where(codes == len(labels), np.int32(empty), codes)
+                labels[empty] = None
+            self._codes[column] = codes, labels
         return self._codes[column]
 
 
 class Segment:
     """Samples of one well, on a rising depth. `percentiles` are the whole well's, where it has other segments."""
 
-    def __init__(self, chunk: _Chunk, rows: slice | NDArray[np.intp], well: str) -> None:
+    def __init__(self, chunk: _Chunk, rows: slice | NDArray[np.intp], well: str, *, nameless: bool = False) -> None:
         self.file, self.well = chunk.file, well
+        self.nameless = nameless
+        """Whether its cells in the column of wells are empty."""
         self.names: Sequence[str] = self.file.details.get("names", [well]) if self.file.is_well else [well]
         self.percentiles: dict[tuple[str, float], float] = {}
         self._chunk, self._rows = chunk, rows
@@ -70,6 +80,10 @@ class Segment:
 
     def __len__(self) -> int:
         return self._rows.stop - self._rows.start if isinstance(self._rows, slice) else self._rows.size
+
+    def with_neighbours(self) -> "Segment":
+        """All the rows that were read with these, of whatever well."""
+        return Segment(self._chunk, slice(0, self._chunk.size), self.well)
 
     def _partition(self, name: str) -> str | None:
         return next((value for own, value in self.file.partition.items() if own.casefold() == name.casefold()), None)
@@ -97,7 +111,7 @@ class Segment:
         quantity = quantity or ("length" if name == "depth" else ROLES[name].quantity if name in ROLES else "")
         if (column, quantity) not in self._numbers:
             if column in self.file.layout.texts:
-                raise InputError(f'the curve "{name}" holds text, not numbers.')
+                raise InputError(f'the curve "{name}" holds text, not numbers. Store it as numbers, or name another.')
             values = self._chunk.numbers(column)[self._rows]
             self._numbers[column, quantity] = self._standard(values, column, quantity) if quantity else values
         return self._numbers[column, quantity]
@@ -136,21 +150,25 @@ class Segment:
         """Measured depth in metres, or NaN where the file has none."""
         return self.numbers("depth") if self.has("depth") else np.full(len(self), np.nan)
 
+    def datum(self) -> str | None:
+        """The role that gives its vertical depth."""
+        return next((name for name in ("tvd", "tvdss") if self.has(name)), None)
+
     def vertical(self) -> FloatArray | None:
         """True vertical depth, from any datum."""
-        return next((self.numbers(name) for name in ("tvd", "tvdss") if self.has(name)), None)
+        return self.numbers(name) if (name := self.datum()) else None
 
     def percentile(self, name: str, percent: float) -> float:
         """A percentile of a curve over the whole well."""
         if (name, percent) not in self.percentiles:
-            self.percentiles[name, percent] = percentile_of(self.numbers(name), percent)
+            known = self.known(name)
+            self.percentiles[name, percent] = float(np.percentile(known, percent)) if known.size else np.nan
         return self.percentiles[name, percent]
 
-
-def percentile_of(values: FloatArray, percent: float) -> float:
-    """A percentile of the values that are known."""
-    known = values[np.isfinite(values)]
-    return float(np.percentile(known, percent)) if known.size else np.nan
+    def known(self, name: str) -> FloatArray:
+        """A curve without its nulls."""
+        values = self.numbers(name)
+        return values[np.isfinite(values)]
 
 
 def _chunks(piece: Piece, reader: pq.ParquetFile, limit: int) -> Iterator[_Chunk]:
@@ -159,13 +177,13 @@ def _chunks(piece: Piece, reader: pq.ParquetFile, limit: int) -> Iterator[_Chunk
         count = 1 if size <= limit else -(-size // limit)
         read = _streamed(reader, groups, limit) if size > max(_STREAMED, limit) else _held(reader, groups, limit)
         for k in range(count):
-            yield _Chunk(piece.file, min(limit, size - k * limit), lambda column, k=k, read=read: read(column, k))  # type: ignore[misc]
+            yield _Chunk(piece.file, min(limit, size - k * limit), functools.partial(read, k))
 
 
-def _held(reader: pq.ParquetFile, groups: Sequence[int], limit: int) -> Callable[[str, int], pa.Array]:
+def _held(reader: pq.ParquetFile, groups: Sequence[int], limit: int) -> Callable[[int, str], pa.Array]:
     columns: dict[str, pa.ChunkedArray] = {}
 
-    def read(column: str, k: int) -> pa.Array:
+    def read(k: int, column: str) -> pa.Array:
         if column not in columns:
             columns[column] = reader.read_row_groups(groups, [column], use_threads=False).column(0)
         return columns[column].slice(k * limit, limit)
@@ -173,11 +191,11 @@ def _held(reader: pq.ParquetFile, groups: Sequence[int], limit: int) -> Callable
     return read
 
 
-def _streamed(reader: pq.ParquetFile, groups: Sequence[int], limit: int) -> Callable[[str, int], pa.Array]:
+def _streamed(reader: pq.ParquetFile, groups: Sequence[int], limit: int) -> Callable[[int, str], pa.Array]:
     """For a row group too large to hold: each column is read forwards, a batch at a time."""
     streams: dict[str, Iterator[tuple[int, pa.RecordBatch]]] = {}
 
-    def read(column: str, k: int) -> pa.Array:
+    def read(k: int, column: str) -> pa.Array:
         if column not in streams:
             streams[column] = enumerate(reader.iter_batches(limit, groups, [column], use_threads=False))
         return next(batch for number, batch in streams[column] if number == k).column(0)
@@ -204,7 +222,7 @@ def _split(chunk: _Chunk) -> Iterator[Segment]:
         depth = chunk.numbers(depths)[rows] if depths and depths not in file.layout.texts else None
         if depth is not None and not (depth[1:] >= depth[:-1]).all():
             rows = np.arange(chunk.size)[rows][np.argsort(depth, kind="stable")]
-        yield Segment(chunk, rows, name or file.label)
+        yield Segment(chunk, rows, name or file.label, nameless=column is not None and not name)
 
 
 def segments(piece: Piece, limit: int = CHUNK) -> Iterator[Segment]:

@@ -89,6 +89,8 @@ def to_floats(column: pa.Array | pa.ChunkedArray) -> NDArray[np.float64]:
 def to_codes(column: pa.Array | pa.ChunkedArray) -> tuple[NDArray[np.int32], list[str | None]]:
     """Any column as codes into a list of its values as text. The list ends in None if there are nulls."""
     array = whole(column)
+    if array.type in (pa.float32(), pa.float64()):  # pandas keeps whole numbers with holes as floats with NaN
+        array = to_arrow(_view(array, f"f{array.type.byte_width}", np.nan))
     if not pa.types.is_dictionary(array.type):
         array = array.cast(pa.string()).dictionary_encode()
     words = array.dictionary if array.dictionary.type == pa.string() else array.dictionary.cast(pa.string())

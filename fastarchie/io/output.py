@@ -4,6 +4,7 @@ import contextlib
 import csv
 import hashlib
 import math
+import os
 import re
 import shutil
 import uuid
@@ -16,6 +17,13 @@ from ..errors import InputError
 PRIVATE = ".fastarchie"
 """The hidden folder that marks an output folder as ours, and holds its lock and unfinished files."""
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_path(value: Any, what: str) -> Path:
+    """An argument that must be a path."""
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{what} must be a path, not {type(value).__name__}.")
+    return Path(value)
 
 
 @contextlib.contextmanager

@@ -112,6 +112,8 @@ class Evaluation:
         if spec.from_role:
             other = f", or ingest with --curve {name}=NAME"
         start = f"no curve has the role {name}" if spec.from_role else f"nothing supplies {name}"
+        if name in ("a", "rw") and "arw" in self.settings.displaced:
+            start += f", since {'rw' if name == 'a' else 'a'} alone has replaced the product arw"
         return f"{start}. Set it in the model, as in {name} = {spec.example}{other}."
 
     def saturation(self, ceiling: float) -> FloatArray:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, listing, suggestion
 from ..physics import units
 from ..physics.equations import CURVED, EQUATIONS, Equation
 from .draws import Draws
@@ -107,6 +107,10 @@ class Settings:
     entries: Mapping[str, Any]
     dropped: bool = False
     """Whether draws were lost because their parameters were changed."""
+    displaced: tuple[str, ...] = ()
+    """Keys that were set, and then gave way to a rival."""
+    undrawn: tuple[str, ...] = ()
+    """Parameters that kept their values, but whose draws gave way to draws of other parameters."""
 
     @property
     def equation_name(self) -> str:
@@ -165,10 +169,35 @@ class Settings:
             doubts.setdefault("arw", doubts["rw"])
         return {k: doubt for k, doubt in doubts.items() if k in used | self.inputs(*used) and k not in drawn}
 
+    @functools.cached_property
+    def strays(self) -> list[str]:
+        """The parameters that lie outside their typed-in range, as after an override."""
+        return [name for name, doubt in self.doubts.items() if not doubt.holds(constant_of(self.value(name)))]
+
+    @property
+    def caveat(self) -> str | None:
+        """What a user must know of these samples' bands, as the end of a sentence about the samples."""
+        lost = "so no bands, and their zones no P90, P50 or P10."
+        if self.strays:
+            return f"have {listing(self.strays)} outside the range under [uncertainty], {lost} Change one of the two."
+        if not self.has_bands:
+            given = "" if self.dropped else listing(self.table("uncertainty"))
+            return (
+                f"have no use for the uncertainty in {given}, {lost} Give it for their own parameters."
+                if given
+                else None
+            )
+        if names := listing(name for name in self.undrawn if name not in self.doubts):
+            return (
+                f"take a rule's draws, which have no {names}, so their bands leave that out. "
+                "Give it under [uncertainty]."
+            )
+        return None
+
     @property
     def has_bands(self) -> bool:
         """Whether there is uncertainty to carry. What remains after draws were dropped would understate it."""
-        if self.equation_name == NO_EQUATION:
+        if self.equation_name == NO_EQUATION or self.strays:
             return False
         return self.draws is not None or bool(self.doubts.keys() & {"a", "m", "n"} if self.dropped else self.doubts)
 
@@ -187,15 +216,20 @@ def combine(layers: Sequence[Layer]) -> Settings:
     """Apply layers in order, the later one winning."""
     entries: dict[str, Any] = {}
     hidden: set[str] = set()
+    drawn: set[str] = set()
     dropped = False
     for layer in layers:
         draws, before = entries.get("draws"), dict(entries)
         entries |= layer.entries
         displaced = {rival for name in layer.entries for rival in RIVALS.get(name, ())}
         hidden = (hidden | displaced) - layer.entries.keys()
+        drawn -= displaced | {name for name in layer.entries if entries[name] != before.get(name)}
         if "draws" in layer.entries:
+            drawn |= entries["draws"].columns.keys()
             dropped = False
         elif layer.stale or (draws and any(k in displaced or entries[k] != before[k] for k in draws.columns)):
             entries.pop("draws", None)
             dropped = True
-    return Settings({name: item for name, item in entries.items() if name not in hidden}, dropped)
+    undrawn = drawn - entries["draws"].columns.keys() if "draws" in entries else ()
+    kept = {name: item for name, item in entries.items() if name not in hidden}
+    return Settings(kept, dropped, tuple(sorted(hidden & entries.keys())), tuple(sorted(undrawn)))

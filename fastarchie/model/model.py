@@ -2,6 +2,7 @@
 
 import dataclasses
 import html
+import numbers
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, check_format, listing, warn
-from ..io.output import atomic, slug
+from ..io.output import as_path, atomic, slug
 from ..io.text import PathLike
 from . import document
 from .draws import Draws, make_draws
@@ -45,7 +46,7 @@ class Model:
     ) -> None:
         tables = {"cutoffs": cutoffs, "uncertainty": uncertainty, "volumes": volumes, "rules": rules}
         given = {name: value for name, value in parameters.items() if value is not None}
-        self._build({"parameters": given, **{name: table for name, table in tables.items() if table}})
+        self._build({"parameters": given, **{name: table for name, table in _plain(tables).items() if table}})
 
     def _build(
         self, data: Mapping[str, Any], name: str = "The model", text: str = "", folder: Path = Path()
@@ -81,7 +82,7 @@ class Model:
     @classmethod
     def load(cls, path: PathLike) -> "Model":
         """Read a model file, and the draws that it names."""
-        path = Path(path)
+        path = as_path(path, "The model file")
         data, text = document.read(path)
         check_format(data.get("format", FORMAT), FORMAT, path)
         model = cls.__new__(cls)._build(data, str(path), text, path.parent)
@@ -152,7 +153,7 @@ class Model:
 
     def save(self, path: PathLike) -> None:
         """Write the model file, and its draws beside it. A model that was loaded keeps its comments."""
-        path = Path(path)
+        path = as_path(path, "The model file")
         data, files = self._named(path.stem, keep=False)
         text = document.render(data, self._text)
         with atomic(path) as temporary:
@@ -212,4 +213,6 @@ def _plain(item: Any, key: str = "") -> Any:
         return {name: _plain(value, name) for name, value in item.items()}
     if isinstance(item, list | tuple):
         return [_plain(value) for value in item]
-    return item.item() if isinstance(item, np.generic) else item
+    if isinstance(item, np.generic | np.ndarray):
+        return item.tolist()
+    return float(item) if isinstance(item, numbers.Real) and not isinstance(item, int) else item

@@ -24,6 +24,10 @@ class Change:
         """Some of the draws."""
         return Change(self.factor[chosen], self.shift[chosen])
 
+    def as_share_of(self, value: float) -> "Change":
+        """The same change to one value, as a factor, which still holds when that value is scaled."""
+        return Change(self.factor + self.shift / value, np.zeros(self.shift.size))
+
     def apply(self, name: str, value: FloatArray) -> FloatArray:
         """The changed value, kept possible."""
         changed = value * self.factor + self.shift
@@ -39,6 +43,10 @@ class Doubt:
     kind: str
     size: float
     high: float = 0.0
+
+    def holds(self, value: float | None) -> bool:
+        """Whether this can be the uncertainty of a value. A range must have it inside."""
+        return self.kind != "range" or value is None or self.size <= value <= self.high
 
     def at(self, quantiles: FloatArray) -> Change:
         """The change at each quantile of the error."""

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import reprlib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, cast
@@ -150,7 +151,7 @@ def check_keys(table: Any, known: Collection[str], required: Collection[str] = (
 def parse_number(raw: Any, name: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False) -> float:
     """A finite number within limits. With `above`, the lower limit itself is refused."""
     if isinstance(raw, bool) or not isinstance(raw, numbers.Real) or not -1e300 < cast(float, raw) < 1e300:
-        raise InputError(f"{name} is {raw!r}, but must be a finite number, without quotes.")
+        raise InputError(f"{name} is {reprlib.repr(raw)}, but must be a finite number, without quotes.")
     value = float(raw)
     if value < low or value > high or (above and value == low):
         limits = f"{'above' if above else 'at least'} {low:g}" + f" and at most {high:g}" * (high < math.inf)

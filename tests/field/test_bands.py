@@ -6,7 +6,7 @@ import pytest
 
 import fastarchie as fa
 from fastarchie import physics
-from tests.field.parquet import ARCHIE, interpret, well
+from tests.field.parquet import ARCHIE, archie, interpret, well
 
 LEVELS = [10, 50, 90]
 BANDS = ["sw_low", "sw_mid", "sw_high"]
@@ -140,3 +140,34 @@ def test_bad_samples_have_no_band(tmp_path):
     for doubt in ({"rt": {"relative": 0.1}}, {"rt": {"sd": 0.001}}):
         got, _ = interpret(tmp_path, frame, ARCHIE | {"uncertainty": doubt})
         np.testing.assert_allclose(got.sw_mid, [0.3536, np.nan, 1, 1], atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("doubt", "rw"), [({"low": 0.1, "high": 0.2}, 0.19), ({"sd": 0.015}, 0.15 + 1.28155 * 0.015)], ids=["range", "sd"]
+)
+def test_the_error_of_a_brine_is_at_the_temperature_of_its_value(tmp_path, doubt, rw):
+    hot = {"rw": {"value": 0.15, "at": "20 C"}, "temperature": "100 C", "uncertainty": {"rw": doubt}}
+    got, results = interpret(tmp_path, well(), ARCHIE | hot)
+    high = archie(well(), rw=rw * 41.5 / 121.5)
+    np.testing.assert_allclose(got.sw_high, high, atol=0.002)
+    assert results.tornado[0]["low"] == pytest.approx((well().phi * (1 - high)).sum() / 4, rel=1e-4)
+
+
+def test_a_typed_range_does_not_outlive_an_override(tmp_path):
+    model = fa.Model(**ARCHIE, uncertainty={"m": [1.9, 2.1]})
+    with pytest.warns(fa.DataWarning, match="m outside the range"):
+        got, _ = interpret(tmp_path, well(), model.override(m=2.5))
+    assert got.sw_mid.isna().all()
+
+
+def test_uncertainty_that_goes_unused_is_a_warning(tmp_path):
+    with pytest.warns(fa.DataWarning, match="no use for the uncertainty in rw"):
+        interpret(tmp_path, well(), {"arw": 0.05, "m": 2, "n": 2, "uncertainty": {"rw": {"sd": 0.01}}})
+
+
+def test_draws_of_n_that_give_way_to_a_rules_draws_of_m_are_a_warning(tmp_path):
+    rule = {"where": {"well": "A"}, "m": 1.8, "a": 1.0, "draws": {"a": [1, 1], "m": [1.7, 1.9]}}
+    model = ARCHIE | {"draws": [[1, 1.9, 1.9], [1, 2.1, 2.1]], "rules": [rule]}
+    with pytest.warns(fa.DataWarning, match="draws, which have no n,"):
+        interpret(tmp_path, well(), model)
+    assert not interpret(tmp_path, well(), model | {"uncertainty": {"n": {"sd": 0.1}}})[1].run["warnings"]

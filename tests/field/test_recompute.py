@@ -195,3 +195,97 @@ def test_the_example_model_matches_the_operator_in_volves_hugin(data, tmp_path):
     medians = (both.sw - both.SW).abs().groupby(both.well).median()
     assert len(medians) == 4
     assert medians.max() < 0.0001
+
+
+def test_columns_of_lists_and_structs_are_ignored(tmp_path):
+    got, _ = interpret(tmp_path, well(image=[[1, 2]] * 200, tool=[{"run": 1}] * 200), ARCHIE)
+    np.testing.assert_allclose(got.sw, archie(well()))
+
+
+def test_a_column_with_the_roles_own_name_is_taken_and_a_guess_is_a_warning(tmp_path):
+    got, results = interpret(tmp_path, well(RT=1.0, PHIE=0.1), ARCHIE)
+    np.testing.assert_allclose(got.sw, archie(well()))
+    assert [note[:34] for note in results.run["warnings"]] == ['"rt" was taken for rt, and not RT.']
+    frame = well(PHIT=0.3).rename(columns={"phi": "PHIE"})
+    with pytest.warns(fa.DataWarning, match='"PHIE" was taken for phi, and not PHIT'):
+        interpret(tmp_path, frame, ARCHIE)
+    assert not interpret(tmp_path, frame, ARCHIE | {"phi": "PHIT"})[1].run["warnings"]
+
+
+def test_two_columns_of_one_name_are_refused(tmp_path):
+    pq.write_table(pa.Table.from_pandas(well()).append_column("rt", pa.array([1.0] * 200)), tmp_path / "logs.parquet")
+    with pytest.raises(fa.InputError, match='several columns named "rt"'):
+        fa.recompute(tmp_path / "logs.parquet", fa.Model(**ARCHIE), tmp_path / "results")
+
+
+def test_a_field_that_pyarrow_wrote_again_is_read_by_its_columns_and_not_its_old_record(tmp_path):
+    frame = well(GR=50.0).rename(columns={"phi": "PHIE"})
+    table = pq.read_table(make_field(tmp_path / "field", [frame])).drop_columns(["gr"])
+    table = table.set_column(0, "well", pa.array(["B"] * 200)).append_column("M", pa.array([1.8] * 200))
+    pq.write_table(table.sort_by([("depth", "descending")]), tmp_path / "edited.parquet")
+    model = fa.Model(**ARCHIE | {"m": "M", "phi": "PHIE"})
+    results = fa.recompute(tmp_path / "edited.parquet", model, tmp_path / "results")
+    np.testing.assert_allclose(results.samples("B")["sw"], archie(well(), m=1.8))
+    assert (results.summary[0]["top"], results.summary[0]["base"]) == (1000, 1049.75)
+
+
+@pytest.mark.parametrize("names", [["7", None], ["7", ""], [7.0, np.nan]])
+def test_rows_without_a_well_are_reported(tmp_path, names):
+    table = pa.Table.from_pandas(well()).set_column(0, "well", pa.array([names[0]] * 150 + [names[1]] * 50))
+    pq.write_table(table, tmp_path / "logs.parquet")
+    with pytest.warns(fa.DataWarning, match=r"In logs, some samples \(50\) have no name"):
+        results = fa.recompute(tmp_path / "logs.parquet", fa.Model(**ARCHIE), tmp_path / "results")
+    assert list(results.run["wells"]) == ["7", "logs"]
+
+
+def test_a_well_that_lacks_a_rules_column_is_named(tmp_path):
+    field = [tmp_path / "A.parquet", tmp_path / "B.parquet"]
+    well("A", FACIES=2.0).to_parquet(field[0])
+    well("B").to_parquet(field[1])
+    model = fa.Model(**ARCHIE, rules=[{"where": {"FACIES": 2}, "n": 3}])
+    with pytest.warns(fa.DataWarning, match="no FACIES in B,"):
+        fa.recompute(field, model, tmp_path / "results")
+
+
+def test_percent_is_refused_in_a_file_of_short_wells_and_one_bad_short_well_is_flagged(tmp_path):
+    frame = well(rows=12).assign(well=list("AAAAAABBBBBC"))
+    with pytest.raises(fa.InputError, match="percent"):
+        interpret(tmp_path, frame.assign(phi=20.0), ARCHIE)
+    got, _ = interpret(tmp_path, frame.assign(phi=[0.2] * 11 + [1.2], rt=20.0), ARCHIE)
+    assert list(got.flag) == [0] * 11 + [4]
+
+
+def test_rw_over_a_product_says_why_a_is_needed(tmp_path):
+    model = fa.Model(**ARCHIE, rules=[{"where": {"well": "A"}, "arw": 0.04}]).override(rw=0.1)
+    with pytest.raises(fa.InputError, match="rw alone has replaced the product arw"):
+        interpret(tmp_path, well(), model)
+
+
+def test_percentiles_of_a_well_in_many_files_are_exact(tmp_path):
+    random = np.random.default_rng(0)
+    gr = np.concatenate([random.uniform(10, 140, 20_000), np.full(15_000, 60.0), np.full(5000, np.nan)])
+    frame = well(rows=gr.size, gr=gr)
+    (tmp_path / "logs").mkdir()
+    for start in range(0, gr.size, 4500):
+        frame[start : start + 4500].to_parquet(tmp_path / "logs" / f"{start}.parquet")
+    for clean, shale in [(5, 95), (0, 100), (50, 99.9)]:
+        vsh = {"relation": "gamma-linear", "clean": {"percentile": clean}, "shale": {"percentile": shale}}
+        results = fa.recompute(tmp_path / "logs", fa.Model(**ARCHIE, vsh=vsh), tmp_path / "results")
+        low, high = np.nanpercentile(gr, [clean, shale])
+        np.testing.assert_allclose(samples(results.path).vsh, np.clip((gr - low) / (high - low), 0, 1), atol=1e-12)
+
+
+def test_arguments_of_the_wrong_type_are_input_errors(tmp_path):
+    model = fa.Model(**ARCHIE)
+    for call in (
+        lambda: fa.recompute(well(), model, None),
+        lambda: fa.recompute(pa.Table.from_pandas(well()), model, tmp_path / "results"),
+        lambda: interpret(tmp_path, well(), model, columns=5),
+        lambda: fa.open_results(None),
+        lambda: fa.Model.load(None),
+        lambda: model.save(None),
+        lambda: fa.Model(rules=np.ones(3)),
+    ):
+        with pytest.raises(fa.InputError):
+            call()
+    assert fa.Model(**ARCHIE | {"a": np.array(1.0)}) == model

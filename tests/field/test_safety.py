@@ -4,6 +4,7 @@ import errno
 import json
 import operator
 import os
+import shutil
 import subprocess
 import sys
 
@@ -177,3 +178,15 @@ def test_many_wells_go_to_processes_and_give_the_same_result(field, tmp_path, mo
     with parallel.open_pool(2) as pool:
         assert os.getpid() not in pool.map(operator.call, [os.getpid] * 4)
     assert_same(threaded, fa.recompute(field, MODEL, tmp_path / "out", workers=2).path)
+
+
+def test_a_field_that_is_kept_with_the_results_survives_being_the_input(tmp_path):
+    results, model = tmp_path / "results", fa.Model(**ARCHIE)
+    well("A").rename(columns={"depth": "DEPTH (m)"}).to_csv(tmp_path / "a.csv", index=False)
+    well("B").to_parquet(tmp_path / "b.parquet")
+    fa.recompute(tmp_path / "a.csv", model, results)
+    fa.recompute([tmp_path / "b.parquet", results / "field"], model, results)
+    shutil.rmtree(results / "samples")
+    with pytest.raises(fa.InputError, match="nothing supplies"):
+        fa.recompute(results / "field", fa.Model(a=1), results)
+    assert list(fa.recompute(results / "field", model, results).run["wells"]) == ["A"]

@@ -97,3 +97,51 @@ def test_names_stay_text(tmp_path):
     assert "'=1+1" in text and "'@a" in text and "[red]x" in repr(results)
     assert [row["well"] for row in fa.open_results(results.path).summary] == ["=1+1", "../x"]
     assert {path.name for path in tmp_path.iterdir()} == {"logs.parquet", "results"}
+
+
+def test_samples_without_a_depth_or_with_anothers_are_reported_on_every_run(tmp_path):
+    well(rows=12).assign(depth=[0, 1, 2, 3, 3, 4, 5, 6, 7, 8, np.nan, np.nan]).to_parquet(tmp_path / "logs.parquet")
+    for reused in (0, 1):
+        results = fa.recompute(tmp_path / "logs.parquet", fa.Model(**ARCHIE), tmp_path / "results")
+        [row], (missing, repeated) = results.summary, results.run["warnings"]
+        assert (row["top"], row["base"], row["gross"], results.run["reused"]) == (0, 8, 9, reused)
+        assert "(2) have no depth" in missing
+        assert "(1) repeat a depth" in repeated
+
+
+@pytest.mark.parametrize(("lower", "basis"), [("other", "mixed"), ("tvdss", "vertical")])
+def test_a_well_with_tvd_in_only_one_of_its_files_has_no_leap_between_them(tmp_path, lower, basis):
+    frame = well()
+    (tmp_path / "logs").mkdir()
+    frame[:100].assign(tvd=frame.depth - 300).to_parquet(tmp_path / "logs" / "upper.parquet")
+    frame[100:].assign(**{lower: frame.depth - 330}).to_parquet(tmp_path / "logs" / "lower.parquet")
+    [row] = fa.recompute(tmp_path / "logs", fa.Model(**ARCHIE), tmp_path / "results").summary
+    assert (row["gross"], row["thickness"]) == (50, basis)
+
+
+def test_tvd_that_outruns_measured_depth_is_a_warning(tmp_path):
+    with pytest.warns(fa.DataWarning, match="more vertical depth than measured"):
+        interpret(tmp_path, well(tvd=well().depth / 0.3048), ARCHIE)
+
+
+def test_a_sample_at_a_cutoff_passes_though_it_came_as_float32_or_percent(tmp_path):
+    frame = well(**{"VSH (%)": 35.0}).assign(phi=np.float32(0.12))
+    got, _ = interpret(tmp_path, frame, ARCHIE | {"cutoffs": {"phi": 0.12, "vsh": 0.35}})
+    assert got.reservoir.all()
+
+
+def test_hydrocarbon_without_a_vsh_to_cut_on_is_reported(tmp_path):
+    frame = well(vsh=[np.nan] * 40 + [0.1] * 160).assign(rt=100.0)
+    with pytest.warns(fa.DataWarning, match=r"\(40\) hold hydrocarbon but have no Vsh"):
+        _, results = interpret(tmp_path, frame, ARCHIE | {"cutoffs": {"vsh": 0.4}})
+    assert results.summary[0]["net_reservoir"] == 40
+
+
+def test_an_empty_zone_is_no_zone(tmp_path):
+    _, results = interpret(tmp_path, well(zone=["", None] * 100), ARCHIE)
+    assert [(row["zone"], row["gross"]) for row in results.summary] == [(None, 50)]
+
+
+def test_an_area_without_bo_is_a_warning(tmp_path):
+    with pytest.warns(fa.DataWarning, match="has no bo"):
+        interpret(tmp_path, well(), ARCHIE | {"volumes": {"area": "160 acres"}})

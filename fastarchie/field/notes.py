@@ -1,0 +1,68 @@
+"""What a finished run has to warn of."""
+
+import collections
+from collections.abc import Iterator, Sequence
+
+from ..errors import counted, listing
+from ..model.layers import Layer
+from ..model.model import Model
+from .dataset import File
+from .parts import Receipt, may_apply, where_key
+
+
+def notes_on(model: Model, files: Sequence[File], receipts: Sequence[Receipt]) -> list[str]:
+    """The warnings of a run, whether its parts were written now or earlier."""
+    layers, files = model._layers, [file for file in files if any(file.groups)]
+    return [*_rules(model, files, receipts), *_guesses(layers, files), *_volumes(layers), *_samples(receipts)]
+
+
+def _rules(model: Model, files: Sequence[File], receipts: Sequence[Receipt]) -> Iterator[str]:
+    matched = {key for receipt in receipts for key in receipt["matched"]}
+    always = {"well", "zone", *model._layers[0].entries.keys() & {"rock_type", "phi", "vsh"}}
+    blind: dict[str, dict[str, None]] = {}
+    for layer, raw in zip(model._layers[1:], model.to_dict().get("rules", []), strict=True):
+        if where_key(layer) not in matched:
+            spelt = " and ".join(f"{name} = {value!r}" for name, value in raw["where"].items())
+            yield f"{layer.place} matches nothing: no sample has {spelt}."
+            continue
+        for column in (condition.column for condition in layer.where if condition.column not in always):
+            lacking = (file.label for file in files if not _has(file, column) and may_apply(layer, file))
+            blind.setdefault(column, {}).update(dict.fromkeys(lacking))
+    for column, names in blind.items():
+        if names:
+            yield f"There is no {column} in {listing(names, 4)}, so the rules that choose by it do not apply there."
+
+
+def _has(file: File, column: str) -> bool:
+    return file.layout.find(column) is not None or column.casefold() in map(str.casefold, file.partition)
+
+
+def _guesses(layers: Sequence[Layer], files: Sequence[File]) -> Iterator[str]:
+    for role in ("rt", "phi"):
+        if not any(role in layer.entries for layer in layers):
+            guesses = ((f.layout.find(role), others) for f in files if (others := f.layout.rivals.get(role)))
+            for taken, others in dict.fromkeys(guesses):
+                yield (
+                    f'"{taken}" was taken for {role}, and not {listing(others)}. '
+                    f'To choose, set {role} = {{ curve = "{others[0]}" }} in the model.'
+                )
+
+
+def _volumes(layers: Sequence[Layer]) -> Iterator[str]:
+    lacking = [name for name in ("area", "bo") if not any(f"volumes.{name}" in layer.entries for layer in layers)]
+    if len(lacking) == 1:
+        yield f"There is no oil in place, since [volumes] has no {lacking[0]}."
+
+
+def _samples(receipts: Sequence[Receipt]) -> Iterator[str]:
+    caveats: dict[str, collections.Counter[str]] = {}
+    for receipt in receipts:
+        for text, wells in receipt.get("caveats", {}).items():
+            caveats.setdefault(text, collections.Counter()).update(wells)
+    for text, wells in caveats.items():
+        yield f"In {listing(wells, 4)}, some samples ({wells.total():,}) {text}"
+    if dropped := sum(receipt["bands"].get("dropped", 0) for receipt in receipts):
+        yield (
+            f"a, m or n was overridden or edited for {counted(dropped, 'sample')}, so the draws were dropped "
+            "there: those samples have no bands, and their zones no P90, P50 or P10."
+        )
