@@ -13,6 +13,7 @@ import typer
 from .. import __version__
 from ..display import plain
 from ..errors import DataWarning, InputError
+from .streams import make_tolerant
 
 COMMANDS = (
     *("demo", "fit", "ingest", "sw", "info", "report", "export", "compare"),
@@ -85,7 +86,5 @@ def main() -> None:
     """The entry point."""
     # No work here is large enough for BLAS threads, and starting them costs more than a small fit.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    make_tolerant()
     sys.exit(run())

@@ -10,7 +10,7 @@ from . import shared as s
 
 def compare(
     field: Annotated[Path, Argument(metavar="FIELD", help="A field, Parquet files, or log files.")],
-    models: Annotated[list[Path], Argument(metavar="MODEL...", help="Two or more model files.")],
+    models: Annotated[list[Path], Argument(metavar="MODEL", help="Two or more model files.")],
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="DIR", help="Keep each model's results here.")
     ] = None,

@@ -9,7 +9,7 @@ from . import shared as s
 
 
 def ingest(
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Log files, folders and wildcards.")],
+    paths: Annotated[list[Path], Argument(metavar="PATH", help="Log files, folders and wildcards.")],
     output: Annotated[Path, Option("-o", "--output", metavar="FIELD", help="The field's folder.")],
     tops: Annotated[Path | None, Option(metavar="FILE", help="A table of tops, or a LAS 3.0 file.")] = None,
     curve: Annotated[

@@ -12,9 +12,9 @@ from typer import Argument, Exit, Option
 from ..display import Sheet, plain, without_nan
 from ..errors import InputError
 
-Core = Annotated[list[Path], Argument(metavar="CORE...", help="Core tables: CSV, TSV, Excel or Parquet.")]
+Core = Annotated[list[Path], Argument(metavar="CORE", help="Core tables: CSV, TSV, Excel or Parquet.")]
 OneCore = Annotated[Path, Argument(metavar="CORE", help="A core table with depths.")]
-Field = Annotated[list[Path], Argument(metavar="FIELD...", help="A field, Parquet files, or log files.")]
+Field = Annotated[list[Path], Argument(metavar="FIELD", help="A field, Parquet files, or log files.")]
 LabRw = Annotated[float | None, Option("--rw", help="The laboratory's brine in ohm·m, where the table has none.")]
 Columns = Annotated[list[str] | None, Option("--column", metavar="NAME=HEADER", help='Name a column: "phi=He por."')]
 SheetName = Annotated[str | None, Option("--sheet", help="The sheet of a workbook.")]
@@ -89,6 +89,8 @@ def finish(result: Any, output: Path | None, as_json: bool, *, base: Path | None
     """Print a fit, and write it into a model: the one at `output` if that exists, or else a copy of `base`."""
     from ..model.model import Model
 
+    if output and output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".las", ".json", ".html"):
+        raise InputError(f"-o is {output}, but names the model file to write. Give a name that ends in .toml.")
     start = output if output and output.is_file() and output.stat().st_size else base
     model = (Model.load(start) if start else Model()) if output else None
     if as_json:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..errors import InputError, listing
 from . import shared as s
 
 
@@ -29,6 +30,8 @@ def sw(
     from ..model.model import Model
 
     given = {name: s.parameter(text) for name, text in (("a", a), ("m", m), ("n", n), ("rw", rw))}
+    if model is None and (lacking := [f"--{name}" for name, value in given.items() if value is None]):
+        raise InputError(f"Nothing supplies {listing(lacking)}, and there are no defaults. Give them, or --model FILE.")
     result = recompute(
         field,
         Model.load(model).override(**given) if model else Model(**given),

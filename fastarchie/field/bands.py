@@ -98,7 +98,7 @@ class Tabled:
         ms, ns = m * ratios.get("m", one), n * ratios.get("n", one)
         shift = logs["a"] + logs["rw"] + logs["arw"] - logs["rt"] - ms * logs["phi"]
         self._d = np.array([n / ns - 1, (m - ms) / ns, shift / ns])
-        self._draws, self._phi_factors = np.vstack([self._d, logs["phi"]]).astype(np.float32), np.sort(logs["phi"])
+        self._draws = np.vstack([self._d, logs["phi"]]).astype(np.float32)
         self._log_phi, self._mean = logs["phi"], self._d.mean(axis=1)
         centred = np.pad((self._d - self._mean[:, None]).T, ((0, 3), (0, 0))) / math.sqrt(count)
         white, shape = np.linalg.qr(centred)

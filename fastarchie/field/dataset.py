@@ -13,9 +13,9 @@ import pyarrow as pa
 
 from ..errors import InputError
 from ..io import arrow, roles
+from ..io.headers import key, split_header
 from ..io.logs import find_files
 from ..io.output import is_ours
-from ..io.tables import key, split_header
 from ..io.text import PathLike
 from ..parallel import Pool
 from ..physics.units import display_unit

@@ -45,6 +45,8 @@ class _Range:
 
 def describe_path(path: Path) -> list[Sheet]:
     """Tables of wells, curves, units, ranges and the share of nulls."""
+    if path.suffix.lower() == ".toml":
+        raise InputError(f"{path} is a model file: open it in an editor. info takes logs, a field or results.")
     if parquet_files(path) is None:
         if is_ours(path, "results") or is_ours(path, "field"):
             raise InputError(f"{path} holds no wells yet. Run the command that makes it again.")

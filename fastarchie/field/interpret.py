@@ -107,7 +107,7 @@ def interpret(segment: Segment, plan: Plan, classifier: Classifier, seam: Seam |
             with np.errstate(all="ignore"):
                 columns = _interpret_class(segment, values, count, plan, None if h is None else h[index], outcome)
         except InputError as error:
-            raise InputError(f"{_place(segment, index)}: {error}") from None
+            raise InputError(f"{_place(segment, index)}: {error}{_idle_rules(segment, plan)}") from None
         for name in (name for name in plan.outputs if name != "zone"):
             dtype, column = OUTPUTS[name].dtype, columns.get(name)
             if count == size and column is not None and column.shape == (size,):
@@ -129,6 +129,13 @@ def _depth_caveats(segment: Segment) -> dict[str, int]:
     if vertical is not None and np.nansum(np.abs(np.diff(vertical))) > 1.1 * (np.fmax.reduce(depth) - depth[0]) + 1:
         found["cover more vertical depth than measured depth, so their thickness is too great. Check TVD."] = depth.size
     return {text: count for text, count in found.items() if count}
+
+
+def _idle_rules(segment: Segment, plan: Plan) -> str:
+    """A likely cause of a missing parameter: rules that cannot apply to this well."""
+    columns = {condition.column for layer in plan.layers for condition in layer.where}
+    lacking = sorted(name for name in columns - {"well", *plan.layers[0].entries} if not segment.has(name))
+    return f" Some rules choose by {listing(lacking)}, which this well lacks." if lacking else ""
 
 
 def _place(segment: Segment, index: Index) -> str:

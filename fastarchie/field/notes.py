@@ -4,16 +4,24 @@ import collections
 from collections.abc import Iterator, Sequence
 
 from ..errors import counted, listing
-from ..model.layers import Layer
+from ..model.layers import Layer, constant_of
 from ..model.model import Model
 from .dataset import File
 from .parts import Receipt, may_apply, where_key
+
+_PLAUSIBLE = {"a": (0.1, 10), "m": (1, 6), "n": (0.5, 25)}
 
 
 def notes_on(model: Model, files: Sequence[File], receipts: Sequence[Receipt]) -> list[str]:
     """The warnings of a run, whether its parts were written now or earlier."""
     layers, files = model._layers, [file for file in files if any(file.groups)]
-    return [*_rules(model, files, receipts), *_guesses(layers, files), *_volumes(layers), *_samples(receipts)]
+    return [
+        *_rules(model, files, receipts),
+        *_guesses(layers, files),
+        *_volumes(layers),
+        *_unusual(layers),
+        *_samples(receipts),
+    ]
 
 
 def _rules(model: Model, files: Sequence[File], receipts: Sequence[Receipt]) -> Iterator[str]:
@@ -54,6 +62,13 @@ def _volumes(layers: Sequence[Layer]) -> Iterator[str]:
         yield f"There is no oil in place, since [volumes] has no {lacking[0]}."
 
 
+def _unusual(layers: Sequence[Layer]) -> Iterator[str]:
+    for layer in layers:
+        for name, (low, high) in _PLAUSIBLE.items():
+            if (value := constant_of(layer.entries.get(name))) is not None and not low <= value <= high:
+                yield f"{layer.place}: {name} = {value:g} is outside the {low:g} to {high:g} that rocks have."
+
+
 def _samples(receipts: Sequence[Receipt]) -> Iterator[str]:
     caveats: dict[str, collections.Counter[str]] = {}
     for receipt in receipts:
@@ -61,6 +76,11 @@ def _samples(receipts: Sequence[Receipt]) -> Iterator[str]:
             caveats.setdefault(text, collections.Counter()).update(wells)
     for text, wells in caveats.items():
         yield f"In {listing(wells, 4)}, some samples ({wells.total():,}) {text}"
+    flags = sum((collections.Counter(receipt["flags"]) for receipt in receipts), collections.Counter[str]())
+    rows = sum(well["rows"] for receipt in receipts for well in receipt["wells"].values())
+    solved = rows - flags.total() + flags["clipped"] + flags["m_held"]
+    if flags["clipped"] > 0.9 * solved >= 20:
+        yield f"Sw came out above 1 in {flags['clipped'] / solved:.0%} of the samples. Check Rw, its unit, and a and m."
     if dropped := sum(receipt["bands"].get("dropped", 0) for receipt in receipts):
         yield (
             f"a, m or n was overridden or edited for {counted(dropped, 'sample')}, so the draws were dropped "

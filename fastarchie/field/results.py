@@ -68,12 +68,19 @@ class Results(Result):
         """The unit of tables that span wells: feet only if every well came in feet."""
         return "ft" if all(well["unit"] == "ft" for well in self.run["wells"].values()) else "m"
 
+    @property
+    def _has_cutoffs(self) -> bool:
+        model = self.run["model"]
+        return any(place.get("cutoffs") for place in (model, model["parameters"], *model.get("rules", [])))
+
     def _well_sheet(self) -> Sheet:
         own = [self.run["wells"][row["well"]]["unit"] for row in self.summary]
-        return _pay_sheet("Pay by well and zone", self.summary, "well", own)
+        return _pay_sheet("Pay by well and zone", self.summary, "well", own, self._has_cutoffs)
 
     def _zone_sheet(self) -> Sheet:
-        return _pay_sheet("Zones, summed over wells", self.zones, "wells", [self._unit] * len(self.zones))
+        return _pay_sheet(
+            "Zones, summed over wells", self.zones, "wells", [self._unit] * len(self.zones), self._has_cutoffs
+        )
 
     def _tornado_sheet(self) -> Sheet:
         rows = [
@@ -115,10 +122,11 @@ def _wells_of_part(path: Path, _modified: int) -> dict[str | None, list[pa.Table
     return wells
 
 
-def _pay_sheet(title: str, records: Sequence[Record], first: str, shown: Sequence[str]) -> Sheet:
+def _pay_sheet(title: str, records: Sequence[Record], first: str, shown: Sequence[str], cutoffs: bool) -> Sheet:
     """Rows of pay, each in its own unit of length."""
     banded, oil, mixed = "hcpt_p50" in records[0], "oil_in_place" in records[0], len(set(shown)) > 1
-    lengths = {"gross": "gross", "net_reservoir": "reservoir", "net_pay": "pay"}
+    unknown = {"unknown": "no Sw"} if any(record["unknown"] for record in records) else {}
+    lengths = {"gross": "gross", **unknown, "net_reservoir": "reservoir", "net_pay": "pay"}
     volumes = {"hcpt": "hcpt"} | {f"hcpt_{case}": case.upper() for case in CASES if banded}
     header = [*lengths.values(), "N/G", "φ", "Sw", *volumes.values(), *["pay P90 to P10"] * banded]
     header += ["oil, MMbbl"] * oil + ["unit"] * mixed + ["thickness"]
@@ -134,6 +142,7 @@ def _pay_sheet(title: str, records: Sequence[Record], first: str, shown: Sequenc
         row += [number(record["oil_in_place"] / units.BARREL / 1e6, 2)] if oil else []
         rows.append(row + [unit] * mixed + [record["thickness"]])
     caption = "φ and Sw are means over pay, and hcpt is hydrocarbon pore thickness. " + PARAMETERS_ONLY * banded
+    caption = "The model has no cut-offs, so every sample with a Sw counts as pay. " * (not cutoffs) + caption
     leading = ["well", "zone"] if first == "well" else ["zone", "wells"]
     return Sheet(title + f" ({shown[0]})" * (not mixed), leading + header, rows, caption.strip())
 
