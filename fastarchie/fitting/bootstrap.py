@@ -20,7 +20,7 @@ from .methods import Problem, determined
 NAMES = ("a", "m", "n")
 MIN_PLUGS = 3
 _MANY_FAILED = 0.05
-_JOB = 1 << 13
+_JOB = 1 << 15
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -127,7 +127,8 @@ def _draw(job: tuple[Problem, int, int, int, float | None, bool]) -> tuple[Float
 def resample_fits(fits: Sequence[Fit], resamples: int, seed: int, pool: Pool) -> list[Bootstrap]:
     """The bootstraps of several fits, as one batch of jobs."""
     key = intervals.check_resampling(resamples, seed)
-    size = min(_JOB, max(2048, -(-resamples // (2 * pool.workers))))
+    rounds = math.ceil(resamples / (_JOB * pool.workers))  # equal jobs, and as many for each worker
+    size = max(512, math.ceil(resamples / (rounds * pool.workers)))
     starts = range(0, resamples, size)
     jobs = [
         (fit._problem, key, first, min(size, resamples - first), fit.fixed_a, fit.core._has_steps)
