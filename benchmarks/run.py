@@ -38,7 +38,9 @@ def measure(arguments, environment=()):
         f"{one['group']}/{one['extra_info']['contender']}": one["stats"]["min"] / one["extra_info"]["units"]
         for one in found["benchmarks"]
     }
-    return times, found["machine_info"]["cpu"]["brand_raw"]
+    cpu = found["machine_info"]["cpu"]
+    vectors = "AVX-512" if "avx512f" in cpu.get("flags", ()) else "no AVX-512"
+    return times, f"{cpu['brand_raw']} (family {cpu.get('family')}, model {cpu.get('model')}, {vectors})"
 
 
 def ratios(times):

@@ -170,3 +170,13 @@ def test_porosity_in_percent_is_refused(phi):
 def test_what_is_no_curve_is_refused(rt, rw, message):
     with pytest.raises(InputError, match=message):
         water_saturation(rt, [0.1, 0.2], rw)
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("m", [2.05, np.linspace(1.5, 2.5, 4096)], ids=["constant m", "varying m"])
+def test_a_samples_bits_do_not_depend_on_its_neighbours(dtype, m):
+    random = np.random.default_rng(0)
+    rt, phi = np.exp(random.uniform(-1, 5, 4096)).astype(dtype), random.uniform(0.03, 0.35, 4096).astype(dtype)
+    clean = water_saturation(rt, phi, 0.04, m=np.asarray(m, dtype), n=2.15)
+    rt[::4] = clean[::4] = np.nan
+    assert_array_equal(water_saturation(rt, phi, 0.04, m=np.asarray(m, dtype), n=2.15), clean)
