@@ -20,6 +20,7 @@ from .methods import Problem, determined
 NAMES = ("a", "m", "n")
 MIN_PLUGS = 3
 _MANY_FAILED = 0.05
+_FEW_RESAMPLES = 50
 _JOB = 1 << 15
 
 
@@ -46,6 +47,8 @@ class Bootstrap(Result):
             doubts.append(
                 f"Only {counted(core._stepped, 'plug')} had saturation steps, too few for an interval of n {outcome}."
             )
+        if total < _FEW_RESAMPLES:
+            doubts.append(f"Under {_FEW_RESAMPLES} resamples are too few to find the ends of an interval. Use more.")
         if self.failed > _MANY_FAILED * total:
             doubts.append(
                 f"{self.failed:,} of {total:,} resamples failed (degenerate, unconverged, or with m or n below zero), "

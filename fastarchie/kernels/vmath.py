@@ -2,7 +2,7 @@
 
 Numba calls the C library once a sample for `log`, `exp` and `**`. These versions split the float's bits into
 a power of two and a small remainder, and run a polynomial on the remainder. The coefficients are Chebyshev
-fits. Errors stay within 2 units in the last place.
+fits. Errors stay within 2.5 units in the last place, even without fused multiply-adds.
 """
 
 import math

@@ -141,3 +141,8 @@ def test_impossible_options_are_refused(options, message):
 def test_two_plugs_are_too_few_to_resample():
     with pytest.raises(fa.InputError, match="Too few plugs"):
         fa.bootstrap(core_study(2))
+
+
+def test_a_handful_of_resamples_is_a_warning():
+    with pytest.warns(fa.DataWarning, match="resamples are too few"):
+        fa.bootstrap(fa.synthetic.core_study(), resamples=5)
