@@ -1,5 +1,7 @@
 """Each benchmark times one contender in one case, and checks its answer against the others'."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -16,6 +18,8 @@ def race(benchmark):
     def run(case, contender, work, *, units=1, rounds=7, setup=None, answer=np.asarray, tolerance=1e-9):
         benchmark.group, benchmark.name = case, contender
         benchmark.extra_info |= {"contender": contender, "units": units}
+        if hasattr(os, "sync"):  # or the system writes out the last case's files on one of this case's cores
+            os.sync()
         found = answer(benchmark.pedantic(work, setup=setup, rounds=rounds, warmup_rounds=1))
         np.testing.assert_allclose(found, ANSWERS.setdefault(case, found), rtol=tolerance)
 
