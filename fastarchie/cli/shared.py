@@ -85,13 +85,18 @@ def show(sheets: Iterable[Sheet]) -> None:
     print("\n\n".join(sheet.shortened(_ROWS).text() for sheet in sheets))
 
 
+def is_written(output: Path) -> bool:
+    """Whether `-o` names a model to update. An empty file counts as none."""
+    return output.is_file() and output.stat().st_size > 0
+
+
 def finish(result: Any, output: Path | None, as_json: bool, *, base: Path | None = None, what: str = "the fit") -> None:
     """Print a fit, and write it into a model: the one at `output` if that exists, or else a copy of `base`."""
     from ..model.model import Model
 
     if output and output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".las", ".json", ".html"):
         raise InputError(f"-o is {output}, but names the model file to write. Give a name that ends in .toml.")
-    start = output if output and output.is_file() and output.stat().st_size else base
+    start = output if output and is_written(output) else base
     model = (Model.load(start) if start else Model()) if output else None
     if as_json:
         print(json.dumps(without_nan(result._json()), indent=1))

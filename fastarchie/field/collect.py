@@ -1,7 +1,6 @@
 """A field's samples gathered in memory with a model's parameters, for the fits that work on logs."""
 
 import contextlib
-import os
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -71,7 +70,7 @@ def as_field(source: Any) -> Iterator[Any]:
         yield source
         return
     with tempfile.TemporaryDirectory() as folder:
-        yield ingest([source] if isinstance(source, str | os.PathLike) else source, Path(folder, "field")).path
+        yield ingest(source, Path(folder, "field")).path
 
 
 def collect(

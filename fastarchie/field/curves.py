@@ -119,8 +119,8 @@ class Output:
     dtype: Any = np.float64
 
 
-def _copy(name: str, quantity: str = "") -> Callable[[Solved], FloatArray]:
-    return lambda s: s.values.curve(name, quantity)
+def _copy(name: str) -> Callable[[Solved], FloatArray]:
+    return lambda s: s.values.curve(name)
 
 
 def _matrix(name: str, fluid: str) -> Callable[[Solved], FloatArray]:

@@ -85,6 +85,14 @@ class File:
             self.layout.units.get(self.layout.find("depth") or "", "")
         )
 
+    def from_folder(self, name: str) -> str | None:
+        """The value that a folder above it gives to a column."""
+        return next((value for own, value in self.partition.items() if own.casefold() == name.casefold()), None)
+
+    def has(self, name: str) -> bool:
+        """Whether it, or a folder above it, has a column."""
+        return self.layout.find(name) is not None or self.from_folder(name) is not None
+
     def pieces(self, *, whole: bool = False) -> list["Piece"]:
         """Runs of row groups that are each worth a task of their own."""
         size = sum(self.groups) if whole else min(_PIECE, max(CHUNK, sum(self.groups) // 8))
@@ -223,4 +231,9 @@ def open_dataset(source: PathLike | Iterable[PathLike], pool: Pool | None = None
     files = parquet_files(source)
     if files is None:
         raise InputError(f"{source} is not a field. Make one from log files with ingest.")
-    return (pool or Pool(1)).map(describe, list(files.items()), brief=True)
+    return describe_all(files, pool or Pool(1))
+
+
+def describe_all(files: Mapping[Path, str], pool: Pool) -> list[File]:
+    """The description of each file that `parquet_files` found."""
+    return pool.map(describe, list(files.items()), brief=True)

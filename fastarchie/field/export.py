@@ -15,6 +15,7 @@ from ..io.las_writer import las_name, write_las
 from ..io.log import Curve, Log, distinct
 from ..io.output import is_ours, slug
 from ..io.text import PathLike
+from ..model.parameters import RIVALS
 from ..model.where import names_well
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -28,7 +29,6 @@ from .segments import Segment, whole_wells
 _SIGNATURE = "Written by fastarchie"
 _COPIES = ("rt", "phi", "vsh", "gr", "tvd", "tvdss")
 """Results that may only repeat a source curve."""
-_REPLACES = {"arw": ("a", "rw"), "a": ("arw",), "rw": ("arw",), "ri": ("n",), "n": ("ri",)}
 
 
 def export_las(results: PathLike, folder: PathLike) -> list[Path]:
@@ -173,7 +173,7 @@ def _for_well(model: Mapping[str, Any], names: Sequence[str]) -> list[dict[str, 
         if where:
             layers.append({"where": where, **own})
         else:
-            gone = {*own, *(other for name in own for other in _REPLACES.get(name, ()))}
+            gone = {*own, *(other for name in own for other in RIVALS.get(name, ()))}
             layers = [{name: item for name, item in layer.items() if name not in gone} for layer in layers]
             layers[0] |= own
     return [layer for layer in layers if layer.keys() != {"where"}]

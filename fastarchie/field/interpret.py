@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing
+from ..io.arrow import run_edges
 from ..kernels import samples
 from ..model.evaluation import Classifier, Evaluation, Index, Missing
 from ..model.layers import Layer, Settings
@@ -61,6 +62,13 @@ class ZoneTotals:
     """How far hcpt moves when one parameter takes its low and its high value."""
     draws: NDArray[Any] | None = None
     """For each draw: hcpt, net pay, and how far the core's draws alone move hcpt."""
+
+    def add_to(self, totals: dict[Any, "ZoneTotals"], key: Any) -> None:
+        """Join the totals that are under a key, or be the first there."""
+        if key in totals:
+            totals[key].add(self)
+        else:
+            totals[key] = self
 
     def add(self, other: "ZoneTotals") -> None:
         """Take in more samples."""
@@ -175,8 +183,7 @@ def _interpret_class(
         outcome.caveats["hold hydrocarbon but have no Vsh to pass its cut-off, so they are not reservoir."] += unknown
     for code, own in totals.items():
         own.sums["unbanded"] = (own.sums["gross"] - own.sums["unknown"]) * (own.draws is None)
-        if (known := outcome.zones.setdefault(labels[code], own)) is not own:
-            known.add(own)
+        own.add_to(outcome.zones, labels[code])
     return columns
 
 
@@ -240,8 +247,8 @@ def _totals(segment: Segment, index: Index, solved: Solved | None, h: FloatArray
     sums = np.zeros((count, len(samples.TOTALS)))
     samples.zone_totals(frozen(codes), frozen(h), *map(frozen, inputs), sums)
     depth, vertical = segment.depth()[index], segment.vertical()
-    ends = np.flatnonzero(codes[1:] != codes[:-1])
-    firsts, lasts = np.concatenate([[0], ends + 1]), np.concatenate([ends, [codes.size - 1]])
+    edges = run_edges(codes)
+    firsts, lasts = edges[:-1], edges[1:] - 1
     unknown = None if vertical is None else np.isnan(vertical[index])
     totals = {}
     for code in np.flatnonzero(sums[:, 0]).tolist():

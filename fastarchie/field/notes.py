@@ -34,15 +34,11 @@ def _rules(model: Model, files: Sequence[File], receipts: Sequence[Receipt]) -> 
             yield f"{layer.place} matches nothing: no sample has {spelt}."
             continue
         for column in (condition.column for condition in layer.where if condition.column not in always):
-            lacking = (file.label for file in files if not _has(file, column) and may_apply(layer, file))
+            lacking = (file.label for file in files if not file.has(column) and may_apply(layer, file))
             blind.setdefault(column, {}).update(dict.fromkeys(lacking))
     for column, names in blind.items():
         if names:
             yield f"There is no {column} in {listing(names, 4)}, so the rules that choose by it do not apply there."
-
-
-def _has(file: File, column: str) -> bool:
-    return file.layout.find(column) is not None or column.casefold() in map(str.casefold, file.partition)
 
 
 def _guesses(layers: Sequence[Layer], files: Sequence[File]) -> Iterator[str]:

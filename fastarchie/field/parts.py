@@ -136,8 +136,7 @@ class _Tally:
             if count:
                 self.caveats.setdefault(text, collections.Counter())[segment.well] += count
         for zone, totals in outcome.zones.items():
-            if (known := self.zones.setdefault((segment.well, zone), totals)) is not totals:
-                known.add(totals)
+            totals.add_to(self.zones, (segment.well, zone))
 
     def save_draws(self, path: Path, staging: Path) -> None:
         if drawn := [totals.draws for totals in self.zones.values() if totals.draws is not None]:

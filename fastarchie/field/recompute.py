@@ -21,7 +21,7 @@ from ..parallel import Pool, open_pool
 from ..physics.equations import CURVED, EQUATIONS
 from .bands import EXACT_DRAWS
 from .curves import CURVES_NEEDED, FLAGS, choose_outputs
-from .dataset import File, open_dataset, parquet_files
+from .dataset import File, describe_all, open_dataset, parquet_files
 from .interpret import Plan
 from .notes import notes_on
 from .parts import PartJob, Receipt, write_part
@@ -54,18 +54,18 @@ def recompute(
     several = isinstance(field, Iterable) and not isinstance(field, str)
     sources = [as_path(path, "The field") for path in (cast(Iterable[PathLike], field) if several else [field])]
     _check_folder(folder, sources)
-    are_logs = parquet_files(sources) is None
+    parquet = parquet_files(sources)
     with open_pool(workers, scheduler, progress=progress) as pool, claim(folder, "results") as staging:
         run = _Run(model, folder.resolve(), staging.resolve(), pool)
         pool.require_shared(run.staging)
         try:
-            files = run.ingest(sources) if are_logs else open_dataset(sources, pool)
+            files = run.ingest(sources) if parquet is None else describe_all(parquet, pool)
             try:
                 receipts = run.write(files, columns, summary)
             except Interleaved:
                 receipts = run.write(regroup(files, pool, run.staging), columns, summary)
         except InputError:
-            if are_logs and not (run.folder / "samples").exists():
+            if parquet is None and not (run.folder / "samples").exists():
                 shutil.rmtree(run.folder / "field", ignore_errors=True)
             raise
         names = {file.label: file.details["names"] for file in files if file.is_well}

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -117,7 +116,7 @@ def _wells_of_part(path: Path, _modified: int) -> dict[str | None, list[pa.Table
         raise arrow.unreadable(path, error) from None
     codes, labels = arrow.to_codes(table["well"])
     wells: dict[str | None, list[pa.Table]] = {}
-    for start, stop in itertools.pairwise([0, *(np.flatnonzero(np.diff(codes)) + 1).tolist(), codes.size]):
+    for start, stop in itertools.pairwise(arrow.run_edges(codes).tolist()):
         wells.setdefault(labels[codes[start]], []).append(table.slice(start, stop - start))
     return wells
 

@@ -168,7 +168,7 @@ def _by_well(log: Log) -> list[Log]:
         order = np.argsort(pairs, kind="stable")
         log, pairs = _take(log, order), pairs[order]
     parts = []
-    for start, stop in itertools.pairwise([0, *(np.flatnonzero(np.diff(pairs)) + 1).tolist(), size]):
+    for start, stop in itertools.pairwise(arrow.run_edges(pairs).tolist()):
         part, (name, identifier) = _take(log, slice(start, stop)), divmod(int(pairs[start]), len(uwi_names))
         part.well, part.uwi = well_names[name] or log.well, uwi_names[identifier] or log.uwi
         parts.append(part)

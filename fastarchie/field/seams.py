@@ -121,9 +121,9 @@ def _percentiles(job: tuple[str, Sequence[Piece], Wanted]) -> dict[tuple[str, fl
 def find_seams(pieces: Sequence[Piece], wanted: Wanted, pool: Pool, *, depths: bool) -> list[dict[int, Seam]]:
     """For each piece, the seams of its segments by their number. A small well that ingest wrote needs none."""
     seams: list[dict[int, Seam]] = [{} for _ in pieces]
-    names = [piece.file.label for piece in pieces]
     if not depths and not wanted:
         return seams
+    names = [piece.file.label for piece in pieces]
     repeated = {name for name, count in Counter(names).items() if count > 1}
     native = all(piece.file.is_well for piece in pieces)
     cut = [k for k, p in enumerate(pieces) if not native or names[k] in repeated or sum(p.file.groups) > CHUNK]

@@ -85,12 +85,9 @@ class Segment:
         """All the rows that were read with these, of whatever well."""
         return Segment(self._chunk, slice(0, self._chunk.size), self.well)
 
-    def _partition(self, name: str) -> str | None:
-        return next((value for own, value in self.file.partition.items() if own.casefold() == name.casefold()), None)
-
     def has(self, name: str) -> bool:
         """Whether the well has a curve."""
-        return self.file.layout.find(name) is not None or self._partition(name) is not None
+        return self.file.has(name)
 
     def is_text(self, name: str) -> bool:
         """Whether a curve that it has is text."""
@@ -129,7 +126,7 @@ class Segment:
     def codes(self, name: str) -> Codes:
         """A curve as codes into a list of its values as text. One that the well lacks is all None."""
         if (column := self.file.layout.find(name)) is None or (name == "zone" and self._one_zone()):
-            label = self._partition(name) if column is None else self.file.details["zones"][0]
+            label = self.file.from_folder(name) if column is None else self.file.details["zones"][0]
             return np.zeros(len(self), np.int32), [label]
         codes, labels = self._chunk.codes(column)
         return codes[self._rows], labels
@@ -174,9 +171,8 @@ class Segment:
 def _chunks(piece: Piece, reader: pq.ParquetFile, limit: int) -> Iterator[_Chunk]:
     for groups in bundle(piece.file.groups, piece.groups, limit):
         size = sum(piece.file.groups[group] for group in groups)
-        count = 1 if size <= limit else -(-size // limit)
         read = _streamed(reader, groups, limit) if size > max(_STREAMED, limit) else _held(reader, groups, limit)
-        for k in range(count):
+        for k in range(-(-size // limit)):
             yield _Chunk(piece.file, min(limit, size - k * limit), functools.partial(read, k))
 
 
@@ -211,11 +207,11 @@ def _split(chunk: _Chunk) -> Iterator[Segment]:
         return
     column, depths = file.layout.find("well"), file.layout.find("depth")
     codes, labels = chunk.codes(column) if column else (np.zeros(chunk.size, np.int32), [None])
-    ends = np.concatenate([[0], np.flatnonzero(codes[1:] != codes[:-1]) + 1, [chunk.size]])
+    ends = arrow.run_edges(codes)
     order = None
     if np.unique(codes[ends[:-1]]).size < ends.size - 1:
         order = np.argsort(codes, kind="stable")
-        ends = np.concatenate([[0], np.flatnonzero(np.diff(codes[order])) + 1, [chunk.size]])
+        ends = arrow.run_edges(codes[order])
     for start, stop in itertools.pairwise(ends.tolist()):
         rows = slice(start, stop) if order is None else order[start:stop]
         name = labels[codes[start if order is None else order[start]]]

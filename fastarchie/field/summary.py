@@ -46,8 +46,7 @@ def _well_totals(receipts: Sequence[Receipt], results: Path) -> Iterator[tuple[s
         for row in receipt["totals"]:
             drawn = next(draws).astype(np.float64) if row["draws"] else None
             totals = ZoneTotals(row["top"], row["base"], row["sums"], dict(row["drivers"]), drawn)
-            if (known := wells.setdefault(row["well"], {}).setdefault(row["zone"], totals)) is not totals:
-                known.add(totals)
+            totals.add_to(wells.setdefault(row["well"], {}), row["zone"])
         yield from ((well, wells.pop(well)) for well in receipt["wells"] if last[well] == k and well in wells)
 
 

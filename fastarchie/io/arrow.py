@@ -98,6 +98,11 @@ def to_codes(column: pa.Array | pa.ChunkedArray) -> tuple[NDArray[np.int32], lis
     return _view(indices, np.int32, len(words)), words.to_pylist() + [None] * bool(array.null_count)
 
 
+def run_edges(codes: NDArray[Any]) -> NDArray[np.intp]:
+    """Where each run of equal codes starts, and last where the final one stops."""
+    return np.concatenate([[0], np.flatnonzero(codes[1:] != codes[:-1]) + 1, [codes.size]])
+
+
 def to_texts(column: pa.Array | pa.ChunkedArray) -> NDArray[np.object_]:
     """Any column as an array of strings, with None for null."""
     codes, labels = to_codes(column)
