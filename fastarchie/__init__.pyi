@@ -3,15 +3,6 @@ from . import report as report
 from . import synthetic as synthetic
 from .errors import DataWarning as DataWarning
 from .errors import InputError as InputError
-from .field.cored import calibrate_porosity as calibrate_porosity
-from .field.cored import fit_sealed_core as fit_sealed_core
-from .field.export import export_las as export_las
-from .field.ingest import ingest as ingest
-from .field.pickett import pickett as pickett
-from .field.recompute import recompute as recompute
-from .field.results import open_results as open_results
-from .field.scenarios import compare_models as compare_models
-from .field.water import estimate_rw as estimate_rw
 from .fitting.bootstrap import bootstrap as bootstrap
 from .fitting.cementation import fit_cementation as fit_cementation
 from .fitting.clay import fit_clay as fit_clay
@@ -21,9 +12,18 @@ from .fitting.fit import fit as fit
 from .fitting.laboratory import read_core as read_core
 from .fitting.resistivity_index import fit_resistivity_index as fit_resistivity_index
 from .fitting.stress import fit_stress as fit_stress
+from .ingestion.ingest import ingest as ingest
 from .io.logs import read_log as read_log
+from .logfits.cored import calibrate_porosity as calibrate_porosity
+from .logfits.cored import fit_sealed_core as fit_sealed_core
+from .logfits.pickett import pickett as pickett
+from .logfits.rw import estimate_rw as estimate_rw
 from .model.model import Model as Model
 from .physics.saturation import water_saturation as water_saturation
 from .report.page import write_report as write_report
+from .results.compare import compare_models as compare_models
+from .results.export import export_las as export_las
+from .results.folder import open_results as open_results
+from .results.recompute import recompute as recompute
 
 __version__: str

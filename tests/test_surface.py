@@ -18,7 +18,20 @@ from fastarchie.cli import COMMANDS, app
 
 HERE = Path(__file__).parent
 PACKAGE = Path(fa.__file__).parent
-LAYERS = ["kernels", "physics", "io", "model", "fitting", "field", "report", "cli"]
+LAYERS = [
+    "kernels",
+    "physics",
+    "io",
+    "model",
+    "fitting",
+    "engine",
+    "field",
+    "ingestion",
+    "results",
+    "logfits",
+    "report",
+    "cli",
+]
 
 
 def signature(name, function):

@@ -19,7 +19,7 @@ def calibrate(
     as_json: s.Json = False,
 ) -> None:
     """Calibrate log porosity to core porosity."""
-    from ..field.cored import calibrate_porosity
+    from ..logfits.cored import calibrate_porosity
 
     model = base_model(model, output)
     result = calibrate_porosity(

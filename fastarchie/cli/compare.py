@@ -18,6 +18,6 @@ def compare(
     workers: s.Workers = None,
 ) -> None:
     """Compare models over one field, zone by zone."""
-    from ..field.scenarios import compare_models
+    from ..results.compare import compare_models
 
     s.finish(compare_models(field, models, results=output, workers=workers, progress=True), None, as_json)

@@ -48,7 +48,8 @@ def demo(
     inputs that you have edited.
     """
     from .. import synthetic
-    from ..io.output import claim, write_csv, write_text
+    from ..io.output import write_csv
+    from ..io.store import claim, write_text
     from . import run
 
     with claim(folder, "demo"):

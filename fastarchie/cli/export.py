@@ -14,6 +14,6 @@ def export(
     las: Annotated[Path, Option(metavar="DIR", help="The folder for the LAS files.")],
 ) -> None:
     """Write results as LAS 2.0, one file a well."""
-    from ..field.export import export_las
+    from ..results.export import export_las
 
     print(plain(f"Wrote {counted(len(export_las(results, las)), 'LAS file')} to {las}."))

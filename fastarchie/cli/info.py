@@ -10,6 +10,6 @@ from . import shared as s
 
 def info(path: Annotated[Path, Argument(metavar="PATH", help="A log file, a field or results.")]) -> None:
     """Show wells, curves, units, ranges and nulls."""
-    from ..field.info import describe_path
+    from ..results.info import describe_path
 
     s.show(describe_path(path))

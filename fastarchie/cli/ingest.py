@@ -25,7 +25,7 @@ def ingest(
     Where two files of a well hold the same curve, the first named wins. An existing field becomes what these
     inputs hold.
     """
-    from ..field.ingest import ingest
+    from ..ingestion.ingest import ingest
 
     result = ingest(
         paths,

@@ -26,7 +26,7 @@ def pickett(
     as_json: s.Json = False,
 ) -> None:
     """Find m, a·Rw and n from logs alone, for each zone."""
-    from ..field.pickett import pickett
+    from ..logfits.pickett import pickett
 
     model = base_model(model, output)
     result = pickett(

@@ -21,7 +21,7 @@ def rw(
     as_json: s.Json = False,
 ) -> None:
     """Show Rw from SP, Rwa and salinity side by side."""
-    from ..field.water import estimate_rw
+    from ..logfits.rw import estimate_rw
 
     model = base_model(model, output)
     result = estimate_rw(

@@ -25,7 +25,7 @@ def sealed(
     as_json: s.Json = False,
 ) -> None:
     """Regress sealed-core Sw on the logs, without Rw."""
-    from ..field.cored import fit_sealed_core
+    from ..logfits.cored import fit_sealed_core
 
     model = base_model(model, output)
     result = fit_sealed_core(

@@ -26,8 +26,8 @@ def sw(
 
     X is a number or a curve's name, and overrides the model. A second run recomputes only what changed.
     """
-    from ..field.recompute import recompute
     from ..model.model import Model
+    from ..results.recompute import recompute
 
     given = {name: s.parameter(text) for name, text in (("a", a), ("m", m), ("n", n), ("rw", rw))}
     if model is None and (lacking := [f"--{name}" for name, value in given.items() if value is None]):

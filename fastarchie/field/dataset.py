@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..io import arrow, roles
 from ..io.headers import key, split_header
 from ..io.logs import find_files
-from ..io.output import is_ours
+from ..io.store import is_ours
 from ..io.text import PathLike
 from ..parallel import Pool
 from ..physics.units import display_unit

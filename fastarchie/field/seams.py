@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engine.sums import find_gaps
 from ..errors import InputError
 from ..kernels import samples
 from ..parallel import Pool
 from ..physics.arrays import FloatArray, frozen
 from .dataset import CHUNK, Piece
-from .grid import find_gaps
 from .segments import Segment, segments
 
 Point = tuple[float, float, str | None]

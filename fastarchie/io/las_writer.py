@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from . import arrow
 from .log import Curve, Log, distinct
-from .output import atomic
+from .store import atomic
 
 _NULL = -999.25
 _BLOCK = 1 << 20

@@ -6,8 +6,10 @@ Kernels never allocate on the heap, which lets them run without reference counti
 """
 
 import contextlib
+import functools
 import hashlib
 import logging
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,14 +20,25 @@ from numba.core.caching import FunctionCache
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
 
 _log = logging.getLogger("fastarchie.compiling")
-_SOURCES = hashlib.sha256(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
+
+
+@functools.cache
+def _sources(module: str) -> str:
+    """A fingerprint of a kernel file and of those that it imports, however indirectly."""
+    text = (Path(__file__).parent / f"{module}.py").read_text(encoding="utf-8")
+    imported = re.findall(r"^from \.(\w+) import", text, re.MULTILINE)
+    return hashlib.sha256("".join([text, *map(_sources, imported)]).encode()).hexdigest()
 
 
 class _Cache(FunctionCache):
     """Numba's cache, made to notice edits to a callee in another file and to survive a bad disk."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._sources = _sources(Path(function.__code__.co_filename).stem)
+
     def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return (*super()._index_key(sig, codegen), _SOURCES.hexdigest())
+        return (*super()._index_key(sig, codegen), self._sources)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

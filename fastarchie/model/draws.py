@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 
 from ..errors import InputError
 from ..io import arrow
-from ..io.output import atomic
+from ..io.store import atomic
 from ..physics.arrays import FloatArray, floats
 
 NAMES = ("a", "arw", "m", "n")

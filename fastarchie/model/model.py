@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, check_format, listing, warn
-from ..io.output import as_path, atomic, slug
+from ..io.output import slug
+from ..io.store import as_path, atomic
 from ..io.text import PathLike
 from . import document
 from .draws import Draws, make_draws

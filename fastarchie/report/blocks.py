@@ -11,7 +11,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ..display import Sheet
-from ..io.output import atomic, slug
+from ..io.output import slug
+from ..io.store import atomic
 from .canvas import FULL, NoDataError
 
 FORMATS = ("png", "svg")

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 
 from .. import physics
 from ..errors import InputError, suggestion
-from ..field.pickett import WATER
-from ..field.results import NO_ZONE, Results
 from ..fitting.estimates import Estimates, line
+from ..logfits.pickett import WATER
+from ..results.folder import NO_ZONE, Results
 from . import canvas as c
 from .relations import rows_of
 from .wells import Run, Well, as_results, choose_wells

@@ -8,10 +8,10 @@ from typing import Any
 from ..display import Sheet, number, ranged
 from ..errors import counted, listing
 from ..field.curves import FLAGS
-from ..field.results import Results
 from ..fitting.bootstrap import NAMES
 from ..fitting.compare import Comparison
 from ..model.parameters import RIVALS
+from ..results.folder import Results
 from .study import Study
 
 _OF_F, _OF_RI = ("a", "m", "arw"), ("n", "ri")

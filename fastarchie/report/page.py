@@ -18,7 +18,7 @@ from ..fitting.compare import compare
 from ..fitting.core import CoreData
 from ..fitting.estimates import Estimates
 from ..fitting.laboratory import read_core
-from ..io.output import write_text
+from ..io.store import write_text
 from ..io.text import PathLike
 from . import overview, sections
 from .blocks import FORMATS, STYLE, Gallery, Section

@@ -11,11 +11,11 @@ from matplotlib.ticker import MaxNLocator
 from .. import physics
 from ..display import number
 from ..errors import InputError, suggestion
-from ..field import cored
 from ..fitting import cementation
 from ..fitting import resistivity_index as index
 from ..fitting.core import CoreData
 from ..fitting.estimates import Estimate, Estimates
+from ..logfits import cored
 from ..model.parameters import M_BOUNDS, RELATIONS
 from . import canvas as c
 

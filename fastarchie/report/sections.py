@@ -9,7 +9,6 @@ from typing import Any
 from .. import __version__
 from ..display import Sheet
 from ..errors import InputError, counted, listing
-from ..field.results import NO_ZONE, Results
 from ..fitting import cementation
 from ..fitting import resistivity_index as index
 from ..fitting.compare import Comparison
@@ -17,6 +16,7 @@ from ..fitting.core import CoreData
 from ..fitting.estimates import Estimates
 from ..model import document
 from ..physics import units
+from ..results.folder import NO_ZONE, Results
 from . import crossplots, fits, relations, totals
 from .blocks import Section
 from .canvas import NoDataError

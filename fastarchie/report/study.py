@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..field.cored import fit_sealed_core
-from ..field.results import Results
 from ..fitting.compare import Comparison
 from ..fitting.core import CoreData
 from ..fitting.estimates import Estimates
-from ..io.output import is_ours
+from ..io.store import is_ours
 from ..io.text import PathLike
+from ..logfits.cored import fit_sealed_core
 from ..model.model import Model
+from ..results.folder import Results
 
 
 @dataclass

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..errors import InputError, suggestion
-from ..field.results import NO_ZONE
 from ..physics import units
+from ..results.folder import NO_ZONE
 from . import canvas as c
 from .wells import Run, as_results
 

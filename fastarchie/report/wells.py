@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggestion
-from ..field.results import Results, open_results
 from ..io import arrow
 from ..io.log import distinct
 from ..io.text import PathLike
 from ..io.well_names import same_well
 from ..physics import units
 from ..physics.arrays import FloatArray
+from ..results.folder import Results, open_results
 
 Run = Results | PathLike
 MOST_WELLS = 4

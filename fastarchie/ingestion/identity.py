@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..errors import InputError, counted, listing
 from ..io.well_names import country, same_well, tokens, uwi_key, well_key
-from .runs import Run
+from .read import Run
 
 _SIDETRACK = re.compile(r"([a-z]|[a-z]?t|st|bp|sidetrack|pilot)?( ?\d+)?( ?(t|st) ?\d+)?")
 _Label = tuple[str, str]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..fitting.estimates import Resampled, block_count, correlation, remarks, with_resamples
 from ..physics.arrays import FloatArray
 from .envelope import Edge, biweight, centre, lower_edge, resistant
-from .estimates import Resampled, block_count, correlation, remarks, with_resamples
 
 _ON_A_LINE, _FOR_AN_ENVELOPE = 10, 30
 """The fewest samples."""

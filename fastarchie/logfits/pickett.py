@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ..errors import InputError, listing, suggestion
 from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, remarks
 from ..fitting.intervals import check_resampling
-from ..fitting.water_line import Lines, NoLineError, fit_lines
 from ..io.core_tables import factorize
 from ..io.text import PathLike
 from ..model.layers import combine
@@ -19,8 +18,9 @@ from ..model.model import Model, as_model
 from ..model.parameters import NO_EQUATION
 from ..model.values import parse_number
 from ..model.where import parse_where
-from .collect import CLEAN, Collected, collect, spelt
-from .results import NO_ZONE
+from ..results.folder import NO_ZONE
+from .samples import CLEAN, Collected, collect, spelt
+from .water_line import Lines, NoLineError, fit_lines
 
 WATER, FLUSHED = "Water line (Rt)", "Flushed zone (Rxo)"
 _MAX_SAMPLES = 6000

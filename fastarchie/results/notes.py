@@ -4,9 +4,9 @@ import collections
 from collections.abc import Iterator, Sequence
 
 from ..errors import counted, listing
+from ..field.dataset import File
 from ..model.layers import Layer, constant_of
 from ..model.model import Model
-from .dataset import File
 from .parts import Receipt, may_apply, where_key
 
 _PLAUSIBLE = {"a": (0.1, 10), "m": (1, 6), "n": (0.5, 25)}

@@ -13,11 +13,11 @@ from ..fitting.estimates import Estimate, Estimates
 from ..io.log import distinct
 from ..io.output import slug
 from ..io.text import PathLike
+from ..logfits.samples import as_field
 from ..model.model import Model, as_model
 from ..physics import units
-from .collect import as_field
+from .folder import NO_ZONE
 from .recompute import recompute
-from .results import NO_ZONE
 
 
 def compare_models(

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..field.bands import JOINT, LEVELS
+from ..field.interpret import ZoneTotals
 from ..model.evaluation import Classifier
-from .bands import JOINT, LEVELS
-from .interpret import ZoneTotals
 from .parts import Receipt, draws_path
 
 Record = dict[str, Any]

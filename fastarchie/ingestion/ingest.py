@@ -13,18 +13,19 @@ from ..errors import InputError, counted, listing, warn
 from ..io import arrow
 from ..io.log import Pick
 from ..io.logs import find_files
-from ..io.output import claim, file_stem, is_ours
+from ..io.output import file_stem
 from ..io.roles import ROLES
+from ..io.store import claim, is_ours
 from ..io.text import PathLike
 from ..io.tops import Tops, read_tops
 from ..parallel import Pool, open_pool
 from ..physics import units
-from .choices import Choices, check_choices
 from .identity import Well, WellIndex, as_one_well, group_runs
+from .read import FileJob, Run, read_runs
 from .readings import unit_key
-from .runs import FileJob, Run, read_runs
+from .roles import Choices, check_choices
 from .staged import MEMORY
-from .store import Columns, Ready, WellJob, common_columns, prepare, write_well
+from .write import Columns, Ready, WellJob, common_columns, prepare, write_well
 
 _ALIKE = 8
 

@@ -15,7 +15,7 @@ import fastarchie as fa
 from fastarchie import parallel
 from fastarchie.cli import run
 from fastarchie.io import arrow
-from fastarchie.io.output import claim
+from fastarchie.io.store import claim
 from tests.field.parquet import ARCHIE, make_field, samples, well
 
 MODEL = fa.Model(**ARCHIE, uncertainty={"rw": {"relative": 0.1}})

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
 from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, depth_blocks, line, with_resamples
-from ..fitting.sealed import NAMES, fit_retention, regress, regression_doubts, retention_doubts
+from ..ingestion.grid import nearest
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, factorize, fill_down, present, read_rows, stack
 from ..io.text import PathLike
@@ -19,8 +19,8 @@ from ..model.model import Model, as_model
 from ..model.where import names_well
 from ..physics import units
 from ..physics.arrays import FloatArray
-from .collect import collect
-from .grid import nearest
+from .samples import collect
+from .sealed import NAMES, fit_retention, regress, regression_doubts, retention_doubts
 
 LOSS, REGRESSION, CALIBRATION = "Fluid kept by the core", "Saturation regression", "Core against log porosity"
 _MIN_PLUGS = 6

@@ -15,12 +15,13 @@ import pyarrow.parquet as pq
 
 from ..display import Result, Sheet, number, without_nan
 from ..errors import InputError, check_format, counted, suggestion
+from ..field.curves import FLAGS
 from ..io import arrow
-from ..io.output import as_path, is_ours, restore_text, write_csv, write_text
+from ..io.output import restore_text, write_csv
+from ..io.store import as_path, is_ours, write_text
 from ..io.text import PathLike
 from ..io.well_names import same_well
 from ..physics import units
-from .curves import FLAGS
 from .summary import CASES, Record, Tables
 
 FORMAT = 1

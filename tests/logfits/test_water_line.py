@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fastarchie.fitting.water_line import NoLineError, fit_lines
+from fastarchie.logfits.water_line import NoLineError, fit_lines
 from tests.fitting.special import beds
 
 DOWN = np.arange(800) / 800

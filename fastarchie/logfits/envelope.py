@@ -7,8 +7,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtr
 
+from ..fitting.estimates import line
 from ..physics.arrays import FloatArray
-from .estimates import line
 
 _QUANTILE = 0.04
 _WIDEST = 0.4

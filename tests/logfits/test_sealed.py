@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fastarchie import InputError
-from fastarchie.fitting.sealed import NAMES, corrected_sw, regress, regression_doubts, retention
+from fastarchie.logfits.sealed import NAMES, corrected_sw, regress, regression_doubts, retention
 from tests.fitting.special import beds
 
 

@@ -3,7 +3,7 @@ import pytest
 
 import fastarchie as fa
 from fastarchie.cli import run
-from fastarchie.field.pickett import FLUSHED, WATER
+from fastarchie.logfits.pickett import FLUSHED, WATER
 from tests.fitting.special import beds, holds, one, rows, samples, write_logs
 
 KINDS = ("Shale", "Mixed", "Water", "Oil", "Even")

@@ -6,19 +6,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engine.sums import find_gaps
 from ..io.log import Curve
-from ..kernels import samples
-from ..physics.arrays import FloatArray, frozen
+from ..physics.arrays import FloatArray
 
 _SNAP = 0.05
 """Depths within this share of a step are one depth, rounded differently."""
-
-
-def find_gaps(depth: FloatArray) -> NDArray[np.bool_]:
-    """Which intervals of a rising depth curve have rows missing."""
-    gaps = np.empty(max(depth.size - 1, 0), bool)
-    samples.find_gaps(frozen(depth), gaps)
-    return gaps
 
 
 def _usual_step(depth: FloatArray) -> float:

@@ -18,16 +18,17 @@ import pyarrow as pa
 
 from .. import __version__
 from ..errors import InputError
+from ..field.curves import OUTPUTS
+from ..field.dataset import CHUNK, File, Piece
+from ..field.interpret import Outcome, Plan, ZoneTotals, interpret
+from ..field.seams import Seam
+from ..field.segments import Segment, segments
 from ..io import arrow
-from ..io.output import PRIVATE, atomic, digest, file_stem
+from ..io.output import digest, file_stem
+from ..io.store import PRIVATE, atomic
 from ..model.evaluation import Classifier
 from ..model.layers import Layer
 from ..model.where import names_well
-from .curves import OUTPUTS
-from .dataset import CHUNK, File, Piece
-from .interpret import Outcome, Plan, ZoneTotals, interpret
-from .seams import Seam
-from .segments import Segment, segments
 
 SUMMARIES = ("run.json", "summary.csv", "zones.csv", "tornado.csv")
 Receipt = dict[str, Any]

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 import fastarchie as fa
 from fastarchie.cli import run
-from fastarchie.io.output import claim
+from fastarchie.io.store import claim
 from tests.field.wells import ingest, labels, las, steps, write
 
 DEPTH = steps(1000, 1002)
@@ -57,7 +57,7 @@ def test_each_file_carries_the_format(tmp_path, logs):
 
 def test_the_field_does_not_depend_on_workers_or_on_what_fits_in_memory(tmp_path, logs, monkeypatch):
     before = snapshot(ingest(logs, tmp_path).path)
-    monkeypatch.setattr("fastarchie.field.ingest.MEMORY", 0)
+    monkeypatch.setattr("fastarchie.ingestion.ingest.MEMORY", 0)
     assert snapshot(ingest(logs, tmp_path, workers=3).path) == before
     assert {path.stat().st_size for path in (tmp_path / "field/.fastarchie").iterdir()} == {0}
 

@@ -9,17 +9,17 @@ import numpy as np
 
 from ..display import Sheet, number
 from ..errors import InputError, counted, listing, warn
+from ..field.dataset import File, open_dataset, parquet_files
+from ..field.segments import Segment, segments
+from ..ingestion.ingest import depth_range, well_sheets
+from ..ingestion.readings import unit_key
 from ..io import roles
 from ..io.log import Curve, Log
 from ..io.logs import find_files, read_logs
-from ..io.output import is_ours
+from ..io.store import is_ours
 from ..physics import units
 from ..physics.arrays import FloatArray
-from .dataset import File, open_dataset, parquet_files
-from .ingest import depth_range, well_sheets
-from .readings import unit_key
-from .results import open_results
-from .segments import Segment, segments
+from .folder import open_results
 
 _HEADER = ["curve", "role", "unit", "least", "greatest", "null"]
 

@@ -9,22 +9,23 @@ import pyarrow as pa
 
 from .. import __version__
 from ..errors import InputError, listing, warn
+from ..field.curves import OUTPUTS
+from ..field.dataset import open_dataset
+from ..field.segments import Segment, whole_wells
+from ..ingestion.readings import Reading
 from ..io import arrow
 from ..io.headers import split_header
 from ..io.las_writer import las_name, write_las
 from ..io.log import Curve, Log, distinct
-from ..io.output import is_ours, slug
+from ..io.output import slug
+from ..io.store import is_ours
 from ..io.text import PathLike
 from ..model.parameters import RIVALS
 from ..model.where import names_well
 from ..physics import units
 from ..physics.arrays import FloatArray
-from .curves import OUTPUTS
-from .dataset import open_dataset
+from .folder import Results, open_results
 from .info import unit_of
-from .readings import Reading
-from .results import Results, open_results
-from .segments import Segment, whole_wells
 
 _SIGNATURE = "Written by fastarchie"
 _COPIES = ("rt", "phi", "vsh", "gr", "tvd", "tvdss")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import InputError
+from ..fitting.estimates import Resampled, depth_blocks, line, with_resamples
 from ..physics.arrays import FloatArray
-from .estimates import Resampled, depth_blocks, line, with_resamples
 
 NAMES = ("arw", "m", "n")
 _POOR_LINE = 0.7

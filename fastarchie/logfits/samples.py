@@ -11,6 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing
+from ..field.dataset import File, open_dataset, parquet_files
+from ..field.segments import Segment, whole_wells
+from ..ingestion.ingest import ingest
 from ..io.core_tables import factorize
 from ..io.text import PathLike
 from ..model.evaluation import Classifier, Evaluation, Missing
@@ -20,9 +23,6 @@ from ..model.parameters import PARAMETERS
 from ..model.where import parse_where
 from ..physics.arrays import require_fraction
 from ..physics.shale import vsh_linear
-from .dataset import File, open_dataset, parquet_files
-from .ingest import ingest
-from .segments import Segment, whole_wells
 
 _ENOUGH = 3_000_000
 _LEAST_CONTRAST = 40

@@ -12,22 +12,22 @@ from typing import Any, cast
 
 from .. import __version__
 from ..errors import InputError, counted, listing, warn
-from ..io.output import PRIVATE, as_path, claim, is_ours
+from ..field.bands import EXACT_DRAWS
+from ..field.curves import CURVES_NEEDED, FLAGS, choose_outputs
+from ..field.dataset import File, describe_all, open_dataset, parquet_files
+from ..field.interpret import Plan
+from ..field.regroup import regroup
+from ..field.seams import Interleaved, find_seams
+from ..io.store import PRIVATE, as_path, claim, is_ours
 from ..io.text import PathLike
 from ..model.evaluation import Classifier
 from ..model.model import Model, as_model
 from ..model.values import Percentile, Value
 from ..parallel import Pool, open_pool
 from ..physics.equations import CURVED, EQUATIONS
-from .bands import EXACT_DRAWS
-from .curves import CURVES_NEEDED, FLAGS, choose_outputs
-from .dataset import File, describe_all, open_dataset, parquet_files
-from .interpret import Plan
+from .folder import Results, refuse_newer, write_results
 from .notes import notes_on
 from .parts import PartJob, Receipt, write_part
-from .regroup import regroup
-from .results import Results, refuse_newer, write_results
-from .seams import Interleaved, find_seams
 from .summary import Tables, summarise
 
 Sources = PathLike | Iterable[PathLike]
@@ -96,7 +96,7 @@ class _Run:
 
     def ingest(self, sources: Sequence[Path]) -> list[File]:
         """Read log files into a field that is kept with the results, for reruns and for export."""
-        from .ingest import ingest_on
+        from ..ingestion.ingest import ingest_on
 
         made, notes = ingest_on(self.pool, sources, self.folder / "field")
         self.notes += notes

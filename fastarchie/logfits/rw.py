@@ -15,7 +15,7 @@ from ..io.text import PathLike
 from ..model.model import Model, as_model
 from ..model.values import parse_number
 from ..physics import units
-from .collect import CLEAN, Collected, collect, spelt
+from .samples import CLEAN, Collected, collect, spelt
 
 TABLE = "Rw at formation temperature (ohm·m)"
 SOURCES = ("sp", "rwa", "salinity")

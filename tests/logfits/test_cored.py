@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fastarchie as fa
-from fastarchie.field.cored import CALIBRATION, LOSS, REGRESSION
+from fastarchie.logfits.cored import CALIBRATION, LOSS, REGRESSION
 from tests.fitting.special import one, samples, table, write_logs
 
 RANDOM = np.random.default_rng(0)

@@ -1,0 +1,1 @@
+"""From log files, tops and surveys to a stored field."""
