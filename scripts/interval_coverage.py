@@ -36,7 +36,7 @@ def coverage(method, plugs, target, *, studies, resamples, kind="bootstrap-t"):
     held = dict.fromkeys(target, 0)
     for seed in range(studies):
         boot = fa.bootstrap(synthetic.core_study(plugs, seed=seed), method, resamples=resamples, seed=seed, workers=1)
-        draws = boot._settings()["draws"]
+        draws = boot._settings()["draws"].columns
         ends = {name: boot.interval(name, kind=kind) for name in NAMES}
         ends["volume"] = np.percentile(volume(*(draws[name] for name in NAMES)), [10, 90])
         for name, (low, high) in ends.items():

@@ -1,5 +1,6 @@
 """The uncertainty of a fit, from resampling whole plugs."""
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -7,12 +8,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..display import Result, Sheet, number
 from ..errors import InputError, counted, suggestion, warn
+from ..model.beds import BedScatter
+from ..model.draws import Draws
 from ..parallel import Pool, open_pool
-from ..physics.arrays import FloatArray
+from ..physics.arrays import FloatArray, floats
+from ..physics.saturation import water_saturation
 from . import intervals
+from .beds import bed_scatter, plug_range
 from .core import CoreData
 from .fit import Fit, fit_quietly
 from .methods import Problem, determined
@@ -85,6 +91,36 @@ class Bootstrap(Result):
         low, high = np.maximum(ends, 0) if k else np.exp(np.clip(ends, -700, 700))
         return float(low), float(high)
 
+    def predict_interval(
+        self, rt: ArrayLike, phi: ArrayLike, rw: ArrayLike, *, level: float = 0.8
+    ) -> tuple[FloatArray, FloatArray]:
+        """Where the Sw of one plug or bed lies. This holds the scatter between plugs, which `interval` does not.
+
+        rt, rw : resistivity of the rock and of its brine, ohm·m.
+        phi : porosity, fraction.
+        level : the share of beds that the band should hold.
+
+        Returns the low and the high Sw, as fractions of at most 1.
+
+        >>> from fastarchie.synthetic import core_study
+        >>> low, high = bootstrap(core_study(), "conventional").predict_interval(rt=10, phi=0.2, rw=0.04)
+        >>> print(f"{low:.2f} to {high:.2f}")
+        0.29 to 0.38
+        """
+        intervals.check_interval(level)
+        if self._beds is None:
+            raise InputError(
+                f"The band of one bed needs at least {MIN_PLUGS} plugs with saturation steps, and a fit without each "
+                "of them. Add plugs or steps."
+            )
+        sw = water_saturation(rt, phi, rw, a=self.fit.a, m=self.fit.m, n=self.fit.n, clip=False)
+        return self._beds.band(sw, floats(phi, "phi"), level)
+
+    @functools.cached_property
+    def _beds(self) -> BedScatter | None:
+        fit = self.fit
+        return bed_scatter(fit.core, fit._best, fit._without, free_a=fit.fixed_a is None)
+
     def _settings(self, stream: int = 0) -> dict[str, Any]:
         """The parameters for a model, with the draws stretched so that P90 to P10 holds 80% despite few plugs.
 
@@ -94,7 +130,9 @@ class Bootstrap(Result):
         count = len(columns["a"])
         rows = np.random.default_rng([self.seed, stream]).permutation(count) if stream else np.arange(count)
         origin = {"method": self.fit.method, "plugs": len(self.fit.core.plugs), "seed": self.seed}
-        return values | {"draws": {name: columns[name][rows] for name in values} | {"origin": origin}}
+        drawn = {name: columns[name][rows] for name in values}
+        draws = Draws(drawn, values, origin=origin, beds=self._beds, plug_range=plug_range(self.fit.core))
+        return values | {"draws": draws}
 
     def _stretched(self) -> dict[str, FloatArray]:
         """Stretching the coefficients of ln Sw, and not a, m and n, keeps every sample's band in proportion."""

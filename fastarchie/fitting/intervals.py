@@ -16,6 +16,8 @@ from ..physics.arrays import FloatArray
 
 KINDS = ("bootstrap-t", "percentile", "bca")
 MAX_RESAMPLES = 10_000_000
+MIN_UNITS = 3
+"""The fewest plugs or blocks that give an interval."""
 FEW = 8
 """Below this many plugs an interval means little, and a resample's standard error is too often zero."""
 _NORMAL = NormalDist()
@@ -32,7 +34,7 @@ def check_resampling(resamples: Any, seed: Any, least: int = 1) -> int:
     return int.from_bytes(hashlib.sha256(str(int(seed)).encode()).digest()[:8]) >> 1
 
 
-def check_interval(level: float, kind: str) -> None:
+def check_interval(level: float, kind: str = KINDS[0]) -> None:
     """Refuse an impossible level or an unknown kind of interval."""
     if not isinstance(level, numbers.Real) or not 0 < level < 1:
         raise InputError(f"level is {level!r}, but must lie between 0 and 1, such as 0.95.")
@@ -50,6 +52,16 @@ def student(units: int, level: float) -> float:
 def widening(units: int, level: float) -> float:
     """How much too narrow plain percentiles are for so few plugs: Student's t over z, times √(P/(P−2))."""
     return student(units, level) / _NORMAL.inv_cdf((1 + level) / 2) * math.sqrt(units / (units - 2))
+
+
+def jackknife_covariance(without: FloatArray) -> FloatArray:
+    """The covariance of some estimates (rows), from their values without each unit (columns). NaN if too few."""
+    known = without[:, np.isfinite(without).all(axis=0)]
+    units = known.shape[1]
+    if units < 2:
+        return np.full((len(without), len(without)), np.nan)
+    centred = known - known.mean(axis=1, keepdims=True)
+    return (units - 1) / units * centred @ centred.T
 
 
 def percentile(draws: FloatArray, level: float) -> FloatArray:

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..io import arrow
 from ..io.store import atomic
 from ..physics.arrays import FloatArray, floats
+from .beds import BedScatter, PlugRange
 
 NAMES = ("a", "arw", "m", "n")
 
@@ -29,6 +30,10 @@ class Draws:
     name: str = ""
     origin: Mapping[str, Any] = field(default_factory=dict)
     """How they were made: the method, the number of plugs and the seed."""
+    beds: BedScatter | None = None
+    """What gives the band of one bed, where the draws come from plugs with saturation steps."""
+    plug_range: PlugRange | None = None
+    """The rock that the plugs span, where the draws come from plugs."""
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -38,7 +43,12 @@ class Draws:
 
     @functools.cached_property
     def _digest(self) -> str:
-        return hashlib.sha256(b"".join(k.encode() + v.tobytes() for k, v in self.columns.items())).hexdigest()[:24]
+        digest = hashlib.sha256()
+        for name, values in self.columns.items():
+            digest.update(name.encode() + values.tobytes())
+        for record in filter(None, (self.beds, self.plug_range)):
+            digest.update(repr(record).encode())
+        return digest.hexdigest()[:24]
 
     def belongs_to(self, name: str, value: float | None) -> bool:
         """Whether a parameter still has the value that these draws are of."""
@@ -52,8 +62,13 @@ class Draws:
     def save(self, path: Path) -> None:
         """Write them as Parquet."""
         table = pa.table({name: arrow.to_arrow(values) for name, values in self.columns.items()})
+        details = {"kind": "draws", "centre": dict(self.centre), "origin": self.origin}
+        if self.beds:
+            details["beds"] = asdict(self.beds)
+        if self.plug_range:
+            details["plug_range"] = asdict(self.plug_range)
         with atomic(path) as temporary:
-            arrow.write_parquet(temporary, table, {"kind": "draws", "centre": dict(self.centre), "origin": self.origin})
+            arrow.write_parquet(temporary, table, details)
 
 
 def make_draws(raw: Any, folder: Path) -> Draws:
@@ -80,7 +95,22 @@ def _load(path: Path, name: str) -> Draws:
         columns = {name: arrow.to_floats(table[name]) for name in NAMES if name in table.column_names}
     except (OSError, pa.ArrowException) as error:
         raise arrow.unreadable(path, error) from None
-    return Draws(_checked(columns, str(path)), details.get("centre", {}), name, details.get("origin", {}))
+    try:
+        beds = _beds(**details["beds"]) if "beds" in details else None
+        plug_range = _plug_range(**details["plug_range"]) if "plug_range" in details else None
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{path} has a damaged record of its plugs ({error}). Fit the model again.") from None
+    centre, origin = details.get("centre", {}), details.get("origin", {})
+    return Draws(_checked(columns, str(path)), centre, name, origin, beds, plug_range)
+
+
+def _beds(variance: list[float], n: float, degrees: int) -> BedScatter:
+    v00, v01, v02, v11, v12, v22 = variance
+    return BedScatter((v00, v01, v02, v11, v12, v22), n, degrees)
+
+
+def _plug_range(phi: list[float], sw: list[float] | None) -> PlugRange:
+    return PlugRange((min(phi), max(phi)), (min(sw), max(sw)) if sw else None)
 
 
 def _checked(columns: Mapping[str, FloatArray], place: str) -> dict[str, FloatArray]:

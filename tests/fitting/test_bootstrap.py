@@ -109,13 +109,13 @@ def test_one_drained_plug_gives_n_no_interval():
 def test_formation_factors_alone_give_draws_of_a_and_m():
     boot = fa.bootstrap(with_steps_on(0), "conventional", resamples=500)
     assert np.isnan(boot.draws[:, 2]).all()
-    assert set(boot._settings()["draws"]) == {"a", "m", "origin"}
+    assert set(boot._settings()["draws"].columns) == {"a", "m"}
 
 
 def test_a_fixed_a_has_no_spread():
     boot = fa.bootstrap(core_study(), a=0.81, resamples=100)
     assert boot.interval("a") == (0.81, 0.81)
-    assert set(boot.draws[:, 0]) == set(boot._settings()["draws"]["a"]) == {0.81}
+    assert set(boot.draws[:, 0]) == set(boot._settings()["draws"].columns["a"]) == {0.81}
 
 
 def test_real_draws_of_a_and_m_move_together(data):

@@ -65,7 +65,7 @@ def test_each_group_is_fitted_alone_and_small_ones_are_reported():
 def test_groups_become_rules_whose_draws_are_independent():
     rules = fa.compare(rocks(a=core_study(), b=core_study()), methods="3d", by="rock", resamples=2000)._rules()
     assert [where for where, _ in rules] == [{"rock": "a"}, {"rock": "b"}]
-    assert abs(np.corrcoef(*(settings["draws"]["n"] for _, settings in rules))[0, 1]) < 0.1
+    assert abs(np.corrcoef(*(settings["draws"].columns["n"] for _, settings in rules))[0, 1]) < 0.1
 
 
 def test_a_rule_by_well_names_the_fields_column_whatever_the_header():

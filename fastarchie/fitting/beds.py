@@ -1,0 +1,62 @@
+"""The scatter of plugs about a fit, which is taken as the scatter of beds."""
+
+import math
+
+import numpy as np
+
+from ..model.beds import BedScatter, PlugRange
+from ..physics.arrays import FloatArray, quiet
+from .core import CoreData
+from .intervals import MIN_UNITS, jackknife_covariance
+
+
+def plug_range(core: CoreData) -> PlugRange:
+    """The porosity and Sw that the plugs span."""
+    phi = (float(core.phi.min()), float(core.phi.max()))
+    if not core._has_steps:
+        return PlugRange(phi)
+    return PlugRange(phi, (float(core.sw.min()), float(core.sw.max())))
+
+
+@quiet
+def own_lines(core: CoreData) -> tuple[FloatArray, FloatArray]:
+    """Each plug's own ln F and n, or NaN where its rows do not tell.
+
+    The line of ln(Rt/Rw) against −ln Sw goes through the plug's row at Sw = 1, or else through the mean of its rows.
+    """
+    u = -np.log(core.sw) * ~core._full
+    y = np.log(core.rt / core.rw)
+    anchors = core._full | np.isnan(core._f)[core._codes]
+    u0, y0 = core._mean(u, anchors), core._mean(y, anchors)
+    u, y = u - u0[core._codes], y - y0[core._codes]
+    spread = core._sum(u * u)
+    n = np.where(spread > 1e-20, core._sum(u * y) / spread, np.nan)
+    return np.where(u0 == 0, y0, y0 - n * u0), n
+
+
+@quiet
+def bed_scatter(core: CoreData, best: FloatArray, without: FloatArray, *, free_a: bool) -> BedScatter | None:
+    """The band of one bed about `best`, which is ln a, m and n. `without` has a column of them without each plug.
+
+    There is none unless three plugs have an n of their own.
+    """
+    log_f, n = own_lines(core)
+    has_f, has_n = np.isfinite(log_f), np.isfinite(n)
+    variance = jackknife_covariance(without)
+    if has_n.sum() < MIN_UNITS or not np.isfinite(variance).all():
+        return None
+
+    e = log_f - best[0] + best[1] * np.log(core._plug_phi)
+    d = n - n[has_n].mean()
+    of_f = np.sum(e[has_f] ** 2) / (has_f.sum() - 1 - free_a)
+    of_n = np.sum(d[has_n] ** 2) / (has_n.sum() - 1)
+    e, d = e[has_n], d[has_n]
+    correlation = np.nan_to_num(e @ d / np.sqrt((e @ e) * (d @ d)))
+
+    off_line = np.log(core.rt / core.rw) - log_f[core._codes] + n[core._codes] * np.log(core.sw)
+    of_steps = np.mean(off_line[has_n[core._codes] & ~core._full] ** 2)
+
+    variance[0, 0] += of_f + of_steps
+    variance[0, 2] += correlation * math.sqrt(of_f * of_n)
+    variance[2, 2] += of_n
+    return BedScatter(tuple(variance[np.triu_indices(3)].tolist()), float(best[2]), int(has_n.sum()) - 1)
