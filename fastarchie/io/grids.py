@@ -3,27 +3,25 @@
 import csv
 import io
 import itertools
-import re
 import statistics
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
+from numpy.typing import NDArray
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, listing
 from .arrow import labelled, whole
-from .text import check_file, read_text
+from .text import read_text
+from .workbooks import MAX_COLUMNS, Area, Worksheet, read_workbook
+
+__all__ = ["HEAD_ROWS", "MAX_COLUMNS", "Grid", "Row", "header_row", "text_grid", "visible", "workbook_grids"]
 
 HEAD_ROWS = 200
 """How far down a header is looked for."""
-MAX_COLUMNS = 5000
-_MAX_UNPACKED = 1 << 30
-_MAX_CELLS = 100_000_000
 Row = Sequence[str]
 
 
@@ -43,6 +41,24 @@ class Grid:
     delimiter: str = ""
     unfinished: bool = False
     """Whether the text ends without a line break."""
+    sheet: Worksheet | None = None
+    """The sheet of a workbook, whose empty rows `body` leaves out."""
+
+    @property
+    def hidden(self) -> bool:
+        """Whether this is a sheet that a spreadsheet does not show."""
+        return self.sheet is not None and self.sheet.hidden
+
+    @property
+    def merged(self) -> tuple[Area, ...]:
+        """The merged cells. The text of each stands in its first cell alone."""
+        return self.sheet.merged if self.sheet else ()
+
+    def numbers(self, skip: int, count: int) -> NDArray[np.int64]:
+        """The line or row numbers of the `count` rows that `body` gives below the first `skip`."""
+        if self.sheet is None:
+            return np.arange(count) + skip + 1
+        return np.array([index + 1 for index in self.sheet.rows if index >= skip], np.int64)
 
 
 def _columns(rows: Sequence[Row], width: int) -> list[pa.Array]:
@@ -119,58 +135,31 @@ def _quick_columns(text: str, delimiter: str, skip: int, width: int) -> list[pa.
     return [whole(column) for column in table.columns]
 
 
-def _as_text(cell: Any) -> str:
-    """A workbook's cell as text. Whole numbers lose their ".0", since they may be names."""
-    whole_number = isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16
-    return str(int(cell) if whole_number else cell)
-
-
-def _check_unpacked(path: Path) -> None:
-    if not zipfile.is_zipfile(path):
-        return
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED:
-            raise InputError(f"{path} unpacks to over 1 GiB, the limit for a workbook. Save the table as CSV.")
-        for name in (name for name in archive.namelist() if re.search(r"worksheets/[^/]+\.xml$", name)):
-            with archive.open(name) as sheet:
-                corner = re.search(rb'<dimension ref="\w+:(([A-Z]+)(\d+))"', sheet.read(4096))
-            width = sum((letter - 64) * 26**k for k, letter in enumerate(corner[2][::-1])) if corner else 0
-            if corner and width * int(corner[3]) > _MAX_CELLS:
-                raise InputError(f"{path} has a sheet that reaches cell {corner[1].decode()}. Delete its stray cells.")
-
-
 def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
     """Every sheet of a workbook, or the one named."""
-    from python_calamine import CalamineWorkbook
-
-    check_file(path)
-    try:
-        _check_unpacked(path)
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        names = [
-            name for name in book.sheet_names if sheet is None or name.strip().casefold() == sheet.strip().casefold()
-        ]
-        if not names:
-            raise InputError(f'{path} has no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')
-        sheets = {name: _cells(book.get_sheet_by_name(name), f'{path}, sheet "{name}"') for name in names}
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # damage shows as many types of error, and a panic in Rust is no Exception
-        raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again.") from None
-    return [_sheet_grid(f'{path}, sheet "{name}"', cells) for name, cells in sheets.items()]
+    return [_sheet_grid(f'{path}, sheet "{one.name}"', one) for one in read_workbook(path, sheet)]
 
 
-def _cells(sheet: Any, place: str) -> list[list[Any]]:
-    rows, columns = (last + 1 for last in sheet.end or (0, 0))
-    if columns > MAX_COLUMNS or rows * columns > _MAX_CELLS:
-        raise InputError(
-            f"{place} reaches row {rows:,} and column {columns:,}, over the limit of {MAX_COLUMNS:,} columns or "
-            f"{_MAX_CELLS:,} cells. Delete its stray cells."
-        )
-    return sheet.to_python(skip_empty_area=False)
+def _sheet_grid(place: str, sheet: Worksheet) -> Grid:
+    width = max(map(len, sheet.rows.values()), default=0)
+    height = max((index + 1 for index in sheet.rows if index < HEAD_ROWS), default=0)
+    rows = [sheet.rows.get(index, []) for index in range(height)]
+    head: list[Row] = [row + [""] * (width - len(row)) for row in rows]
+
+    def body(skip: int, width: int) -> tuple[list[pa.Array], None]:
+        return _columns([row for index, row in sheet.rows.items() if index >= skip], width), None
+
+    return Grid(place, "row", head, body, [], sheet=sheet)
 
 
-def _sheet_grid(place: str, cells: list[list[Any]]) -> Grid:
-    rows: list[Row] = [[_as_text(cell) for cell in row] for row in cells]
-    return Grid(place, "row", rows[:HEAD_ROWS], lambda skip, width: (_columns(rows[skip:], width), None), [])
+def visible(grids: Sequence[Grid]) -> list[Grid]:
+    """The sheets that a spreadsheet shows, each with a note of the hidden ones. If all are hidden, they are kept."""
+    shown = [grid for grid in grids if not grid.hidden]
+    hidden = [grid for grid in grids if grid.hidden]
+    if not shown:
+        return [replace(grid, notes=[*grid.notes, f"{grid.place} is hidden, and was read."]) for grid in hidden]
+    if not hidden:
+        return shown
+    places = listing(grid.place for grid in hidden)
+    note = f"{places}: hidden in the workbook, and so left out. To have a sheet read, unhide it."
+    return [replace(grid, notes=[*grid.notes, note]) for grid in shown]

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, counted, listing, suggestion
 from . import arrow
 from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
-from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, Row, text_grid, workbook_grids
+from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, Row, text_grid, visible, workbook_grids
 from .headers import count_known, describe, find_header, key, split_header
 from .output import restore_text
 from .text import check_file
@@ -177,7 +177,7 @@ def read_tables(
     if not grids:
         raise InputError(f"{path} is empty.")
     headed = [grid for grid in grids if any(map(score, grid.head))]
-    return [_from_grid(grid, score) for grid in headed or grids[:1]]
+    return [_from_grid(grid, score) for grid in visible(headed or grids[:1])]
 
 
 def _lines_with_digits(path: Path, most: int) -> int:
@@ -245,7 +245,7 @@ def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
     arrays, lengths = grid.body(start, len(columns))
     for column, cells in zip(columns, arrays, strict=True):
         column.cells = pc.utf8_trim(cells, " \t\r\n\xa0\u200b\ufeff\u202f\u3000")
-    rows = np.arange(len(arrays[0])) + start + 1
+    rows = grid.numbers(start, len(arrays[0]))
     table = Table(grid.place, grid.row_word, columns, rows, list(grid.notes), grid.delimiter)
     present = np.array([arrow.to_floats(pc.binary_length(column.cells)) > 0 for column in columns])
     remark = matches(columns[0].cells, r"^(#($|[#\s]|\pL{2})|//)") & ~matches(columns[0].cells, r"(?i)^#(n/a|value!)")
