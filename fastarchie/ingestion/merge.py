@@ -87,8 +87,11 @@ class _Merger:
         depths = [zones.to_metres(log.curves[0].values, unit) for log, unit in zip(logs, spellings, strict=True)]
         grid, tolerance = common_grid(depths)
         parameters = {key: item for log in reversed(logs) for key, item in log.parameters.items()}
-        details = {"well": name, "depth_unit": self.unit, "roles": {}, "units": {}, "aliases": {}}
-        self.well = Merged(grid, details=details | {"parameters": parameters})
+        header: dict[str, list[str]] = {}
+        for key, item in (pair for log in logs for pair in log.header.items()):
+            header.setdefault(key, [item.value, item.unit, item.description])
+        details = {"well": name, "depth_unit": self.unit, "roles": {}, "units": {}, "aliases": {}, "descriptions": {}}
+        self.well = Merged(grid, details=details | {"parameters": parameters, "header": header})
         self.placed: list[Placed] = []
         self.used: set[Placed] = set()
         for log, depth in zip(logs, depths, strict=True):
@@ -128,6 +131,8 @@ class _Merger:
         self.well.columns[role], details["units"][role] = spliced.values, units.STANDARD[roles.ROLES[role].quantity]
         source = {"curve": first.curve.name, "unit": first.curve.unit, "file": Path(first.log.place).name}
         details["roles"][role] = source | {"read_as": reading.spelling, "negated": reading.negated}
+        if first.curve.description:
+            details["descriptions"][role] = first.curve.description
         if others:
             details["roles"][role]["continued_by"] = others
         # Where the role's column is the curve itself, the curve's name finds that column, and it needs no other.
@@ -187,6 +192,8 @@ class _Merger:
         names = distinct((curve.name for curve in curves), [*RESERVED, *aliases])
         for spliced, curve, name in zip(kept, curves, names, strict=True):
             well.columns[name], well.details["units"][name] = spliced.values, curve.unit
+            if curve.description:
+                well.details["descriptions"][name] = curve.description
             if name != curve.name and curve.name not in well.columns and curve.name not in RESERVED:
                 aliases.setdefault(curve.name, name)
         if renamed := [name for curve, name in zip(curves, names, strict=True) if name != curve.name]:

@@ -45,6 +45,8 @@ class FileJob:
     spill: Path
     room: int
     """The bytes of its curves that may stay in memory."""
+    log: Log | None = None
+    """A log that is in memory already, and stands for the file."""
 
     @property
     def is_optional(self) -> bool:
@@ -84,7 +86,7 @@ def read_runs(job: FileJob) -> FileResult:
 def _usable_logs(job: FileJob) -> tuple[list[Log], list[str]]:
     """The file's logs that have a depth, and why each other one is of no use."""
     logs, reasons = [], []
-    for log in read_logs(job.path):
+    for log in read_logs(job.path) if job.log is None else [job.log]:
         try:
             _put_depth_first(log, job.depth_curve)
         except InputError as error:

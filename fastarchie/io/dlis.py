@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .log import MUD_PARAMETERS, Curve, Log
+from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log
 from .tables import check_width
 from .text import check_file
 
 _NULL = -999.25
+_PARAMETERS = MUD_PARAMETERS | DATUM_PARAMETERS | {"UWI", "APIN", "WN"}
+_ORIGIN = {"COMP": ("company", "Company"), "FLD": ("field_name", "Field"), "SRVC": ("producer_name", "Service company")}
+"""The items of a LAS header that an origin holds, each with its attribute there and its description."""
 _SETS_READ = (b"FILE-HEADER", b"ORIGIN", b"PARAMETER", b"CHANNEL", b"LONG-NAME", b"FRAME")
 # The parts of a value in each representation code of RP66, from 1: a size in bytes, or one of these.
 _UVARI, _IDENT, _ASCII = -1, -2, -3
@@ -144,21 +147,38 @@ def _check_rows(file: Any, frame: Any) -> None:
             record.skip(_UVARI, *layout)
 
 
-def _read_frame(file: Any, frame: Any, place: str) -> Log:
-    check_width(sum(int(np.prod(channel.dimension or [1])) for channel in frame.channels), place)
-    _check_rows(file, frame)
-    rows = frame.curves(strict=False)
-    parameters = {
-        p.name.upper(): p for p in file.parameters if p.name.upper() in MUD_PARAMETERS | {"UWI", "APIN", "WN"}
-    }
-    stated = {name: str(p.values.flat[0]).strip() for name, p in parameters.items() if p.values.size}
+def _parameters(file: Any) -> dict[str, Item]:
+    """The file's parameters that a log keeps."""
+    found = {}
+    for parameter in file.parameters:
+        name = parameter.name.upper()
+        if name in _PARAMETERS and parameter.values.size:
+            unit, value = parameter.attic["VALUES"].units or "", str(parameter.values.flat[0]).strip()
+            found[name] = Item(name, unit, value, str(parameter.long_name or ""))
+    return found
+
+
+def _described(file: Any, frame: Any, place: str) -> Log:
+    """A log without curves, with what the file says of the frame's well."""
+    items = _parameters(file)
+    stated = {name: item.value for name, item in items.items()}
     origin = next((o for o in file.origins if o.origin == frame.origin), next(iter(file.origins), None))
     log = Log(place, [])
     log.well = str(getattr(origin, "well_name", None) or stated.get("WN", "")).strip()
     log.uwi = str(stated.get("UWI") or getattr(origin, "well_id", None) or stated.get("APIN", "")).strip()
-    log.parameters = {
-        n: (v, parameters[n].attic["VALUES"].units or "") for n, v in stated.items() if n in MUD_PARAMETERS
-    }
+    log.parameters = {name: (item.value, item.unit) for name, item in items.items() if name in MUD_PARAMETERS}
+    for name, (attribute, description) in _ORIGIN.items():
+        if value := str(getattr(origin, attribute, None) or "").strip():
+            log.header[name] = Item(name, "", value, description)
+    log.header |= {name: item for name, item in items.items() if name in DATUM_PARAMETERS and item.value}
+    return log
+
+
+def _read_frame(file: Any, frame: Any, place: str) -> Log:
+    check_width(sum(int(np.prod(channel.dimension or [1])) for channel in frame.channels), place)
+    _check_rows(file, frame)
+    rows = frame.curves(strict=False)
+    log = _described(file, frame, place)
     for channel, field in zip(frame.channels, rows.dtype.names[1:], strict=True):  # the first is the frame number
         values = rows[field].reshape(len(rows), -1) if len(rows) else np.empty((0, 1))
         if values.dtype.kind not in "fiubOU":

@@ -1,19 +1,21 @@
 """LAS 1.2, 2.0 and 3.0."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import InputError, listing
 from .las_data import DataSection
-from .las_header import Item, Section, find_sections, read_items, well_value
-from .log import MUD_PARAMETERS, Curve, Log, Pick, zone_name
+from .las_header import Section, find_sections, in_order, read_items, well_value
+from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log, Pick, zone_name
 from .roles import is_depth
 from .tables import check_width
 from .text import decode, read_bytes
 
 _WELL_ITEMS = frozenset({"STRT", "STOP", "STEP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
+"""The items of the well section that a log has members for."""
 
 
 class _File:
@@ -21,12 +23,13 @@ class _File:
 
     def __init__(self, place: str, data: bytes, sections: list[Section], unfinished: bool) -> None:
         self.place, self.data, self.sections, self.unfinished = place, data, sections, unfinished
-        self.items = self.read("version", frozenset({"VERS", "WRAP", "DLM"})) | self.read("well", _WELL_ITEMS)
+        self.well = self.read("well")
+        self.items = _by_name(self.read("version", frozenset({"VERS", "WRAP", "DLM"})))
+        self.items |= _by_name(item for item in self.well if item.name.upper() in _WELL_ITEMS)
 
-    def read(self, kind: str, names: frozenset[str]) -> dict[str, Item]:
-        """The first item of each name in the sections of one kind."""
-        found = [item for s in self.sections if s.kind == kind for item in read_items(self.data, s, names)[0]]
-        return {item.name.upper(): item for item in reversed(found)}
+    def read(self, kind: str, names: frozenset[str] | None = None) -> list[Item]:
+        """The items in the sections of one kind, or only those of some names."""
+        return [item for s in self.sections if s.kind == kind for item in read_items(self.data, s, names)[0]]
 
     def text(self, name: str) -> str:
         return f"{self.items[name].value or self.items[name].unit}" if name in self.items else ""
@@ -49,6 +52,16 @@ class _File:
                 s for s in candidates if "_definition" not in s.label or s.label.startswith("log")
             ] or candidates
         return next(reversed([s for s in candidates if s.start < section.start] or candidates), None)
+
+
+def _by_name(items: Iterable[Item]) -> dict[str, Item]:
+    """The first item of each name, or the first with a value where that one is blank."""
+    found: dict[str, Item] = {}
+    for item in items:
+        first = found.setdefault(item.name.upper(), item)
+        if first is not item and not well_value(first, "") and well_value(item, ""):
+            found[item.name.upper()] = item
+    return found
 
 
 def _open(path: Path) -> list[_File]:
@@ -89,14 +102,12 @@ def _read_file(file: _File) -> list[Log]:
         raise InputError(f"{file.place} has no whole row of data below its ~A line.")
     logs[0].notes += [note for log in found if not log.curves[0].values.size for note in log.notes]
     _check_end(file, logs)
-    parameters = file.read("parameters", MUD_PARAMETERS)
     try:
         logs[0].picks = _picks(file)
     except InputError as error:
         logs[0].note(f"its tops were left out. {error}")
     for log in logs:
         _name_well(file, log)
-        log.parameters = {name: (item.value, item.unit) for name, item in parameters.items()}
         log.range_unit = file.items["STRT"].unit if "STRT" in file.items and len(logs) == 1 else ""
     return [log.tidy() for log in logs]
 
@@ -111,9 +122,21 @@ def read_las_picks(path: Path) -> Log:
     return log
 
 
+def describe_well(log: Log, well: Iterable[Item], parameters: Iterable[Item], version: str) -> None:
+    """Give a log its well's names, header and mud, from the items of the well and parameter sections."""
+    items, stated = _by_name(well), _by_name(parameters)
+    log.well, log.uwi = (
+        next(filter(None, (well_value(items.get(name), version) for name in names)), "")
+        for names in (("WELL", "WN"), ("UWI", "API", "APIN"))
+    )
+    log.parameters = {name: (item.value, item.unit) for name, item in stated.items() if name in MUD_PARAMETERS}
+    header = {name: in_order(item, version) for name, item in items.items() if name not in _WELL_ITEMS}
+    header |= {name: item for name, item in stated.items() if name in DATUM_PARAMETERS and name not in header}
+    log.header = {name: item for name, item in header.items() if name and item.value}
+
+
 def _name_well(file: _File, log: Log) -> None:
-    names = {name: well_value(file.items.get(name), file.text("VERS")) for name in ("WELL", "WN", "UWI", "API", "APIN")}
-    log.well, log.uwi = names["WELL"] or names["WN"], names["UWI"] or names["API"] or names["APIN"]
+    describe_well(log, file.well, file.read("parameters", MUD_PARAMETERS | DATUM_PARAMETERS), file.text("VERS"))
     pages = [decode(file.data[s.start : s.stop])[1] for s in file.sections if s.kind == "well"]
     if not log.well.isascii() and (page := next(filter(None, pages), None)):
         log.note(f'it is not UTF-8 and was read as {page}. If "{log.well}" looks wrong, save it as UTF-8.')

@@ -3,11 +3,11 @@
 import functools
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from lasio.reader import read_header_line
 
 from ..physics import units
+from .log import Item
 from .roles import is_depth
 from .text import decode
 
@@ -22,15 +22,9 @@ _LABEL_WORDS = re.compile(
     r"well(bore)?(name)?|borehole|lease|name|uwid?|api(number|no)?|unique|id|ident(ifier|ification)?|serial|code"
     r"|number|num|no|of|the|and"
 )
-
-
-class Item(NamedTuple):
-    """One line of a header section."""
-
-    name: str
-    unit: str
-    value: str
-    description: str
+_ITEM_LABEL = re.compile(
+    r"(?i)((service|logging) )?company( name)?|(field|county|state|province|country)( name)?|location|(log )?date"
+)
 
 
 @dataclass
@@ -132,3 +126,11 @@ def well_value(item: Item | None, version: str) -> str:
     swapped = _is_label(value) or (version.startswith("1") and description and not _is_label(description))
     text = description if swapped else value
     return "" if re.fullmatch(r"(?i)unknown|none|n/?a|null|[-0. ]*|-999(\.\d*)?", text) or _is_label(text) else text
+
+
+def in_order(item: Item, version: str) -> Item:
+    """An item of the well section with its value before its description, where LAS 1.2 has them the other way round."""
+    is_old = version.startswith("1") and bool(item.value) and not item.unit
+    if is_old and not _ITEM_LABEL.fullmatch(item.description) and not re.fullmatch(r"[-+]?[\d.]+", item.value):
+        return Item(item.name, item.unit, item.description, item.value)
+    return item

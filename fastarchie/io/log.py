@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..errors import counted, listing
+from ..notes import Note
 from . import arrow
 
 _NEGATIVE_NULLS = (
@@ -22,6 +23,19 @@ _NULLS = np.sort([kind(f"{null:.4f}") for null in _NEGATIVE_NULLS + _POSITIVE_NU
 _END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
 """The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
+DATUM_PARAMETERS = frozenset(
+    {"EKB", "KB", "EDF", "DF", "EGL", "GL", "EPD", "APD", "PDAT", "LMF", "DMF", "DREF", "EREF"}
+)
+"""The parameters that say where depth is measured from. They are kept with the well's header."""
+
+
+class Item(NamedTuple):
+    """One line of a header."""
+
+    name: str
+    unit: str
+    value: str
+    description: str
 
 
 @dataclass
@@ -87,6 +101,8 @@ class Log:
     parameters: dict[str, tuple[str, str]] = field(default_factory=dict)
     picks: list[Pick] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    header: dict[str, Item] = field(default_factory=dict)
+    """What the file says of the well beyond its names, such as its company, field and datum, by mnemonic."""
 
     @property
     def sheet(self) -> str:
@@ -95,7 +111,7 @@ class Log:
 
     def note(self, message: str) -> None:
         """Report a repair or a doubt."""
-        self.notes.append(f"{self.place}: {message}")
+        self.notes.append(Note.of_file(self.place, message))
 
     def to_arrow(self) -> pa.Table:
         """The curves as a table. Each field's metadata holds its `unit` and `description`."""

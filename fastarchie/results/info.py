@@ -11,7 +11,7 @@ from ..display import Sheet, number
 from ..errors import InputError, counted, listing, warn
 from ..field.dataset import File, open_dataset, parquet_files
 from ..field.segments import Segment, segments
-from ..ingestion.ingest import depth_range, well_sheets
+from ..ingestion.outcome import depth_range, well_sheets
 from ..ingestion.readings import unit_key
 from ..io import roles
 from ..io.log import Curve, Log

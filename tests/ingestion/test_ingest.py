@@ -57,7 +57,7 @@ def test_each_file_carries_the_format(tmp_path, logs):
 
 def test_the_field_does_not_depend_on_workers_or_on_what_fits_in_memory(tmp_path, logs, monkeypatch):
     before = snapshot(ingest(logs, tmp_path).path)
-    monkeypatch.setattr("fastarchie.ingestion.ingest.MEMORY", 0)
+    monkeypatch.setattr("fastarchie.ingestion.steps.MEMORY", 0)
     assert snapshot(ingest(logs, tmp_path, workers=3).path) == before
     assert {path.stat().st_size for path in (tmp_path / "field/.fastarchie").iterdir()} == {0}
 
@@ -151,7 +151,10 @@ def test_a_depth_without_a_unit_is_reported_unless_one_is_given(tmp_path):
 def test_one_warning_for_many_files_is_cut_short(tmp_path):
     files = [write(tmp_path / f"w{k}.csv", "DEPTH,RT\n1,5\n2,5\n") for k in range(20)]
     notes = ingest(files, tmp_path).notes.splitlines()
-    assert (len(notes), notes[-1].endswith("(12 more like this.)")) == (8, True)
+    assert notes[0].endswith("(19 more like this, for w1.csv, w2.csv, w3.csv and 16 more.)")
+    assert notes[1:] == [f"All 20 warnings are listed in {tmp_path / 'field-warnings.log'}"]
+    assert (tmp_path / "field-warnings.log").read_text().count("the depth has no unit") == 20
+    assert pl.read_parquet(tmp_path / "field").height == 40
 
 
 def test_volve_19_a_gives_the_operators_sw(data, tmp_path):

@@ -1,0 +1,143 @@
+"""From what a user gives to merged wells: reading the files, finding their wells, and joining each well's runs."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, counted, listing
+from ..io.log import Log, Pick
+from ..io.output import file_stem
+from ..io.text import PathLike
+from ..io.tops import Tops, read_tops
+from ..parallel import Pool
+from ..physics import units
+from .identity import Well, WellIndex, as_one_well, group_runs
+from .read import FileJob, Run, read_runs
+from .roles import Choices, check_choices
+from .sources import log_files, ours_among
+from .staged import MEMORY
+from .write import Ready, WellJob, prepare
+
+
+class Request:
+    """The sources and options of an ingest, checked before anything is written. A source is a path or a `Log`."""
+
+    def __init__(
+        self,
+        sources: PathLike | Iterable[PathLike | Log],
+        *,
+        tops: Any = None,
+        curves: Mapping[str, str] | None = None,
+        well: str | None = None,
+        depth_unit: str | None = None,
+    ) -> None:
+        self.choices = Choices(curves or {})
+        if depth_unit is not None and units.find(depth_unit, "length") is None:
+            raise InputError(f'The depth unit is "{depth_unit}", but must be one such as m or ft.')
+        if well is not None and not str(well).strip():
+            raise InputError("The well's name is empty.")
+        self.well = None if well is None else str(well).strip()
+        self.depth_unit = depth_unit
+        self.tops = None if tops is None else read_tops(tops)
+        given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+        paths = [source for source in given if not isinstance(source, Log)]
+        self.logs = [source for source in given if isinstance(source, Log)]
+        self.files = log_files(paths, tops) if paths or not self.logs else {}
+        self.notes = [f"{path} is a field or results, and was not read. Name log files." for path in ours_among(paths)]
+
+
+class Steps:
+    """The steps that may lose a file or a well, and what they have to report.
+
+    What does not fit in memory waits in `staging`. Without that folder, everything stays in memory.
+    """
+
+    def __init__(self, pool: Pool, request: Request, staging: Path | None = None) -> None:
+        self.pool, self.request, self.choices = pool, request, request.choices
+        if staging is None:
+            self.staging, self.memory = Path(), sys.maxsize
+        else:
+            pool.require_shared(staging)
+            self.staging = staging
+            self.memory = 0 if pool.client else MEMORY  # on a cluster, only names and summaries travel
+        self.notes: list[str] = list(request.notes)
+        self.failed: dict[str, str] = {}
+
+    def run(self) -> list[Ready]:
+        """The wells that can be read and merged."""
+        runs, request = self.read(), self.request
+        wells = group_runs(runs, self.notes) if request.well is None else [as_one_well(runs, request.well, self.notes)]
+        return self.merge(wells, request.tops, request.depth_unit)
+
+    def _nothing_left(self) -> InputError:
+        reasons = list(self.failed.values()) or self.notes
+        message = " ".join(reasons[:3])
+        if len(reasons) > 3:
+            message += f" ({len(reasons) - 3:,} more failed.)"
+        return InputError(message)
+
+    def read(self) -> list[Run]:
+        """The runs of the sources that can be read."""
+        files, logs = self.request.files, self.request.logs
+        sources: list[tuple[Path, bool, Log | None]] = [
+            *((path.resolve() if self.pool.client else path, inside, None) for path, inside in files.items()),
+            *((Path(log.place), False, log) for log in logs),
+        ]
+        named, depth, room = self.choices.names, self.choices.depth, self.memory // len(sources)
+        jobs = [
+            FileJob(path, inside, named, depth, self.staging / f"run{k}", room, log)
+            for k, (path, inside, log) in enumerate(sources)
+        ]
+        runs: list[Run] = []
+        for job, result in zip(jobs, self.pool.map(read_runs, jobs, "Reading files"), strict=True):
+            runs += result.runs
+            self.notes += result.notes
+            if result.error:
+                self.failed[str(job.path)] = result.error
+        if not runs:
+            raise self._nothing_left()
+        return runs
+
+    def merge(self, wells: Sequence[Well], tops: Tops | None, depth_unit: str | None) -> list[Ready]:
+        """The wells that can be merged."""
+        index, room = WellIndex(wells), self.memory // len(wells)
+        chosen, picks = self.choices.by_well(wells, index), self._match_tops(tops, wells, index) if tops else {}
+        jobs = [
+            WellJob(w, chosen[w], picks.get(w, []), depth_unit, self.staging / f"{file_stem(w.name)}.parquet", room)
+            for w in wells
+        ]
+        ready: dict[Well, Ready] = {}
+        lone = all(len(well.runs) == 1 and well.runs[0].log.value is not None for well in wells)
+        for well, result in zip(wells, self.pool.map(prepare, jobs, "Joining runs", brief=lone), strict=True):
+            if isinstance(result, Ready):
+                ready[well] = result
+                self.notes += result.notes
+            else:
+                self.failed[well.name] = result
+        if not ready:
+            raise self._nothing_left()
+        self.notes += check_choices([(one.details, chosen[well]) for well, one in ready.items()])
+        if tops and (bare := [well.name for well, one in ready.items() if not one.details["tops"]]):
+            self.notes.append(f"No tops were given for {counted(len(bare), 'well')}: {listing(bare)}.")
+        return list(ready.values())
+
+    def _match_tops(self, tops: Tops, wells: Sequence[Well], index: WellIndex) -> dict[Well, list[Pick]]:
+        picks: dict[Well, list[Pick]] = {}
+        unmatched = []
+        self.notes += tops.notes
+        for (name, uwi), own in tops.wells.items():
+            if not name and not uwi and len(wells) > 1:
+                raise InputError(f"The tops name no well, but there are {len(wells)} wells. Add a column headed well.")
+            found = index.find(name, uwi) if name or uwi else wells
+            if len(found) == 1:
+                picks.setdefault(found[0], []).extend(own)
+            elif found:
+                self.notes.append(f"Well {name or uwi}: its tops fit several wells, and were left out. Add their UWI.")
+            else:
+                unmatched.append(name or uwi)
+        if unmatched:
+            count = counted(len(unmatched), "well")
+            self.notes.append(f"Tops were given for {count} without a log: {listing(unmatched)}.")
+        return picks

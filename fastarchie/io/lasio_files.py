@@ -1,0 +1,37 @@
+"""A log from a file that lasio holds in memory."""
+
+import numpy as np
+from lasio import CurveItem, HeaderItem, LASFile
+
+from ..errors import InputError
+from .las import describe_well
+from .log import Curve, Item, Log
+
+
+def from_lasio(file: LASFile, place: str = "The LASFile") -> Log:
+    """The file's curves as they are now, with its header. The file itself is not changed."""
+    well, parameters = ([_item(item) for item in section] for section in (file.well, file.params))
+    null = next((item.value for item in file.well if item.original_mnemonic.upper() == "NULL"), None)
+    log = Log(place, [_curve(curve, null) for curve in file.curves])
+    if not log.curves or not log.curves[0].values.size:
+        raise InputError(f"{place} has no rows of data.")
+    if uneven := [curve.name for curve in log.curves if curve.values.shape != log.curves[0].values.shape]:
+        raise InputError(f"{place}: {uneven[0]} does not have one value for each depth.")
+    describe_well(log, well, parameters, version="2.0")  # lasio has put the values of LAS 1.2 in their place
+    log.range_unit = next((item.unit for item in well if item.name.upper() == "STRT"), "")
+    return log.tidy()
+
+
+def _item(item: HeaderItem) -> Item:
+    value = "" if item.value is None or item.value != item.value else str(item.value)
+    return Item(item.original_mnemonic, item.unit or "", value, item.descr or "")
+
+
+def _curve(curve: CurveItem, null: object) -> Curve:
+    try:
+        values = np.array(curve.data, np.float64)
+        values[np.isinf(values) | (values == null)] = np.nan
+    except (TypeError, ValueError):
+        texts = (str(cell).strip() for cell in curve.data)
+        values = np.array([None if text in ("", "nan", "None", str(null)) else text for text in texts], object)
+    return Curve(curve.original_mnemonic, curve.unit or "", values, curve.descr or "")
