@@ -1,91 +1,377 @@
-"""Where files are kept: they appear whole, and a folder is ours before we touch it."""
+"""Where files are kept, on a disk or in an object store: they appear whole, and a folder is ours before we touch it.
+
+No other file asks which of the two a place is. In both, a missing file is a `FileNotFoundError`.
+"""
 
 import contextlib
 import os
+import re
 import shutil
+import tempfile
+import time
 import uuid
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
-from ..errors import InputError
+from ..errors import InputError, warn
+from . import buckets, leases
+from .buckets import Address
+from .buckets import StoreError as StoreError
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from pyarrow import fs
+
+Place = Path | Address
+"""A file or a folder. Both kinds have `/`, `name`, `stem`, `suffix`, `parent`, `parents`, `with_suffix`, `resolve`
+and `is_relative_to`, and can be pickled. `as_place(str(place))` gives the place back."""
+P = TypeVar("P", bound=Place)
+T = TypeVar("T")
+R = TypeVar("R")
 
 PRIVATE = ".fastarchie"
 """The hidden folder that marks an output folder as ours, and holds its lock and unfinished files."""
+UNFINISHED = f"{PRIVATE}/unfinished"
+"""The file that is there while a field is part old and part new."""
+WINDOWS = os.name == "nt"
+_SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9+]+):([/\\]+)(.*)", re.DOTALL)
+_REQUESTS_AT_ONCE = 16
+_LOCKED_PAUSES = (0.02, 0.1, 0.4)
+"""Seconds between tries at a locked file. On Windows a virus scanner holds each new file for a moment."""
 
 
-def as_path(value: Any, what: str) -> Path:
-    """An argument that must be a path."""
+class Entry(NamedTuple):
+    """A file that a listing found."""
+
+    place: Place
+    name: str
+    """Its path within the folder, with `/` between the parts."""
+    size: int
+    stamp: str
+    """Text that changes whenever the content does. It may also change when the content does not, as in a copy."""
+
+
+def as_place(value: object, what: str) -> Place:
+    """An argument that must be a path or an address. `Path` drops a slash of `s3://`, so one is enough."""
+    if isinstance(value, Address):
+        return value
     if not isinstance(value, str | os.PathLike):
         raise InputError(f"{what} must be a path, not {type(value).__name__}.")
-    return Path(value)
+    match = _SCHEME.fullmatch(os.fsdecode(value))
+    if match is None:
+        return Path(value)
+    scheme, slashes, rest = match.groups()
+    if scheme.lower() not in buckets.CLIENTS and len(slashes) == 1 and Path(f"{scheme}:").is_dir():
+        return Path(value)
+    return buckets.parse(scheme.lower(), rest.replace("\\", "/") if "\\" in slashes else rest, what)
+
+
+def as_places(values: object, what: str) -> list[Place]:
+    """An argument that must be one path or address, or several."""
+    several = isinstance(values, Iterable) and not isinstance(values, str | os.PathLike)
+    return [as_place(value, what) for value in (cast(Iterable[object], values) if several else [values])]
+
+
+def as_path(value: object, what: str) -> Path:
+    """An argument that must be a path on this machine."""
+    place = as_place(value, what)
+    if isinstance(place, Address):
+        raise InputError(f"{what} must be on this machine, not at {place}. Only logs, fields and results may be there.")
+    return place
+
+
+def overlap(function: Callable[[T], R], jobs: Sequence[T], at: Place) -> list[R]:
+    """`function` of each job, in order. Where the jobs wait for a store, as `at` shows, many wait at once."""
+    if isinstance(at, Path) or len(jobs) < 2:
+        return [function(job) for job in jobs]
+    threads = ThreadPoolExecutor(_REQUESTS_AT_ONCE)
+    try:
+        return list(threads.map(function, jobs))
+    finally:
+        threads.shutdown(cancel_futures=True)
+
+
+def exists(place: Place) -> bool:
+    """Whether there is a file or a folder."""
+    return place.exists() if isinstance(place, Path) else buckets.describe(place).type.name != "NotFound"
+
+
+def is_folder(place: Place) -> bool:
+    """Whether there is a folder, which in a store is a prefix with objects below it."""
+    return place.is_dir() if isinstance(place, Path) else buckets.describe(place).type.name == "Directory"
+
+
+def is_ours(folder: Place, kind: str) -> bool:
+    """Whether fastarchie made this folder, as a `field` or as `results`."""
+    return exists(folder / PRIVATE / kind)
+
+
+def _local_stamp(path: str, status: os.stat_result) -> str:
+    if not WINDOWS:
+        # A program can put back a file's size and the time of its last write, but not the time of its last change.
+        return f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}-{status.st_ino}"
+    checksum = 0  # Windows gives the time of creation in its place, so only the content can tell
+    with Path(path).open("rb") as file:
+        while block := file.read(1 << 20):
+            checksum = zlib.crc32(block, checksum)
+    return f"{status.st_size}-{status.st_mtime_ns}-{checksum}"
+
+
+def _remote_stamps(objects: Sequence["fs.FileInfo"]) -> list[str]:
+    """A store sets an object's time itself, to the second. Once that second is over, any write changes the stamp."""
+    seconds = [info.mtime_ns // 10**9 for info in objects]
+    time.sleep(min(1.0, max(0.0, max(seconds, default=0) + 1.1 - time.time())))
+    return [f"{info.size}-{second}" for info, second in zip(objects, seconds, strict=True)]
+
+
+def stamp(place: Place) -> str:
+    """The stamp that a listing gives a file."""
+    if isinstance(place, Path):
+        return _local_stamp(str(place), place.stat())
+    info = buckets.describe(place)
+    if not info.is_file:
+        raise FileNotFoundError(2, "No such file or directory", str(place))
+    return _remote_stamps([info])[0]
+
+
+def _unfinished(folder: Place) -> InputError:
+    return InputError(
+        f"The field {folder} is unfinished: ingest is writing it, or was stopped before it had moved every file in. "
+        "Run the same ingest again to finish it."
+    )
+
+
+def check_finished(folder: Place) -> None:
+    """Refuse a field that is part old and part new. `list_files` does so by itself."""
+    if exists(folder / UNFINISHED):
+        raise _unfinished(folder)
+
+
+def list_files(folder: Place, *, keep: Callable[[str], bool] | None = None, skip: Collection[str] = ()) -> list[Entry]:
+    """The files below a folder in one pass: its own by name, and then each subfolder's. A missing folder has none.
+
+    Whatever has a name that starts with a dot is left out. So are the files whose name within the folder `keep`
+    refuses, and the subfolders that are ours as one of the kinds in `skip`. An unfinished field is an error.
+    """
+    keep = keep or bool
+    if isinstance(folder, Path):
+        return list(_walk(folder, "", keep, skip)) if folder.is_dir() else []
+    found = {name: info for name, info in buckets.below(folder).items() if info.is_file}
+    marks = [name.rpartition(f"{PRIVATE}/") for name in found if f"/{PRIVATE}/" in f"/{name}"]
+    skipped = tuple(within for within, _, kind in marks if within and kind in skip)
+    for within, _, _ in marks:
+        if within + UNFINISHED in found and not within.startswith(skipped):
+            raise _unfinished(folder / within)
+    names = [name for name in found if "/." not in f"/{name}" and not name.startswith(skipped) and keep(name)]
+    names.sort(key=lambda name: (name.split("/")[:-1], name))
+    stamps = _remote_stamps([found[name] for name in names])
+    return [Entry(folder / name, name, found[name].size, own) for name, own in zip(names, stamps, strict=True)]
+
+
+def _walk(folder: Path, within: str, keep: Callable[[str], bool], skip: Collection[str]) -> Iterator[Entry]:
+    with os.scandir(folder) as scan:
+        found = {item.name: item for item in scan}
+    if PRIVATE in found:
+        if within and any(is_ours(folder, kind) for kind in skip):
+            return
+        check_finished(folder)
+    folders = []
+    for name in sorted(name for name in found if not name.startswith(".")):
+        item = found[name]
+        if item.is_dir():
+            if not item.is_symlink():
+                folders.append(name)
+        elif keep(within + name):
+            try:
+                status = item.stat()
+                yield Entry(folder / name, within + name, status.st_size, _local_stamp(item.path, status))
+            except OSError:  # a broken link or a locked file, which its reader will report
+                yield Entry(folder / name, within + name, 0, uuid.uuid4().hex)
+    for name in folders:
+        try:
+            yield from _walk(folder / name, f"{within}{name}/", keep, skip)
+        except PermissionError as error:
+            warn(f"{folder / name} cannot be read ({error.strerror}), and was left out.")
+
+
+def open_input(place: Place) -> "pa.NativeFile":
+    """A file to read parts of. Close it."""
+    import pyarrow as pa
+
+    # Given a path, Arrow first asks what kind of file system it is, which costs more than a small well's rows.
+    return pa.OSFile(str(place)) if isinstance(place, Path) else buckets.open_input(place)
+
+
+def read_bytes(place: Place) -> bytes:
+    """All of a file."""
+    return place.read_bytes() if isinstance(place, Path) else buckets.get(place)
+
+
+def _unless_locked(path: Path, change: Callable[[], object]) -> None:
+    """Replace or delete a file, which Windows refuses while any program has it open."""
+    for pause in _LOCKED_PAUSES:
+        with contextlib.suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause)
+    try:
+        change()
+    except PermissionError:
+        raise InputError(
+            f"{path} is open in another program, such as Excel, or is read-only, so it was left as it was. "
+            "Close it, and run again."
+        ) from None
+
+
+def remove(place: Place) -> None:
+    """Delete a file, if it is there."""
+    if isinstance(place, Path):
+        _unless_locked(place, lambda: place.unlink(missing_ok=True))
+    else:
+        buckets.delete(place)
+
+
+def remove_folder(folder: Place) -> None:
+    """Delete a folder with all that it holds, as far as that can be done. Only for one that no user writes to."""
+    if isinstance(folder, Path):
+        shutil.rmtree(folder, ignore_errors=True)
+    else:
+        with contextlib.suppress(StoreError):
+            buckets.delete_below(folder)
 
 
 @contextlib.contextmanager
-def atomic(path: Path, staging: Path | None = None) -> Iterator[Path]:
-    """Yield a temporary path, which replaces `path` if the block succeeds and leaves something there."""
-    if staging is None:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file to write.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = (staging or path.parent) / f".{uuid.uuid4().hex}.tmp"
+def atomic(place: Place, staging: Place | None = None) -> Iterator[Path]:
+    """Yield a temporary local path, which replaces `place` if the block succeeds and leaves something there.
+
+    `staging` is what `claim` yielded, if `place` is in a claimed folder. Missing folders are made.
+    """
+    place = as_place(place, "The output")
+    if isinstance(place, Address):
+        with tempfile.TemporaryDirectory(prefix="fastarchie-") as scratch:
+            temporary = Path(scratch, "whole.tmp")
+            yield temporary
+            if temporary.exists():
+                if isinstance(staging, Address):
+                    leases.confirm(_lease(staging), staging.parent.parent)
+                buckets.put(place, temporary.read_bytes())
+        return
+    if not isinstance(staging, Path):
+        if place.is_dir():
+            raise InputError(f"{place} is a folder. Name a file to write.")
+        place.parent.mkdir(parents=True, exist_ok=True)
+        staging = place.parent
+    temporary = staging / f".{uuid.uuid4().hex[:12]}.tmp"
     try:
         yield temporary
         if temporary.exists():
-            temporary.replace(path)
+            _rename(temporary, place)
     except BaseException:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            temporary.unlink()
         raise
 
 
-def write_text(path: Path, text: str) -> None:
+def _rename(source: Path, target: Path) -> None:
+    if not target.parent.is_dir():
+        target.parent.mkdir(parents=True, exist_ok=True)
+    _unless_locked(target, lambda: source.replace(target))
+
+
+def write_text(place: Place, text: str, staging: Place | None = None) -> None:
     """Write UTF-8 text, whole or not at all."""
-    with atomic(path) as temporary:
+    with atomic(place, staging) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
-def is_ours(folder: Path, kind: str) -> bool:
-    """Whether fastarchie made this folder, as a `field` or as `results`."""
-    return (folder / PRIVATE / kind).exists()
+@contextlib.contextmanager
+def claim(folder: P, kind: str) -> Iterator[P]:
+    """Hold an output folder for one run, and yield an empty folder inside it for unfinished files.
+
+    The hold ends with the process, however that ends. A folder that was made here and got nothing is removed again.
+    """
+    place = as_place(folder, "The output")
+    existed = exists(place)
+    if existed and not is_ours(place, kind) and (not is_folder(place) or _has_contents(place)):
+        raise InputError(
+            f"{place} exists and is not a {kind} folder that fastarchie made, so it is left alone. "
+            "Name a new or empty folder."
+        )
+    private = place / PRIVATE
+    staging = private / f"staging-{uuid.uuid4().hex[:8]}"
+    try:
+        with _locked(staging) if isinstance(staging, Path) else _leased(staging):
+            try:
+                _prepare(staging, kind)
+                yield cast(P, staging)
+            finally:
+                remove_folder(staging)
+    except leases.Taken:
+        raise InputError(f"Another run is writing to {place}. Wait for it, or name another folder.") from None
+    except BaseException:
+        _remove_if_empty(place, existed)
+        raise
+    _remove_if_empty(place, existed)
+
+
+def _prepare(staging: Place, kind: str) -> None:
+    """Mark the folder as ours, and clear away what killed runs left."""
+    private = staging.parent
+    names = _names(private)
+    for name in names:
+        if name.startswith("staging-"):
+            remove_folder(private / name)
+    if isinstance(staging, Path):
+        (staging.parent / kind).touch()
+        staging.mkdir()
+    elif kind not in names:
+        buckets.put(staging.parent / kind, b"")
 
 
 @contextlib.contextmanager
-def claim(folder: Path, kind: str) -> Iterator[Path]:
-    """Hold an output folder for one run, and yield an empty folder inside it for unfinished files.
-
-    The operating system holds the lock, so it ends with the process, however that ends. A folder that was made
-    here and got nothing is removed again.
-    """
+def _locked(staging: Path) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
-    existed, private = folder.exists(), folder / PRIVATE
-    if existed and not is_ours(folder, kind) and (not folder.is_dir() or _contents(folder)):
-        raise InputError(
-            f"{folder} exists and is not a {kind} folder that fastarchie made, so it is left alone. "
-            "Name a new or empty folder."
-        )
     try:
-        private.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(private / "lock").acquire(timeout=0)
+        staging.parent.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(staging.parent / "lock").acquire(timeout=0)
     except Timeout:
-        raise InputError(f"Another run is writing to {folder}. Wait for it, or name another folder.") from None
+        raise leases.Taken from None
     except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
-    staging = private / f"staging-{uuid.uuid4().hex[:8]}"
-    try:
-        with lock:
-            (private / kind).touch()
-            for leftover in private.glob("staging-*"):
-                shutil.rmtree(leftover, ignore_errors=True)
-            staging.mkdir()
-            try:
-                yield staging
-            finally:
-                shutil.rmtree(staging, ignore_errors=True)
-    finally:
-        if not _contents(folder):
-            shutil.rmtree(private if existed else folder, ignore_errors=True)
+        raise InputError(f"Cannot write to {staging.parent.parent}: {error.strerror}.") from None
+    with lock:
+        yield
 
 
-def _contents(folder: Path) -> bool:
-    return any(entry.name != PRIVATE for entry in folder.iterdir())
+def _lease(staging: Address) -> Address:
+    return staging.parent / "leases" / staging.name
+
+
+@contextlib.contextmanager
+def _leased(staging: Address) -> Iterator[None]:
+    with leases.hold(_lease(staging)):
+        yield
+        leases.confirm(_lease(staging), staging.parent.parent)
+
+
+def _names(folder: Place) -> list[str]:
+    if isinstance(folder, Path):
+        return [entry.name for entry in folder.iterdir()]
+    return list(buckets.below(folder, recursive=False))
+
+
+def _has_contents(folder: Place) -> bool:
+    return any(name != PRIVATE for name in _names(folder))
+
+
+def _remove_if_empty(folder: Place, existed: bool) -> None:
+    with contextlib.suppress(OSError, StoreError):
+        if _has_contents(folder) or exists(folder / UNFINISHED):
+            return
+        if isinstance(folder, Path):
+            remove_folder(folder / PRIVATE if existed else folder)
+        elif not buckets.below(folder / PRIVATE / "leases"):  # or else another run has started
+            remove_folder(folder / PRIVATE)
