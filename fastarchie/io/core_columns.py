@@ -12,6 +12,7 @@ from ..errors import InputError, listing, suggestion
 from ..physics import units
 from .cells import matches
 from .headers import key, split_header, words
+from .nulls import without_nulls
 from .tables import Column, Table
 
 
@@ -87,7 +88,6 @@ _DECISIVE = ("phi", "sw", "so", "rt", "ri", "rw", "f", "resistance")
 """Where two columns could be one of these, choosing for the user could silently change the result."""
 _NEED_UNITS = ("length", "diameter", "temperature", "rw_temperature")
 _POSITIVE = ("rt", "ro", "rw", "ri", "f", "resistance", "length", "diameter", "pore_volume", "bulk_volume")
-_NULLS = (-999.25, -999, -9999, -99999)
 _OPENER = 100
 """The rank of a header that only starts with a known word."""
 _MEASURED_AT = re.compile(r"(?i)[(\[]?(?:@|\bat\b)\s*(\d+(?:\.\d+)?\s*(?:[°º]|deg\.?)?\s*[CF])\b")
@@ -205,16 +205,12 @@ def read_column(table: Table, name: str, column: Column) -> NDArray[Any]:
         return _pressures(table, column)
     # These only describe a plug, and may read "<0.01".
     numbers = table.parse(column) if name in ("permeability", "depth", "qv") else table.numbers(column)
-    values, unit = _without_nulls(numbers.values), _unit(table, name, column)
+    values, unit = without_nulls(numbers.values), _unit(table, name, column)
     if name in _POSITIVE:
         check_range(name, values, table.at)
     if unit is None:
         return 1 / np.where(values > 0, values, np.nan) if name in ("cw", "co") else values
     return unit.standard(values)
-
-
-def _without_nulls(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.where(np.isin(values, _NULLS), np.nan, values)
 
 
 def _unit(table: Table, name: str, column: Column) -> units.Unit | None:
@@ -234,18 +230,18 @@ def _unit(table: Table, name: str, column: Column) -> units.Unit | None:
 def _pressures(table: Table, column: Column) -> NDArray[np.float64]:
     """Pressures in the table's own unit, since they name groups. "Ambient" is 0."""
     if not (text := table.parse(column).text).any():
-        return _without_nulls(table.parse(column).values)
+        return without_nulls(table.parse(column).values)
     if (text & ~matches(column.cells, r"(?i)^(amb(ient)?|atm(ospheric)?)\.?$")).any():
         raise InputError(
             f'{table.place}: "{column.header}" must hold numbers or "ambient". Put the unit in the header only.'
         )
-    return np.where(text, 0.0, _without_nulls(table.parse(column).values))
+    return np.where(text, 0.0, without_nulls(table.parse(column).values))
 
 
 def _fractions(table: Table, name: str, column: Column) -> NDArray[np.float64]:
     """Fractions, from a column whose header or values say whether it is in percent."""
     numbers, title = table.numbers(column), HEADINGS[name].title
-    values, unit = _without_nulls(numbers.values), units.find(column.unit, "fraction")
+    values, unit = without_nulls(numbers.values), units.find(column.unit, "fraction")
     bare = np.where(numbers.percent, np.nan, values)
     high = bare > (1 if name == "phi" else 1.5)
     low = (bare > 0) & ~high

@@ -12,14 +12,8 @@ from numpy.typing import NDArray
 from ..errors import counted, listing
 from ..notes import Note
 from . import arrow
+from .nulls import curve_without_nulls
 
-_NEGATIVE_NULLS = (
-    *(-nines - tail for nines in (999, 9999, 99999, 999999, 9999999) for tail in (0, 0.25, 0.9, 0.99, 0.999, 0.9999)),
-    *(-999.2, -999.3),  # −999.25 printed with one decimal
-    *(-32767.0, -32768.0),
-)
-_POSITIVE_NULLS = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
-_NULLS = np.sort([kind(f"{null:.4f}") for null in _NEGATIVE_NULLS + _POSITIVE_NULLS for kind in (float, np.float32)])
 _END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
 """The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
@@ -130,7 +124,10 @@ class Log:
         found: dict[float, list[str]] = {}
         for curve, name in zip(self.curves, names, strict=True):
             curve.name = name
-            for value in () if curve.is_text else _remove_nulls(curve):
+            if curve.is_text:
+                continue
+            curve.values, nulls = curve_without_nulls(curve.values)
+            for value in nulls:
                 found.setdefault(value, []).append(name)
         for value, curves in found.items():
             self.note(f"{value:.10g} was read as null in {counted(len(curves), 'curve')} ({listing(curves, 5)}).")
@@ -160,28 +157,3 @@ def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
         used.add(new.casefold())
         result.append(new)
     return result
-
-
-def _remove_nulls(curve: Curve) -> list[float]:
-    """Turn the customary null values into NaN, except where the curve really passes through one."""
-    values = curve.values
-    if not values.size or not (np.fmin.reduce(values) <= -999 or np.fmax.reduce(values) >= 999.25):
-        return []
-    size = np.abs(values)
-    suspects = np.flatnonzero(size >= 999)
-    large = values[suspects]
-    suspects = suspects[(_NULLS.take(_NULLS.searchsorted(large), mode="clip") == large) | (size[suspects] >= 1e29)]
-    if not suspects.size:
-        return []
-    cleaned = values.copy()
-    cleaned[suspects] = np.nan
-    padded, marks = np.concatenate([[np.nan], cleaned, [np.nan]]), values[suspects]
-    with np.errstate(all="ignore"):
-        in_line = np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
-    # A high value can also be a tool's ceiling, which the curve then approaches. No ceiling ends in .25.
-    ceiling = (marks > 0) & (marks < 1e29) & (np.fmax.reduce(cleaned) > marks / 5)
-    quarter = np.isin(marks, (999.25, 9999.25))
-    real = in_line | (ceiling & ~(quarter & (quarter.sum() > 1)))
-    cleaned[suspects[real]] = marks[real]
-    curve.values = cleaned
-    return sorted({float(f"{mark:.8g}") for mark in np.unique(marks[~real])})

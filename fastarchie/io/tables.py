@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from ..errors import InputError, counted, listing, suggestion
 from . import arrow
 from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
-from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, Row, text_grid, visible, workbook_grids
-from .headers import count_known, describe, find_header, key, split_header
+from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, text_grid, visible, workbook_grids
+from .headers import Header, Label, Reference, count_known, find_header, key, read_label
 from .output import restore_text
 from .text import check_file
 
@@ -30,13 +30,22 @@ _SUMMARY = (
 
 @dataclass(eq=False)
 class Column:
-    """One column. `stem` is its name without a unit that trails it, as in `Rw_ohmm`."""
+    """One column. All but `cells` is from its header: see `Label`."""
 
     header: str
     name: str
     stem: str
     unit: str
     cells: pa.Array
+    words: tuple[str, ...] = ()
+    qualifiers: tuple[str, ...] = ()
+    reference: Reference = ""
+    band: str = ""
+
+    @classmethod
+    def under(cls, label: Label, cells: pa.Array) -> "Column":
+        """The column of some cells under a header."""
+        return cls(cells=cells, **label._asdict())
 
     @functools.cached_property
     def filled(self) -> NDArray[np.bool_]:
@@ -177,7 +186,7 @@ def read_tables(
     if not grids:
         raise InputError(f"{path} is empty.")
     headed = [grid for grid in grids if any(map(score, grid.head))]
-    return [_from_grid(grid, score) for grid in visible(headed or grids[:1])]
+    return [from_grid(grid, find_header(grid.head, score)) for grid in visible(headed or grids[:1])]
 
 
 def _lines_with_digits(path: Path, most: int) -> int:
@@ -230,18 +239,17 @@ def from_arrow(source: pa.Table, place: str) -> Table:
         except pa.ArrowException:
             table.notes.append(f'{place}: column "{spec.name}" holds neither numbers nor text, and was left out.')
             continue
-        name, stem, unit = split_header(spec.name)
-        table.columns.append(
-            Column(spec.name, name, stem, (spec.metadata or {}).get(b"unit", b"").decode() or unit, cells)
-        )
+        column = Column.under(read_label(spec.name), cells)
+        column.unit = (spec.metadata or {}).get(b"unit", b"").decode() or column.unit
+        table.columns.append(column)
     return table
 
 
-def _from_grid(grid: Grid, score: Callable[[Row], int]) -> Table:
-    top, start, names, below = find_header(grid.head, score)
-    check_width(len(names), grid.place)
-    pairs = itertools.zip_longest(names, below[: len(names)], fillvalue="")
-    columns = [Column(name, *describe(name, unit), pa.nulls(0)) for name, unit in pairs]
+def from_grid(grid: Grid, header: Header) -> Table:
+    """The table below a header."""
+    top, start, labels = header
+    check_width(len(labels), grid.place)
+    columns = [Column.under(label, pa.nulls(0)) for label in labels]
     arrays, lengths = grid.body(start, len(columns))
     for column, cells in zip(columns, arrays, strict=True):
         column.cells = pc.utf8_trim(cells, " \t\r\n\xa0\u200b\ufeff\u202f\u3000")

@@ -17,6 +17,7 @@ from . import roles
 from .headers import key
 from .las import read_las_picks
 from .log import Pick, sheet_name, zone_name
+from .nulls import without_nulls
 from .tables import Column, Table, read_tables
 
 _SPELLINGS = {
@@ -34,7 +35,6 @@ _HEADERS = {part: names.split() for part, names in _SPELLINGS.items()}
 _KNOWN = {name for names in _HEADERS.values() for name in names}
 _LENGTHS = ("depth", "base", "tvd", "tvdss")
 _ENDS = {"top", "base", "bottom"}
-_NULLS = (-999.25, -999, -9999, -9999.25, -99999)
 
 
 @dataclass
@@ -144,7 +144,7 @@ def _lengths(table: Table, chosen: Mapping[str, Column], *parts: str) -> tuple[d
     columns = {}
     for part, spelling in stated.items():
         values = table.numbers(chosen[part]).values
-        missing = np.isnan(values) | np.isin(values, _NULLS)
+        missing = np.isnan(without_nulls(values))
         own, wanted = units.find(spelling, "length"), units.find(common, "length")
         columns[part] = (values * (own.scale / wanted.scale) if own and wanted else values).astype(object)
         columns[part][missing] = None

@@ -52,8 +52,9 @@ _SPELLINGS = {
     Unit("length", 100 * FOOT): "100ft",
     Unit("length", 1000 * FOOT): "1000ft kft",
     Unit("fraction"): "v/v vv v/vdecimal v/vdecima frac fraction fr fract dec decp decimal cfcf cf/cf m3/m3 "
-    "ft3/ft3 vol/vol fracpv pv",
-    Unit("fraction", 0.01): "% pu pct percent perc pc per %pv %bv %v/v v/v% vol% lpu spu dpu su porosityunits",
+    "ft3/ft3 vol/vol fracpv pv fracvp fractionpv fractionvp",
+    Unit("fraction", 0.01): "% pu pct percent perc pc per %pv %bv %v/v v/v% vol% lpu spu dpu su porosityunits "
+    "%vp percentpv percentvp percentporespace",
     Unit("resistivity"): "ohmm ohmsm ohm/m ohmmeter ohmmetre ohmmeters ohmm2/m ωm omm омм",
     Unit("resistivity", 0.01): "ohmcm ωcm",
     Unit("resistivity", FOOT): "ohmft",
@@ -84,6 +85,8 @@ _SPELLINGS = {
     Unit("pressure"): "mpa",
     Unit("pressure", 0.1): "bar",
     Unit("pressure", 0.00689475729): "psi psig",
+    Unit("angle"): "deg degs degree degrees dega",
+    Unit("angle", 180 / np.pi): "rad radian radians",
     Unit("time"): "s sec ms min h hr",
 }
 _UNITS: dict[str, list[Unit]] = {}

@@ -1,0 +1,52 @@
+"""The numbers that stand for "no value" in logs, core tables, tops and surveys."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..physics.arrays import FloatArray
+
+STANDARD = -999.25
+"""The null of the LAS standard's examples, and of most files."""
+_NEGATIVE = (
+    *(-nines - tail for nines in (999, 9999, 99999, 999999, 9999999) for tail in (0, 0.25, 0.9, 0.99, 0.999, 0.9999)),
+    *(-999.2, -999.3),  # −999.25 printed with one decimal
+    *(-32767.0, -32768.0),
+)
+_POSITIVE = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
+_NULLS = np.sort([kind(f"{null:.4f}") for null in _NEGATIVE + _POSITIVE for kind in (float, np.float32)])
+_HUGE = 1e29
+
+
+def is_customary(values: FloatArray) -> NDArray[np.bool_]:
+    """Which values are customary nulls. The positive ones, such as 9999, may also be true values."""
+    return (_NULLS.take(_NULLS.searchsorted(values), mode="clip") == values) | (np.abs(values) >= _HUGE)
+
+
+def without_nulls(values: FloatArray) -> FloatArray:
+    """Unrelated values, such as those of plugs or picks, with NaN for the nulls that cannot be true values.
+
+    >>> without_nulls(np.array([-999.25, 9999.0, 1e30])).tolist()
+    [nan, 9999.0, nan]
+    """
+    return np.where(is_customary(values) & ((values < 0) | (values >= _HUGE)), np.nan, values)
+
+
+def curve_without_nulls(values: FloatArray) -> tuple[FloatArray, list[float]]:
+    """A curve with NaN for the customary nulls, except where it really passes through one, and the nulls found."""
+    if not values.size or not (np.fmin.reduce(values) <= -999 or np.fmax.reduce(values) >= 999.25):
+        return values, []
+    suspects = np.flatnonzero(np.abs(values) >= 999)
+    suspects = suspects[is_customary(values[suspects])]
+    if not suspects.size:
+        return values, []
+    cleaned = values.copy()
+    cleaned[suspects] = np.nan
+    padded, marks = np.concatenate([[np.nan], cleaned, [np.nan]]), values[suspects]
+    with np.errstate(all="ignore"):
+        in_line = np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
+    # A high value can also be a tool's ceiling, which the curve then approaches. No ceiling ends in .25.
+    ceiling = (marks > 0) & (marks < _HUGE) & (np.fmax.reduce(cleaned) > marks / 5)
+    quarter = np.isin(marks, (999.25, 9999.25))
+    real = in_line | (ceiling & ~(quarter & (quarter.sum() > 1)))
+    cleaned[suspects[real]] = marks[real]
+    return cleaned, sorted({float(f"{mark:.8g}") for mark in np.unique(marks[~real])})
