@@ -116,6 +116,8 @@ def _claim(column: Column) -> tuple[str, int] | None:
     """What a header stands for, and how well. The unit can overrule the name: "I (mA)" is no resistivity index."""
     column = _plain(column)
     claim = _claim_by_name(column)
+    if claim and column.qualifiers and header_temperature(column) is None and column.name != column.stem:
+        claim = claim[0], _OPENER  # the plain column is the main one
     if claim is None or units.is_blank(column.unit):
         return claim
     if claim[0] == "resistance" and units.find(column.unit, "resistivity") and not units.find(column.unit, claim[0]):

@@ -30,13 +30,13 @@ _QUALIFIER = re.compile(
     r"|amb(?:ient)?|nobp?|ncs|ob|(?:net )?overburden(?: pressure)?|(?:room|reservoir) (?:conditions|temp\w*))(?![^\W_])"
     rf"|(?<![^\W_])(?:{_PRESSURE}|ambient)(?![^\W_])"
 )
-_NOUNS = frozenset(
-    "no nr number id name depth top base exponent factor index saturation porosity permeability resistivity "
-    "density pressure stress volume temperature".split()
+_NOUNS = re.compile(
+    "no|nr|number|id|name|depth|top|base|exponent|factor|index|saturation|porosity|permeability|resistivity"
+    "|density|pressure|stress|volume|temperature"
 )
 """Words that go on with a column's name, even in a row of units."""
 
-_DEPTH_WORDS = frozenset("depth dept depths md tvd top base bottom from to pick elevation".split())
+_DEPTH_WORDS = frozenset({"depth", "dept", "md", "tvd", "top", "base", "bottom", "from", "to", "pick", "elevation"})
 _REFERENCES: dict[Reference, re.Pattern[str]] = {
     "time": re.compile(r"twtt?|owt"),
     "tvdss": re.compile(r"tvdss|sstvd|tvdb?msl|tvdnap|tvdlat|subsea|ss|[ab]?msl|[ab]sl|nap|elevation"),
@@ -44,7 +44,7 @@ _REFERENCES: dict[Reference, re.Pattern[str]] = {
     "md": re.compile(r"md(b?r?kb|b?rt|df)?|measured|ahd?|ahb?(rt|df)"),
 }
 _DATUM = re.compile(r"b?r?kb|b?rt|b?df|gl|below|from|true|depth")
-_GLUED_UNIT = re.compile(r"(m|ft)(md\w*|tvd\w*|ss|msl|ah)")
+_GLUED_UNIT = re.compile(r"^(m|ft)(md\w*|tvd\w*|ss|msl|ah)$")
 
 
 def words(text: str) -> list[str]:
@@ -97,7 +97,7 @@ def read_label(header: str, below: str = "") -> Label:
     if below and not (unit and units.is_blank(below)):
         bracketed = _BRACKETED.fullmatch(f"x {below}")
         unit = bracketed[2].strip() if bracketed else below
-        if not _is_depth_unit(unit):
+        if " " in unit and not bracketed and not _is_depth_unit(unit):
             unit = _split(f"x {below}")[2] or below
     parts = tuple(words(_CAMEL_HUMP.sub(" ", stem)))
     reference, length = _reference(parts, unit)
@@ -143,7 +143,7 @@ def _split(text: str) -> tuple[str, str, str]:
 
 def _unglued(parts: Sequence[str]) -> list[str]:
     """Words, with "mtvdss" as "m" and "tvdss"."""
-    return [word for part in parts for word in (found.groups() if (found := _GLUED_UNIT.fullmatch(part)) else [part])]
+    return [word for part in parts for word in _GLUED_UNIT.sub(r"\1 \2", part).split()]
 
 
 def _says_whence(word: str) -> bool:
@@ -175,8 +175,8 @@ def _reference(parts: Sequence[str], unit: str) -> tuple[Reference, str]:
 
 def count_known(known: Callable[[str], bool], row: Row) -> int:
     """How many of a row's cells are names that `known` recognises."""
-    names = {split_header(cell) for cell in row[:MAX_COLUMNS] if 0 < len(cell) < 120 and not _NUMBER.fullmatch(cell)}
-    return sum(known(name) or known(stem) for name, stem, _ in names)
+    labels = [read_label(cell) for cell in row[:MAX_COLUMNS] if 0 < len(cell) < 120 and not _NUMBER.fullmatch(cell)]
+    return len({(label.stem, label.unit) for label in labels if known(label.name) or known(label.stem)})
 
 
 class Header(NamedTuple):
@@ -252,7 +252,7 @@ def _is_qualifier(cell: str) -> bool:
 
 def _holds_numbers(rows: list[Row], column: int) -> bool:
     cells = _filled([row[column] for row in rows if column < len(row)])
-    return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
+    return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= len(cells) > 0
 
 
 def _continues_header(head: list[Row], index: int, stacks: list[_Stack], score: Callable[[Row], int]) -> bool:
@@ -276,9 +276,10 @@ def _goes_on(name: str, cell: str, score: Callable[[Row], int]) -> bool:
     """Whether a cell goes on with the name above it."""
     if key(name).endswith("exponent") and key(cell) in ("m", "n"):
         return True
-    if _is_unit(cell) and not _NOUNS.intersection(words(cell)[:1]):
+    nouns = [bool(_NOUNS.fullmatch(word)) for word in words(cell)]
+    if _is_unit(cell) and not any(nouns[:1]):
         return False
-    return bool(_NOUNS.intersection(words(cell))) or (bool(key(cell)) and score([f"{name} {cell}"]) > score([name]))
+    return any(nouns) or (bool(key(cell)) and score([f"{name} {cell}"]) > score([name]))
 
 
 def _add_row(stacks: list[_Stack], row: Row, score: Callable[[Row], int]) -> None:
@@ -305,6 +306,8 @@ def _bands(head: list[Row], top: int, width: int) -> Row:
     for row in reversed(head[max(0, top - 2) : top]):
         if not _filled(row[1:]) or any(":" in cell or "=" in cell for cell in row):
             break
-        padded = [cell.strip() for cell in row[:width]] + [""] * (width - len(row))
-        rows.insert(0, list(itertools.accumulate(padded, lambda left, cell: cell or left)))
+        spread = [cell.strip() for cell in row[:width]] + [""] * (width - len(row))
+        for k in range(1, width):
+            spread[k] = spread[k] or spread[k - 1]
+        rows.insert(0, spread)
     return _stacked(rows)

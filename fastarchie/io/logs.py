@@ -33,7 +33,17 @@ READERS: dict[str, Callable[[Path], list[Log]]] = {
 }
 
 
+def _name_vertical_depths(table: Table) -> None:
+    """Call a column such as "Depth (m TVD)" by what it holds, so that it does not pass for measured depth."""
+    for column in table.columns:
+        if column.reference in ("tvd", "tvdss") and {"depth", "dept", "tvd"}.intersection(column.words):
+            claim = roles.candidacy(column.name, column.unit)
+            if roles.is_depth(column.stem) or column.words[0] == "depth" or (claim and claim[0] != column.reference):
+                column.name = column.stem = column.reference.upper()
+
+
 def _from_table(table: Table) -> Log:
+    _name_vertical_depths(table)
     depths = [c for c in table.columns if roles.is_depth(c.name) or roles.is_depth(c.stem)]
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")

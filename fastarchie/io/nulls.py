@@ -22,7 +22,7 @@ def is_customary(values: FloatArray) -> NDArray[np.bool_]:
     return (_NULLS.take(_NULLS.searchsorted(values), mode="clip") == values) | (np.abs(values) >= _HUGE)
 
 
-def without_nulls(values: FloatArray) -> FloatArray:
+def without_nulls(values: FloatArray) -> NDArray[np.float64]:
     """Unrelated values, such as those of plugs or picks, with NaN for the nulls that cannot be true values.
 
     >>> without_nulls(np.array([-999.25, 9999.0, 1e30])).tolist()

@@ -129,6 +129,8 @@ def _unit(table: Table, part: str, column: Column) -> str:
     """A column's unit of length, if it states one."""
     datum = "tvd(?:ss)?|ss|msl|r?kb|brt" if part.startswith("tvd") else "md|r?kb|brt"
     stated = re.sub(rf"(?i)\b({datum})\b|,", "", column.unit).strip()
+    if not part.startswith("tvd") and column.reference not in ("", "md"):
+        stated = column.reference.upper()
     if units.is_blank(stated):
         return ""
     if not units.find(stated, "length"):
