@@ -12,7 +12,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 
 from ..errors import InputError
-from ..io import arrow, roles
+from ..io import arrow, parquet, roles
 from ..io.headers import key, split_header
 from ..io.logs import find_files
 from ..io.store import is_ours
@@ -171,7 +171,8 @@ def describe(job: tuple[Path, str]) -> File:
     path, name = job
     try:
         status = path.stat()
-        footer, details = arrow.read_footer(path)
+        with parquet.Reader(path) as reader:
+            footer, details = reader.footer, reader.details
     except (InputError, OSError) as error:
         return File(path, name, error=str(error))
     groups = tuple(footer.row_group(k).num_rows for k in range(footer.num_row_groups))

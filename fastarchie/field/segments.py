@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggestion
-from ..io import arrow
+from ..io import arrow, parquet
 from ..io.log import Curve, Log
 from ..io.roles import ROLES
 from ..model.evaluation import Missing
@@ -37,7 +37,7 @@ class _Chunk:
         try:
             return convert(self._read(column))
         except (OSError, pa.ArrowException) as error:
-            raise arrow.unreadable(f'{self.file.path}, column "{column}",', error) from None
+            raise parquet.unreadable(f'{self.file.path}, column "{column}",', error) from None
 
     def numbers(self, column: str) -> FloatArray:
         if column not in self._numbers:
@@ -231,7 +231,7 @@ def segments(piece: Piece, limit: int = CHUNK) -> Iterator[Segment]:
             source = stack.enter_context(pa.OSFile(str(file.path)))
             reader = pq.ParquetFile(source, read_dictionary=texts, pre_buffer=False, **options)
         except (OSError, KeyError, pa.ArrowException) as error:
-            raise arrow.unreadable(file.path, error) from None
+            raise parquet.unreadable(file.path, error) from None
         for chunk in _chunks(piece, reader, limit):
             yield from _split(chunk)
 

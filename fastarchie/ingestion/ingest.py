@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, listing, warn
-from ..io import arrow
+from ..io import parquet
 from ..io.store import claim
 from ..io.text import PathLike
 from ..notes import fold, list_beside
@@ -82,7 +82,7 @@ def _publish(files: Sequence[Path], field: Path) -> list[str]:
     removed = []
     for name in sorted(stale - {file.name for file in files}):
         try:
-            details = arrow.read_footer(field / name)[1]
+            details = parquet.read_details(field / name)
         except InputError:
             continue
         if details.get("kind") == "field":

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError
-from ..io import arrow
+from ..io import arrow, parquet
 from ..io.log import Pick, distinct
 from .identity import Well
 from .merge import RESERVED, Merged, merge
@@ -101,4 +101,4 @@ def write_well(job: tuple[Ready, Columns]) -> None:
         "units": {renamed.get(name, name): unit for name, unit in well.details["units"].items()},
         "aliases": renamed | {name: renamed.get(to, to) for name, to in well.details["aliases"].items()},
     }
-    arrow.write_parquet(well.path, arrow.table_of(columns, required=("well", "depth")), details)
+    parquet.write_parquet(well.path, arrow.table_of(columns, required=("well", "depth")), details)

@@ -1,20 +1,12 @@
-"""Between NumPy and Arrow without copies, NaN standing for null, and how fastarchie writes Parquet."""
+"""Between NumPy and Arrow without copies, NaN standing for null."""
 
-import json
 import math
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
-
-from ..errors import InputError, check_format
-
-FORMAT = 1
-ROW_GROUP = 1 << 18
 
 
 def to_arrow(values: NDArray[Any]) -> pa.Array:
@@ -109,77 +101,7 @@ def to_texts(column: pa.Array | pa.ChunkedArray) -> NDArray[np.object_]:
     return np.array(labels, dtype=object)[codes]
 
 
-class Writer:
-    """Writes a Parquet file in the encodings that are quickest to write and read back.
-
-    Dictionaries only slow floats down; split into byte streams, they compress well with LZ4. The Arrow schema
-    is not stored, so that text which is a dictionary in memory reads back as plain text in every tool.
-    """
-
-    def __init__(self, path: Path, schema: pa.Schema) -> None:
-        floats = [field.name for field in schema if pa.types.is_floating(field.type)]
-        others = [name for name in schema.names if name not in set(floats)]
-        # Given a path, Arrow first asks what kind of file system it is, which costs more than a small well's rows.
-        self._file = pa.OSFile(str(path), "wb")
-        self._writer = pq.ParquetWriter(
-            self._file,
-            schema,
-            compression="lz4",
-            use_dictionary=others,
-            use_byte_stream_split=floats,
-            write_statistics=[name for name in ("well", "depth") if name in schema.names],
-            store_schema=False,
-            write_batch_size=1 << 16,
-        )
-
-    def __enter__(self) -> "Writer":
-        return self
-
-    def __exit__(self, *error: Any) -> None:
-        with self._file:
-            self._writer.__exit__(*error)
-
-    def write(self, tables: Sequence[pa.Table]) -> None:
-        """Add rows."""
-        if tables:
-            table = tables[0] if len(tables) == 1 else pa.concat_tables(tables).unify_dictionaries().combine_chunks()
-            self._writer.write_table(table, row_group_size=ROW_GROUP)
-
-    def describe(self, details: Mapping[str, Any]) -> None:
-        """Put the format number and fastarchie's details in the file's metadata."""
-        self._writer.add_key_value_metadata({"format": str(FORMAT), "fastarchie": json.dumps(details)})
-
-
 def table_of(columns: Mapping[str, pa.Array], required: Sequence[str] = ()) -> pa.Table:
     """A table. Its `required` columns can hold no null, which makes them quicker to write and to read."""
     fields = [pa.field(name, array.type, nullable=name not in required) for name, array in columns.items()]
     return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
-
-
-def write_parquet(path: Path, table: pa.Table, details: Mapping[str, Any]) -> None:
-    """Write a whole table with `Writer`."""
-    with Writer(path, table.schema) as writer:
-        writer.write([table])
-        writer.describe(details)
-
-
-def read_footer(path: Path) -> tuple[pq.FileMetaData, dict[str, Any]]:
-    """A Parquet file's metadata, and fastarchie's details if it wrote the file."""
-    try:
-        with pa.OSFile(str(path)) as file:
-            (reader := pq.ParquetReader()).open(file)
-            footer = reader.metadata
-        pairs = footer.metadata or {}
-        if b"fastarchie" not in pairs:
-            return footer, {}
-        check_format(pairs.get(b"format", b"").decode(), FORMAT, path)
-        return footer, dict(json.loads(pairs[b"fastarchie"]))
-    except InputError:
-        raise
-    except (OSError, ValueError, TypeError, pa.ArrowException) as error:
-        raise unreadable(path, error) from None
-
-
-def unreadable(path: Path | str, error: Exception) -> InputError:
-    """The error for a file that Arrow could not read."""
-    return InputError(f"{path} cannot be read as Parquet ({str(error).strip().rstrip('.')}). Write it again.")

@@ -31,22 +31,28 @@ def without_nulls(values: FloatArray) -> NDArray[np.float64]:
     return np.where(is_customary(values) & ((values < 0) | (values >= _HUGE)), np.nan, values)
 
 
-def curve_without_nulls(values: FloatArray) -> tuple[FloatArray, list[float]]:
-    """A curve with NaN for the customary nulls, except where it really passes through one, and the nulls found."""
+def curve_without_nulls(values: FloatArray, starts: NDArray[np.intp] | None = None) -> tuple[FloatArray, list[float]]:
+    """A curve with NaN for the customary nulls, except where it really passes through one, and the nulls found.
+
+    If it runs through several wells, `starts` holds the first row of each, and then its size. Each is judged alone.
+    """
     if not values.size or not (np.fmin.reduce(values) <= -999 or np.fmax.reduce(values) >= 999.25):
         return values, []
-    suspects = np.flatnonzero(np.abs(values) >= 999)
+    suspects = np.flatnonzero((values <= -999) | (values == 999.25) | (values >= 9999))
     suspects = suspects[is_customary(values[suspects])]
     if not suspects.size:
         return values, []
     cleaned = values.copy()
     cleaned[suspects] = np.nan
-    padded, marks = np.concatenate([[np.nan], cleaned, [np.nan]]), values[suspects]
+    starts = np.array([0, values.size]) if starts is None else starts
+    marks, wells = values[suspects], starts.searchsorted(suspects, "right") - 1
+    above = np.where(suspects > starts[wells], cleaned[suspects - 1], np.nan)
+    below = np.where(suspects + 1 < starts[wells + 1], cleaned.take(suspects + 1, mode="clip"), np.nan)
     with np.errstate(all="ignore"):
-        in_line = np.fmax(np.abs(padded[suspects] / marks - 1), np.abs(padded[suspects + 2] / marks - 1)) < 0.05
+        in_line = np.fmax(np.abs(above / marks - 1), np.abs(below / marks - 1)) < 0.05
     # A high value can also be a tool's ceiling, which the curve then approaches. No ceiling ends in .25.
-    ceiling = (marks > 0) & (marks < _HUGE) & (np.fmax.reduce(cleaned) > marks / 5)
+    ceiling = (marks > 0) & (marks < _HUGE) & (np.fmax.reduceat(cleaned, starts[:-1])[wells] > marks / 5)
     quarter = np.isin(marks, (999.25, 9999.25))
-    real = in_line | (ceiling & ~(quarter & (quarter.sum() > 1)))
+    real = in_line | (ceiling & ~(quarter & (np.bincount(wells, quarter)[wells] > 1)))
     cleaned[suspects[real]] = marks[real]
     return cleaned, sorted({float(f"{mark:.8g}") for mark in np.unique(marks[~real])})

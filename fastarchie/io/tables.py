@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
-from . import arrow
+from . import arrow, parquet
 from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
 from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, text_grid, visible, workbook_grids
 from .headers import Header, Label, Reference, count_known, find_header, key, read_label
@@ -165,7 +164,7 @@ def read_tables(
     `max_rows` is refused before it is read.
     """
     if not isinstance(source, str | os.PathLike):
-        typed = _as_arrow(source)
+        typed = as_arrow(source)
         check_length(typed.num_rows, max_rows, "The table")
         return [from_arrow(typed, "The table")]
     path = Path(source)
@@ -173,8 +172,7 @@ def read_tables(
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PAR1" or path.suffix.lower() == ".parquet":
-        check_length(arrow.read_footer(path)[0].num_rows, max_rows, str(path))
-        return [_from_parquet(path)]
+        return [_from_parquet(path, max_rows)]
     score = functools.partial(count_known, known)
     if magic in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
         grids = workbook_grids(path, sheet)
@@ -194,16 +192,18 @@ def _lines_with_digits(path: Path, most: int) -> int:
         return sum(1 for _ in itertools.islice(filter(re.compile(rb"\d").search, file), most))
 
 
-def _from_parquet(path: Path) -> Table:
+def _from_parquet(path: Path, max_rows: int | None) -> Table:
+    with parquet.Reader(path) as reader:
+        check_length(reader.footer.num_rows, max_rows, str(path))
+        stored = reader.read()
     try:
-        stored = pq.ParquetFile(path).read()
         stored.validate(full=True)
         return from_arrow(stored, str(path))
     except (OSError, UnicodeDecodeError, pa.ArrowException) as error:
-        raise arrow.unreadable(path, error) from None
+        raise parquet.unreadable(path, error) from None
 
 
-def _as_arrow(source: Any) -> pa.Table:
+def as_arrow(source: Any) -> pa.Table:
     if hasattr(source, "reset_index") and hasattr(source, "columns"):  # pandas, whose columns may mix numbers and text
         frame = source.reset_index(drop=all(name is None for name in source.index.names))
         columns = [frame.iloc[:, k] for k in range(frame.shape[1])]

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from ..errors import InputError
-from ..io import arrow
+from ..io import arrow, parquet
 from ..io.store import atomic
 from ..physics.arrays import FloatArray, floats
 from .beds import BedScatter, PlugRange
@@ -68,7 +67,7 @@ class Draws:
         if self.plug_range:
             details["plug_range"] = asdict(self.plug_range)
         with atomic(path) as temporary:
-            arrow.write_parquet(temporary, table, details)
+            parquet.write_parquet(temporary, table, details)
 
 
 def make_draws(raw: Any, folder: Path) -> Draws:
@@ -89,12 +88,12 @@ def make_draws(raw: Any, folder: Path) -> Draws:
 def _load(path: Path, name: str) -> Draws:
     if not path.is_file():
         raise InputError(f"the draws {path} do not exist. Keep that file beside the model, or delete the draws line.")
-    details = arrow.read_footer(path)[1]
+    with parquet.Reader(path) as reader:
+        table, details = reader.read(), reader.details
     try:
-        table = pq.ParquetFile(path).read()
         columns = {name: arrow.to_floats(table[name]) for name in NAMES if name in table.column_names}
-    except (OSError, pa.ArrowException) as error:
-        raise arrow.unreadable(path, error) from None
+    except pa.ArrowException as error:
+        raise parquet.unreadable(path, error) from None
     try:
         beds = _beds(**details["beds"]) if "beds" in details else None
         plug_range = _plug_range(**details["plug_range"]) if "plug_range" in details else None

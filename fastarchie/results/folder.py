@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from ..display import Result, Sheet, number, without_nan
 from ..errors import InputError, check_format, counted, suggestion
 from ..field.curves import FLAGS
-from ..io import arrow
+from ..io import arrow, parquet
 from ..io.output import restore_text, write_csv
 from ..io.store import as_path, is_ours, write_text
 from ..io.text import PathLike
@@ -110,11 +110,11 @@ class Results(Result):
 @functools.lru_cache(maxsize=1)
 def _wells_of_part(path: Path, _modified: int) -> dict[str | None, list[pa.Table]]:
     """A part may hold thousands of wells, which tend to be asked for in turn, so the last one read is kept."""
-    arrow.read_footer(path)
+    parquet.read_details(path)
     try:
         table = pq.ParquetFile(path).read()
     except (OSError, pa.ArrowException) as error:
-        raise arrow.unreadable(path, error) from None
+        raise parquet.unreadable(path, error) from None
     codes, labels = arrow.to_codes(table["well"])
     wells: dict[str | None, list[pa.Table]] = {}
     for start, stop in itertools.pairwise(arrow.run_edges(codes).tolist()):

@@ -23,7 +23,7 @@ from ..field.dataset import CHUNK, File, Piece
 from ..field.interpret import Outcome, Plan, ZoneTotals, interpret
 from ..field.seams import Seam
 from ..field.segments import Segment, segments
-from ..io import arrow
+from ..io import arrow, parquet
 from ..io.output import digest, file_stem
 from ..io.store import PRIVATE, atomic
 from ..model.evaluation import Classifier
@@ -108,7 +108,7 @@ def _begin_writing(results: Path, _run: Path) -> None:
 
 def _earlier(target: Path, fingerprint: str, results: Path) -> Receipt | None:
     with contextlib.suppress(InputError):
-        receipt = arrow.read_footer(target)[1] if target.exists() else {}
+        receipt = dict(parquet.read_details(target)) if target.exists() else {}
         if receipt.get("fingerprint") == fingerprint and not receipt["failed"]:
             return receipt if not receipt["draws"] or draws_path(results, fingerprint).exists() else None
     return None
@@ -191,7 +191,7 @@ def _write(path: Path, tables: Iterator[pa.Table], tally: _Tally) -> None:
     rows, writer = 0, None
     with contextlib.ExitStack() as stack:
         for table in tables:
-            writer = writer or stack.enter_context(arrow.Writer(path, table.schema))
+            writer = writer or stack.enter_context(parquet.Writer(path, table.schema))
             waiting.append(table)
             if (rows := rows + len(table)) >= CHUNK // 8:
                 writer.write(waiting)

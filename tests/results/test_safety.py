@@ -14,7 +14,7 @@ import pytest
 import fastarchie as fa
 from fastarchie import parallel
 from fastarchie.cli import run
-from fastarchie.io import arrow
+from fastarchie.io import parquet
 from fastarchie.io.store import claim
 from tests.field.parquet import ARCHIE, make_field, samples, well
 
@@ -67,12 +67,12 @@ def test_a_killed_run_resumes_to_the_same_result(field, tmp_path):
     fa.recompute(field, fa.Model(**ARCHIE), tmp_path / "out")
     script = """
 import os, sys, fastarchie as fa
-from fastarchie.io import arrow
-describe, calls = arrow.Writer.describe, []
+from fastarchie.io import parquet
+describe, calls = parquet.Writer.describe, []
 def die_in_the_third_file(*arguments):
     calls.append(1)
     os._exit(9) if len(calls) == 3 else describe(*arguments)
-arrow.Writer.describe = die_in_the_third_file
+parquet.Writer.describe = die_in_the_third_file
 fa.recompute(*sys.argv[1:], workers=1)
 """
     command = [sys.executable, "-c", script, field, tmp_path / "model.toml", tmp_path / "out"]
@@ -86,7 +86,7 @@ fa.recompute(*sys.argv[1:], workers=1)
 
 
 def test_a_full_disk_is_a_plain_error_and_the_run_resumes(field, tmp_path, monkeypatch, capsys):
-    write, calls = arrow.Writer.describe, []
+    write, calls = parquet.Writer.describe, []
 
     def fill_up(*arguments):
         calls.append(1)
@@ -96,7 +96,7 @@ def test_a_full_disk_is_a_plain_error_and_the_run_resumes(field, tmp_path, monke
 
     command = ["sw", str(field), "-o", str(tmp_path / "out"), "--workers", "1", *FLAGS]
     with monkeypatch.context() as patch:
-        patch.setattr(arrow.Writer, "describe", fill_up)
+        patch.setattr(parquet.Writer, "describe", fill_up)
         assert run(command) == 2
     assert "No space left" in capsys.readouterr().err
     assert set(stamps(tmp_path / "out")) == {"A", "B"}
@@ -166,9 +166,10 @@ def test_a_newer_format_is_refused_by_name(field, tmp_path, monkeypatch):
             action()
     assert contents(results.path) == before
     with monkeypatch.context() as patch:
-        patch.setattr(arrow, "FORMAT", 2)
+        record = {"format": "3", "fastarchie": "{}"}
+        patch.setattr(parquet.Writer, "describe", lambda writer, _: writer._writer.add_key_value_metadata(record))
         newer = make_field(tmp_path / "newer", wells())
-    with pytest.raises(fa.InputError, match="format 2"):
+    with pytest.raises(fa.InputError, match="format 3"):
         fa.recompute(newer, MODEL, tmp_path / "other")
 
 
