@@ -3,6 +3,7 @@
 import contextlib
 import shlex
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -31,8 +32,9 @@ sw = 0.60
 rw = { relative = 0.05 }
 rt = { relative = 0.03 }
 """
-_COMMANDS = (
-    "fit synthetic-core.csv -o model.toml",
+_INPUTS = ("synthetic-core.csv", "logs", "tops.csv", "laboratory", "model.toml")
+_FIT = "fit synthetic-core.csv"
+_AFTER_THE_FIT = (
     "ingest logs --tops tops.csv -o field",
     "sw field --model model.toml -o results",
     "report --core synthetic-core.csv --results results --title 'Synthetic demo' -o report.html",
@@ -48,23 +50,15 @@ def demo(
     inputs that you have edited.
     """
     from .. import synthetic
-    from ..io.output import write_csv
-    from ..io.store import claim, write_text
+    from ..io.store import claim
     from . import run
 
-    with claim(folder, "demo"):
-        if not (folder / "model.toml").exists():
-            records = synthetic.core_study(m_scatter=0.03, n_scatter=0.05)._records()
-            rounded = [{k: v if k == "plug" else float(f"{v:.5g}") for k, v in row.items()} for row in records]
-            write_csv(folder / "synthetic-core.csv", records[0], rounded)
-            synthetic.write_field(folder)
-            write_text(folder / "model.toml", _MODEL)
-        if not (folder / "laboratory").exists():
-            synthetic.write_laboratory(folder / "laboratory")
+    with claim(folder, "demo") as staging:
+        _add_missing_inputs(folder, staging)
     truth = ", ".join(f"{name} = {value}" for name, value in synthetic.TRUTH.items())
     print(plain(f"All these data are synthetic, made with {truth}.\n\n$ cd {shlex.quote(str(folder))}"))
     with contextlib.chdir(folder):
-        for command in _COMMANDS:
+        for command in _commands():
             print(f"\n$ fastarchie {command}", flush=True)
             code = run(shlex.split(command))
             sys.stdout.flush()
@@ -72,3 +66,41 @@ def demo(
                 raise Exit(code)
     print(plain(f"\nOpen {folder / 'report.html'} in a browser. The inputs beside it are templates for your own."))
     print(plain(f"{folder / 'laboratory'} has more, for ri, cementation, stress, sealed, calibrate and clay."))
+
+
+def _add_missing_inputs(folder: Path, staging: Path) -> None:
+    """Write each input that is not there, whole. One that is there may have been edited, and is never touched."""
+    from .. import synthetic
+    from ..io.output import write_csv
+
+    missing = [name for name in _INPUTS if not (folder / name).exists()]
+    if not missing:
+        return
+    core = synthetic.core_study(m_scatter=0.03, n_scatter=0.05)
+    numbers = {"phi": core.phi, "sw": core.sw, "rt": core.rt, "rw": core.rw}
+    rows = [
+        {"plug": plug, **{name: float(f"{values[k]:.5g}") for name, values in numbers.items()}}
+        for k, plug in enumerate(core.plug)
+    ]
+    write_csv(staging / "synthetic-core.csv", rows[0], rows)
+    synthetic.write_field(staging)
+    synthetic.write_laboratory(staging / "laboratory")
+    (staging / "model.toml").write_text(_MODEL, encoding="utf-8", newline="\n")
+    for name in missing:
+        (staging / name).rename(folder / name)
+
+
+def _commands() -> list[str]:
+    """The job. The fit goes into the model only where it replaces nothing that the user has typed there."""
+    from ..errors import DataWarning
+    from ..model.model import contents_of
+    from ..model.reach import replaced_by
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)  # the commands give them
+        parameters = contents_of("model.toml").layers[0].entries
+    stated = replaced_by(("a", "m", "n")) & parameters.keys()
+    if stated and "draws" not in parameters:
+        print("\nmodel.toml has your own a, m or n, so the fit is shown but not written into it.")
+        return [_FIT, *_AFTER_THE_FIT]
+    return [f"{_FIT} -o model.toml", *_AFTER_THE_FIT]

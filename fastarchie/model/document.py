@@ -1,15 +1,25 @@
 """The model file as TOML text. Writing changes only what differs, so a person's comments and order survive."""
 
+import collections
+import json
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, MutableMapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..io.text import read_text
 
+Table = dict[str, Any]
+"""A table of the model file, whose values are whatever a person wrote."""
 
-def read(path: Path) -> tuple[dict[str, Any], str]:
+_HEADING = re.compile(r"(?m)(?:^[ \t]*#.*\n)*^[ \t]*(\[\[?)[ \t]*([A-Za-z_]+)[\w. \t-]*\]\]?[ \t]*(?:#.*)?$")
+"""A table's heading, with the comments right above it."""
+_RULES = "[[rules]]\n"
+
+
+def read(path: Path) -> tuple[Table, str]:
     """A file's data, and its text."""
     text = read_text(path)[0].replace("\r\n", "\n").replace("\r", "\n")
     try:
@@ -22,39 +32,113 @@ def read(path: Path) -> tuple[dict[str, Any], str]:
 
 
 def render(data: Mapping[str, Any], text: str) -> str:
-    """The data as TOML, laid over an earlier text."""
+    """The data as TOML, laid over an earlier text. A rule keeps its comments wherever it has moved to.
+
+    tomlkit takes a millisecond a rule, so it sees only the rules that have changed.
+    """
     import tomlkit
 
-    page = tomlkit.parse(text)
-    for name, item in sorted(data.items(), key=lambda pair: (isinstance(pair[1], dict | list), pair[0] == "rules")):
-        if isinstance(item, dict):
-            _match(page.setdefault(name, tomlkit.table()), item)
-        elif isinstance(item, list):
-            tables = page.setdefault(name, tomlkit.aot())
-            for k, rule in enumerate(item):
-                if k == len(tables):
-                    tables.append(tomlkit.table() if isinstance(tables, tomlkit.items.AoT) else tomlkit.inline_table())
-                _match(tables[k], rule)
-        elif page.get(name) != item:
-            page[name] = item
-    return tomlkit.dumps(page).replace("\n[[rules]]", "\n\n[[rules]]").replace("\n\n\n[[rules]]", "\n\n[[rules]]")
+    rest, earlier = _without_rules(text)
+    page = tomlkit.parse(rest)
+    rules = data.get("rules")
+    for name in sorted(
+        data.keys() - {"rules"}, key=lambda name: (isinstance(data[name], dict), list(data).index(name))
+    ):
+        if isinstance(data[name], dict):
+            _match(page.setdefault(name, tomlkit.table()), data[name])
+        elif page.get(name) != data[name]:
+            page[name] = data[name]
+    if "rules" in page and not earlier:
+        _match_listed(page["rules"], rules or [])
+        return tomlkit.dumps(page)
+    before, _, after = f"\n{tomlkit.dumps(page)}".partition(f"\n{_RULES}")
+    pieces = [before, *_rule_texts(rules or [], earlier), after]
+    return "\n\n".join(piece.strip("\n") for piece in pieces if piece.strip()) + "\n"
 
 
-def _match(table: Any, data: Mapping[str, Any]) -> None:
+def _without_rules(text: str) -> tuple[str, list[tuple[Table, str]]]:
+    """The text with one bare heading in place of its `[[rules]]`, and each rule's data and text."""
+    headings = list(_HEADING.finditer(text))
+    ends = [heading.start() for heading in headings] + [len(text)]
+    rest = [text[: ends[0]]]
+    blocks: list[str] = []
+    for heading, end in zip(headings, ends[1:], strict=True):
+        block = text[heading.start() : end]
+        if heading[2] != "rules":
+            rest.append(block)
+        elif heading[1] == "[" and blocks:  # as in [rules.cutoffs]
+            blocks[-1] += block
+        else:
+            if not blocks:
+                rest.append(_RULES)
+            blocks.append(block)
+    try:
+        rules = [(tomllib.loads(block)["rules"][0], block) for block in blocks]
+        if not rules or tomllib.loads("".join(rest))["rules"] == [{}]:
+            return "".join(rest), rules
+    except (tomllib.TOMLDecodeError, KeyError):
+        pass
+    return text, []  # a heading is spelt in a way that only tomlkit can follow
+
+
+def _rule_texts(rules: Sequence[Table], earlier: Sequence[tuple[Table, str]]) -> list[str]:
+    """Each rule's text: as it was if it is unchanged, and else laid over that of a rule with the same `where`."""
+    import tomlkit
+
+    unused = collections.defaultdict(list)
+    for rule, text in earlier:
+        unused[repr(rule.get("where"))].append((rule, text))
+    texts: dict[int, str] = {}
+    for k, rule in enumerate(rules):
+        namesakes = unused[repr(rule["where"])]
+        if same := next((pair for pair in namesakes if pair[0] == rule), None):
+            namesakes.remove(same)
+            texts[k] = same[1]
+    for k, rule in enumerate(rules):
+        if k in texts:
+            continue
+        if namesakes := unused[repr(rule["where"])]:
+            page: Any = tomlkit.parse(namesakes.pop(0)[1].rstrip() + "\n")
+            _match(page["rules"][0], rule)
+            texts[k] = tomlkit.dumps(page)
+        else:
+            texts[k] = _RULES + "\n".join(_pairs(rule))
+    return [texts[k] for k in range(len(rules))]
+
+
+def _match_listed(tables: Any, rules: Sequence[Table]) -> None:
+    """Change a tomlkit list of rules, such as `rules = [{ … }]`, into these."""
+    import tomlkit
+
+    new_table = tomlkit.table if isinstance(tables, tomlkit.items.AoT) else tomlkit.inline_table
+    for k, rule in enumerate(rules):
+        if k == len(tables) or (len(tables) < len(rules) and tables[k].get("where") != rule["where"]):
+            tables.insert(k, new_table())
+        _match(tables[k], rule)
+
+
+def _match(table: MutableMapping[str, Any], data: Mapping[str, Any]) -> None:
+    """Change a tomlkit table where it differs from the data."""
+    import tomlkit
+
     for name in [name for name in table if name not in data]:
         del table[name]
     for name, item in data.items():
         if name not in table or table[name] != item:
-            table[name] = _inline(item)
+            table[name] = tomlkit.value(_spelt(item))
 
 
-def _inline(item: Any) -> Any:
-    import tomlkit
+def _pairs(table: Mapping[str, Any]) -> list[str]:
+    keys = [name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _spelt(name) for name in table]
+    return [f"{key} = {_spelt(value)}" for key, value in zip(keys, table.values(), strict=True)]
 
-    def spell(value: Any) -> str:
-        if isinstance(value, dict):
-            pairs = ", ".join(f"{tomlkit.key(name).as_string()} = {spell(part)}" for name, part in value.items())
-            return f"{{ {pairs} }}" if pairs else "{}"
-        return tomlkit.item(value).as_string()
 
-    return tomlkit.value(spell(item)) if isinstance(item, dict) else item
+def _spelt(value: object) -> str:
+    """A value on one line. JSON spells text, whole numbers and truth as TOML does, but for one character."""
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}" if value else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_spelt, value))}]"
+    if isinstance(value, float):
+        return repr(value)
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")

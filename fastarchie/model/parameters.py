@@ -10,11 +10,25 @@ from ..physics.arrays import FloatArray
 
 
 @dataclass(frozen=True)
+class Usual:
+    """The range, ends included, outside which a number gets a warning."""
+
+    low: float
+    high: float
+    unit: str = ""
+    sd: float | None = None
+    """The greatest usual standard deviation. Without one, that is half the stated value."""
+    claim: str = "is usual"
+    advice: str = ""
+
+
+@dataclass(frozen=True)
 class Parameter:
-    """A parameter: the quantity whose unit a curve is converted to, and an example for a message."""
+    """A parameter: the quantity whose unit a curve is converted to, an example for a message, and its usual range."""
 
     quantity: str
     example: str
+    usual: Usual
     positive: bool = True
     from_role: bool = False
     """Whether it defaults to the curve in the role of the same name."""
@@ -22,32 +36,45 @@ class Parameter:
     """Whether it can be stated `at` a temperature."""
 
 
+_ROCK = Usual(0.05, 100_000, "ohm·m")
+_BRINE = Usual(0.005, 30, "ohm·m")  # saturated brine at 200 °C has about 0.01
+_PRODUCT = Usual(0.002, 30, "ohm·m")
+_SHARE = Usual(0, 1, sd=0.3)
+_DENSITY = '{ relation = "density", matrix = 2.65, fluid = 1.0 }'
+_GAMMA = '{ relation = "gamma-linear", clean = 20, shale = 120 }'
 PARAMETERS = {
-    "a": Parameter("", "1.0"),
-    "m": Parameter("", "2.0"),
-    "n": Parameter("", "2.0"),
-    "rw": Parameter("resistivity", "0.05", brine=True),
-    "arw": Parameter("resistivity", "0.05", brine=True),
-    "rt": Parameter("resistivity", '{ curve = "ILD" }', from_role=True),
-    "phi": Parameter("fraction", '{ relation = "density", matrix = 2.65, fluid = 1.0 }', False, from_role=True),
-    "vsh": Parameter("fraction", '{ relation = "gamma-linear", clean = 20, shale = 120 }', False, from_role=True),
-    "rsh": Parameter("resistivity", "2.0"),
-    "qv": Parameter("", "0.3", False),
-    "b": Parameter("", '{ relation = "juhasz" }', False),
-    "swb": Parameter("fraction", "0.15", False),
-    "rwb": Parameter("resistivity", "0.03", brine=True),
-    "temperature": Parameter("temperature", '"90 C"', False),
-    "rxo": Parameter("resistivity", '{ curve = "MSFL" }', from_role=True),
-    "rmf": Parameter("resistivity", '{ value = 0.5, at = "75 F" }', brine=True),
-    "armf": Parameter("resistivity", "0.3", brine=True),
-    "buckles": Parameter("fraction", "0.04"),
-    "rho_fluid": Parameter("density", "1.0"),
-    "dt_fluid": Parameter("slowness", "189"),
-    "rock_type": Parameter("", '{ relation = "rock-type", curve = "KLOGH" }', False),
-    "arps_constant": Parameter("", "21.7"),
+    "a": Parameter("", "1.0", Usual(0.1, 10, claim="rocks have")),
+    "m": Parameter("", "2.0", Usual(1, 6, sd=0.6, claim="rocks have")),
+    "n": Parameter("", "2.0", Usual(0.5, 25, claim="rocks have")),
+    "rw": Parameter("resistivity", "0.05", _BRINE, brine=True),
+    "arw": Parameter("resistivity", "0.05", _PRODUCT, brine=True),
+    "rt": Parameter("resistivity", '{ curve = "ILD" }', _ROCK, from_role=True),
+    "phi": Parameter("fraction", _DENSITY, Usual(0, 0.6, sd=0.08), positive=False, from_role=True),
+    "vsh": Parameter("fraction", _GAMMA, _SHARE, positive=False, from_role=True),
+    "rsh": Parameter("resistivity", "2.0", Usual(0.2, 200, "ohm·m")),
+    "qv": Parameter("", "0.3", Usual(0, 5, "meq/cm³"), positive=False),
+    "b": Parameter("", '{ relation = "juhasz" }', Usual(0.3, 40, "(S/m)/(meq/cm³)"), positive=False),
+    "swb": Parameter("fraction", "0.15", _SHARE, positive=False),
+    "rwb": Parameter("resistivity", "0.03", Usual(0.005, 3, "ohm·m"), brine=True),
+    "temperature": Parameter("temperature", '"90 C"', Usual(-10, 260, "°C"), positive=False),
+    "rxo": Parameter("resistivity", '{ curve = "MSFL" }', _ROCK, from_role=True),
+    "rmf": Parameter("resistivity", '{ value = 0.5, at = "75 F" }', _BRINE, brine=True),
+    "armf": Parameter("resistivity", "0.3", _PRODUCT, brine=True),
+    "buckles": Parameter("fraction", "0.04", Usual(0.002, 0.2)),
+    "rho_fluid": Parameter("density", "1.0", Usual(0.1, 1.4, "g/cm³")),
+    "dt_fluid": Parameter("slowness", "189", Usual(150, 350, "µs/ft")),
+    "rock_type": Parameter("", '{ relation = "rock-type", curve = "KLOGH" }', Usual(0, 100), positive=False),
+    "arps_constant": Parameter("", "21.7", Usual(15, 30, "°C")),
 }
-RIVALS = {"arw": ("a", "rw"), "a": ("arw",), "rw": ("arw",), "ri": ("n",), "n": ("ri",), "armf": ("rmf",)}
-RIVALS["rmf"] = ("armf",)
+RIVALS = {
+    "arw": ("a", "rw"),
+    "a": ("arw",),
+    "rw": ("arw",),
+    "ri": ("n",),
+    "n": ("ri",),
+    "armf": ("rmf",),
+    "rmf": ("armf",),
+}
 """Keys that say the same thing in two ways. The one set later holds."""
 M_BOUNDS = (1.0, 4.0)
 """Where a relation's m is held, unless the model has `m_bounds`."""

@@ -6,6 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import fastarchie as fa
+from fastarchie.model.model import contents_of
 
 EXAMPLE = """\
 format = 1
@@ -116,14 +117,14 @@ def test_editing_a_parameter_drops_its_draws(tmp_path, boot):
     fa.Model.from_bootstrap(boot, rw=0.05).save(tmp_path / "model.toml")
     text = (tmp_path / "model.toml").read_text().replace(repr(boot.fit.m), f"{boot.fit.m + 0.01}")
     with pytest.warns(fa.DataWarning, match="draws no longer apply"):
-        assert load(tmp_path, text)._draw_count == 0
+        assert contents_of(load(tmp_path, text)).draw_count == 0
 
 
 def test_draws_from_another_program_hold_only_around_their_values(tmp_path, boot):
     pq.write_table(pa.table(dict(zip("amn", boot.draws.T, strict=True))), tmp_path / "own.parquet")
     text = f'[parameters]\na = {boot.fit.a:.3f}\nm = {boot.fit.m:.3f}\nn = %s\ndraws = "own.parquet"\n'
-    assert load(tmp_path, text % round(boot.fit.n, 2))._draw_count == 500
-    assert load(tmp_path, text % 3.0)._draw_count == 0
+    assert contents_of(load(tmp_path, text % round(boot.fit.n, 2))).draw_count == 500
+    assert contents_of(load(tmp_path, text % 3.0)).draw_count == 0
 
 
 def test_a_fit_written_into_a_model_keeps_all_else(tmp_path, boot):

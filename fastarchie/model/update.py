@@ -1,0 +1,155 @@
+"""Writing a fit into a model. Its rules go after those that are wider, and ahead of the user's narrower ones."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import listing, warn
+from .contents import Contents, copied
+from .document import Table
+from .parameters import RIVALS
+from .reach import covers, is_wild, is_within, keys_of_well, overlap, reach_of, replaced_by
+from .where import DEPTHS, parse_where
+
+Rule = tuple[Mapping[str, Any], Mapping[str, Any]]
+"""What a fit found: a `where`, and the settings for it, both as the model file has them."""
+_LOCAL = frozenset({"well", *DEPTHS})
+
+
+class _Written:
+    """A rule of the model, which can be compared with others."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        conditions = parse_where(table["where"])
+        self.reach = reach_of(conditions)
+        self.spelling = dict(zip((each.column for each in conditions), table["where"], strict=True))
+        """The key in `where` of each column."""
+        names = self.reach["well"].choices if "well" in self.reach else ()
+        self.wells = set() if any(map(is_wild, names)) else {key for name in names for key in keys_of_well(name)}
+        """The keys of the wells that it names, or none if it may reach any well."""
+
+    def __str__(self) -> str:
+        return " and ".join(f"{name} = {value!r}" for name, value in self.table["where"].items()) or "every sample"
+
+    @property
+    def keys(self) -> set[str]:
+        return self.table.keys() - {"where", "draws"}
+
+    def rivals_among(self, rules: Sequence["_Written"], keys: Iterable[str]) -> list["_Written"]:
+        """The other rules that set any of these keys for samples that this one reaches."""
+        contested = replaced_by(keys)
+        if self.wells:
+            rules = [rule for rule in rules if not rule.wells or not self.wells.isdisjoint(rule.wells)]
+        others = (rule for rule in rules if rule is not self and not contested.isdisjoint(rule.table))
+        return [rule for rule in others if overlap(self.reach, rule.reach)]
+
+    def is_narrower_than(self, fit: "_Written") -> bool:
+        """Whether it lies inside the fit's reach, or singles out wells or depths where the fit does not."""
+        return covers(fit.reach, self.reach) or bool(_LOCAL & self.reach.keys() - fit.reach.keys())
+
+    def gives_way_to(self, fit: "_Written") -> bool:
+        """Whether it is wider than the fit's rule, or is itself an earlier fit, to groups of another kind."""
+        return covers(self.reach, fit.reach) or ("draws" in self.table and not self.is_narrower_than(fit))
+
+
+@dataclass
+class _Rules:
+    """A model's rules, as a fit is written into them."""
+
+    rules: list[_Written]
+
+    def add(self, fit: _Written, keys: Iterable[str]) -> None:
+        """Put a new rule after all that give way to it, and ahead of as many others as that allows."""
+        position = len(self.rules)
+        for rule in reversed(fit.rivals_among(self.rules, keys)):
+            if rule.gives_way_to(fit):
+                break
+            position = self.rules.index(rule)
+        self.rules.insert(position, fit)
+
+    def keep_effects(self, fit: _Written, new_keys: Iterable[str]) -> None:
+        """Before `fit` gets new keys, see that the narrower rules above it do not lose their effect."""
+        above = self.rules[: self.rules.index(fit)]
+        for rule in reversed(fit.rivals_among(above, new_keys)):
+            if rule.gives_way_to(fit):
+                continue
+            start, end = self.rules.index(rule), self.rules.index(fit)
+            passed = rule.rivals_among(self.rules[start : end + 1], rule.keys)
+            if not passed:
+                self.rules.insert(end, self.rules.pop(start))
+                continue
+            lost = replaced_by(key for other in passed if covers(other.reach, fit.reach) for key in other.keys)
+            if kept := rule.keys & replaced_by(new_keys) - lost:
+                self.rules.insert(end + 1, _restated(rule, kept, fit))
+
+
+def _restated(rule: _Written, keys: set[str], fit: _Written) -> _Written:
+    """Some keys of a rule that cannot move without changing others, for the samples that it shares with the fit."""
+    where = dict(fit.table["where"])
+    for column, condition in rule.reach.items():
+        own = rule.table["where"][rule.spelling[column]]
+        if column not in fit.reach:
+            where[rule.spelling[column]] = own
+        elif not is_within(fit.reach[column], condition):
+            where[fit.spelling[column]] = own
+    if "draws" in rule.table and rule.table["draws"].columns.keys() <= keys:
+        keys = keys | {"draws"}
+    return _Written({"where": copied(where), **{key: item for key, item in rule.table.items() if key in keys}})
+
+
+def with_fit(contents: Contents, found: Sequence[Rule]) -> Contents:
+    """A model with a fit written in. A group's rule is changed if it is there, and else added."""
+    data = copied(contents.data)
+    order = _Rules([_Written(table) for table in data.get("rules", [])])
+    by_reach = {frozenset(rule.reach.values()): rule for rule in order.rules}
+    fitted: dict[_Written, Iterable[str]] = {}
+    for where, settings in found:
+        if not where:
+            _write(data["parameters"], settings, contents.name)
+            continue
+        new = _Written({"where": copied(where)})
+        fit = by_reach.setdefault(frozenset(new.reach.values()), new)
+        keys = settings.keys() - {"draws"}
+        if fit is new:
+            order.add(fit, keys)
+        order.keep_effects(fit, keys - replaced_by(fit.keys))
+        _write(fit.table, settings, contents.name)
+        fitted[fit] = keys
+    if order.rules:
+        data["rules"] = [rule.table for rule in order.rules]
+    _warn_of_rivals(order.rules, fitted, contents.name)
+    return contents.with_data(data)
+
+
+def _write(place: Table, settings: Mapping[str, Any], name: str) -> None:
+    """Set what was fitted, and remove what it replaces."""
+    replaced = replaced_by(settings) & place.keys()
+    if "draws" in place and not replaced.isdisjoint(place["draws"].columns):
+        if "draws" not in settings:
+            warn(f"{name}: the draws were of the parameters that have now been replaced, and are dropped.")
+        del place["draws"]
+    if displaced := sorted(replaced - settings.keys()):
+        warn(f"{name}: the fit replaces {listing(f'{key} = {place.pop(key)}' for key in displaced)}.")
+    place.update(settings)
+
+
+def _warn_of_rivals(rules: Sequence[_Written], fitted: Mapping[_Written, Iterable[str]], name: str) -> None:
+    """Say where a later rule wins over the fit although it is no narrower, or splits the fit's product a·Rw."""
+    winning: dict[str, None] = {}
+    splitting: dict[str, None] = {}
+    for fit, keys in fitted.items():
+        for rule in fit.rivals_among(rules[rules.index(fit) :], keys):
+            if rule in fitted:
+                continue
+            if not rule.is_narrower_than(fit):
+                winning[str(rule)] = None
+            if "arw" in keys and len(rule.keys.intersection(RIVALS["arw"])) == 1:
+                splitting[str(rule)] = None
+    if winning:
+        warn(f"{name}: your rules for {listing(winning, 4)} come after the fit's, and win over it where they apply.")
+    if splitting:
+        warn(
+            f"{name}: your rules for {listing(splitting, 4)} set one of a and rw, which replaces the fit's product "
+            "arw there. Give them the other too, or remove the one."
+        )
