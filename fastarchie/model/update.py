@@ -59,14 +59,19 @@ class _Rules:
 
     rules: list[_Written]
 
+    def buries(self, fit: _Written, keys: Iterable[str]) -> bool:
+        """Whether a rule that should give way to this one comes after it."""
+        below = self.rules[self.rules.index(fit) :]
+        return any(rule.gives_way_to(fit) for rule in fit.rivals_among(below, keys))
+
     def add(self, fit: _Written, keys: Iterable[str]) -> None:
         """Put a new rule after all that give way to it, and ahead of as many others as that allows."""
-        position = len(self.rules)
+        ahead_of = None
         for rule in reversed(fit.rivals_among(self.rules, keys)):
             if rule.gives_way_to(fit):
                 break
-            position = self.rules.index(rule)
-        self.rules.insert(position, fit)
+            ahead_of = rule
+        self.rules.insert(self.rules.index(ahead_of) if ahead_of else len(self.rules), fit)
 
     def keep_effects(self, fit: _Written, new_keys: Iterable[str]) -> None:
         """Before `fit` gets new keys, see that the narrower rules above it do not lose their effect."""
@@ -109,9 +114,10 @@ def with_fit(contents: Contents, found: Sequence[Rule]) -> Contents:
             _write(data["parameters"], settings, contents.name)
             continue
         new = _Written({"where": copied(where)})
-        fit = by_reach.setdefault(frozenset(new.reach.values()), new)
         keys = settings.keys() - {"draws"}
-        if fit is new:
+        fit = by_reach.get(frozenset(new.reach.values()))
+        if fit is None or order.buries(fit, keys):
+            fit = by_reach[frozenset(new.reach.values())] = new
             order.add(fit, keys)
         order.keep_effects(fit, keys - replaced_by(fit.keys))
         _write(fit.table, settings, contents.name)

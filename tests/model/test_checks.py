@@ -33,7 +33,7 @@ def test_each_name_in_a_rule_is_checked(where, words):
 
 
 def test_good_names_pass_in_any_spelling():
-    assert not warned(rule(well=["NO 15/9-F-4", "00/09-09-009-09W4/0", "NO 15/9*"], zone=["hugin*", "NESS", ""]))
+    assert not warned(rule(well=["NO 15/9-F-4", "00/09-09-009-09W4/0", "15/9*"], zone=["hugin*", "NESS", ""]))
 
 
 @pytest.mark.parametrize(
