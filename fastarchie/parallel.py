@@ -9,11 +9,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, TypeVar
 
 from . import __version__
 from .errors import InputError
+from .io.store import Place, exists
 from .progress import track
 
 T = TypeVar("T")
@@ -124,9 +124,9 @@ class Pool:
             self.client.cancel(list(futures))
         return results
 
-    def require_shared(self, path: Path) -> None:
+    def require_shared(self, path: Place) -> None:
         """Check that every worker of a cluster sees a path that exists here."""
-        answers = {} if self.client is None else self.client.run(path.exists, on_error="ignore")
+        answers = {} if self.client is None else self.client.run(exists, path, on_error="ignore")
         if blind := [worker for worker, sees in answers.items() if not sees]:
             raise InputError(
                 f"Worker {blind[0]} cannot see {path}. Put the input and output on a file system that all "

@@ -1,20 +1,23 @@
-"""Log files to a field: a folder of Parquet files, one for each well."""
+"""Log files to a field: a folder of Parquet files, each of one well or of a pack of small ones."""
 
-import filecmp
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, listing, warn
-from ..io import parquet
-from ..io.store import claim
+from ..errors import listing, warn
+from ..io import store
+from ..io.store import Place
 from ..io.text import PathLike
 from ..notes import fold, list_beside
 from ..parallel import Pool, open_pool
+from . import packs
+from .kept import wells_to_keep
 from .outcome import Ingested
+from .publish import publish, receiving, waiting
 from .readings import unit_key
 from .steps import Request, Steps
-from .write import Columns, Ready, common_columns, write_well
+from .stored import Columns, StoredFile, StoredWell, stored_files
+from .write import FileToWrite, Whole, common_columns, write_file
 
 
 def ingest(
@@ -53,16 +56,56 @@ def ingest_on(
 ) -> tuple[Ingested, list[str]]:
     """`ingest` on an open pool, returning all its warnings."""
     request = Request(paths, tops=tops, curves=curves, well=well, depth_unit=depth_unit)
-    with claim(field, "field") as staging:
-        steps = Steps(pool, request, staging.resolve())
-        ready = steps.run()
-        common = common_columns(ready)
-        pool.map(write_well, [(one, common) for one in ready], "Writing wells")
-        steps.notes += _mixed_units(ready, common) + _publish([one.path for one in ready], field)
-    return Ingested(field, steps.failed, [one.details for one in ready]), steps.notes
+    with (
+        store.claim(field, "field") as staging,
+        store.scratch(staging, shared=pool.client is not None) as scratch,
+        receiving(field),
+    ):
+        files = stored_files(field)
+        stored = [one for file in files.values() for one in file.wells]
+        steps = Steps(pool, request, scratch)
+        wells = _replace(steps, stored)
+        steps.notes += _write(pool, wells, files, field.resolve(), staging.resolve())
+    names = {one.details["well"] for one in wells}
+    if gone := sorted({one.details["well"] for one in stored} - names):
+        steps.notes.append(f"{field} no longer holds {listing(gone)}, which these inputs do not have.")
+    return Ingested(field, steps.failed, [one.details for one in wells]), steps.notes
 
 
-def _mixed_units(wells: Sequence[Ready], common: Columns) -> list[str]:
+def _replace(steps: Steps, stored: Sequence[StoredWell]) -> list[Whole]:
+    """The wells of the inputs, and the stored ones whose files cannot be read now."""
+    ready = steps.run()
+    kept = wells_to_keep(stored, ready, steps.unread, steps.failed)
+    steps.notes += kept.values()
+    if not steps.failed:  # a table in a folder that no longer looks like a log is passed over, with only a note
+        steps.failed = {note.subject: str(note) for note in kept.values()}
+    names = {one.details["well"] for one in kept}
+    return [*(one for one in ready if one.details["well"] not in names), *kept]
+
+
+def _write(
+    pool: Pool, wells: Sequence[Whole], old: Mapping[str, StoredFile], field: Place, staging: Place
+) -> list[str]:
+    """Make a field hold these wells, by writing only the files that may change. Returns the notes."""
+    kept = next((one for one in wells if isinstance(one, StoredWell)), None)
+    common = common_columns(wells, list(old[kept.place.name].kinds) if kept else [])
+    kinds = [(name, kind) for (_, kind), name in common.items()]
+    named = {one.details["well"]: one for one in wells}
+    layout = packs.lay_out({name: one.details["rows"] for name, one in named.items()})
+    jobs = {}
+    for name, members in layout.items():
+        own, before = [named[member] for member in members], old.get(name)
+        if before is None or before.wells != own or list(before.kinds.items()) != kinds:
+            entry = before.entry if before else None
+            jobs[name] = FileToWrite(own, packs.is_pack(name), common, entry, waiting(field, name), staging)
+    changed = pool.map(write_file, list(jobs.values()), "Writing wells")
+    new = [name for name, is_changed in zip(jobs, changed, strict=True) if is_changed]
+    gone = [name for name, file in old.items() if name not in layout and (file.wells or packs.is_pack(name))]
+    publish(field, staging, new=new, gone=gone)
+    return _mixed_units(wells, common)
+
+
+def _mixed_units(wells: Sequence[Whole], common: Columns) -> list[str]:
     """Notes on the columns that hold one unit in one well and another in the next."""
     found: dict[str, dict[object, str]] = {}
     for well in wells:
@@ -71,21 +114,3 @@ def _mixed_units(wells: Sequence[Ready], common: Columns) -> list[str]:
                 found.setdefault(common[key], {}).setdefault(unit, spelling)
     mixed = [f"{name} ({listing(own.values())})" for name, own in found.items() if len(own) > 1]
     return [f"Each well keeps its own unit in these curves, which have no role: {listing(mixed)}."] if mixed else []
-
-
-def _publish(files: Sequence[Path], field: Path) -> list[str]:
-    """Move the wells in. A file that is the same stays untouched, so that a later run can skip its well."""
-    stale = {path.name for path in field.glob("*.parquet")}
-    for file in files:
-        if file.name not in stale or not filecmp.cmp(file, field / file.name, shallow=False):
-            file.replace(field / file.name)
-    removed = []
-    for name in sorted(stale - {file.name for file in files}):
-        try:
-            details = parquet.read_details(field / name)
-        except InputError:
-            continue
-        if details.get("kind") == "field":
-            removed.append(details["well"])
-            (field / name).unlink()
-    return [f"{field} no longer holds {listing(removed)}, which these inputs do not have."] if removed else []

@@ -13,6 +13,7 @@ from ..errors import InputError, counted, listing
 from ..io import arrow, roles
 from ..io.log import Curve, Log
 from ..io.logs import read_logs
+from ..io.store import Place
 from ..io.well_names import is_placeholder, uwi_key
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -42,7 +43,7 @@ class FileJob:
     in_folder: bool
     named_curves: frozenset[str]
     depth_curve: str | None
-    spill: Path
+    spill: Place
     room: int
     """The bytes of its curves that may stay in memory."""
     log: Log | None = None

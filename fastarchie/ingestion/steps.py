@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError, counted, listing
 from ..io.log import Log, Pick
 from ..io.output import file_stem
+from ..io.store import Place
 from ..io.text import PathLike
 from ..io.tops import Tops, read_tops
 from ..parallel import Pool
@@ -54,8 +55,9 @@ class Steps:
     What does not fit in memory waits in `staging`. Without that folder, everything stays in memory.
     """
 
-    def __init__(self, pool: Pool, request: Request, staging: Path | None = None) -> None:
+    def __init__(self, pool: Pool, request: Request, staging: Place | None = None) -> None:
         self.pool, self.request, self.choices = pool, request, request.choices
+        self.staging: Place
         if staging is None:
             self.staging, self.memory = Path(), sys.maxsize
         else:
@@ -64,6 +66,7 @@ class Steps:
             self.memory = 0 if pool.client else MEMORY  # on a cluster, only names and summaries travel
         self.notes: list[str] = list(request.notes)
         self.failed: dict[str, str] = {}
+        self.unread: list[Place] = []
 
     def run(self) -> list[Ready]:
         """The wells that can be read and merged."""
@@ -94,6 +97,8 @@ class Steps:
         for job, result in zip(jobs, self.pool.map(read_runs, jobs, "Reading files"), strict=True):
             runs += result.runs
             self.notes += result.notes
+            if not result.runs:
+                self.unread.append(job.path)
             if result.error:
                 self.failed[str(job.path)] = result.error
         if not runs:

@@ -1,24 +1,24 @@
-"""The last step of ingest: a well's Parquet file, with the same columns as every other well's."""
+"""The last step of ingest: Parquet files of one well or of a pack of them, all with the same columns."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..io import arrow, parquet
+from ..io import arrow, parquet, store
 from ..io.log import Pick, distinct
+from ..io.store import Entry, Place
 from .identity import Well
 from .merge import RESERVED, Merged, merge
 from .staged import Staged, stage
+from .stored import TYPES, Columns, StoredWell, load_wells
 
-_TYPES = {"O": pa.string(), "f": pa.float64(), "b": pa.bool_()}
 _LEADING = {name: k for k, name in enumerate(RESERVED)}
-Columns = Mapping[tuple[str, str], str]
-"""The name of each column, by its name in lower case and NumPy's letter for its kind."""
 
 
 @dataclass(frozen=True)
@@ -29,16 +29,15 @@ class WellJob:
     curves: Mapping[str, str]
     picks: Sequence[Pick]
     depth_unit: str | None
-    target: Path
+    target: Place
     room: int
     """The bytes of its columns that may stay in memory."""
 
 
 @dataclass(frozen=True)
 class Ready:
-    """A merged well that waits to be written to `path`."""
+    """A merged well that waits to be written."""
 
-    path: Path
     details: dict[str, Any]
     columns: Columns
     notes: list[str]
@@ -67,38 +66,118 @@ def prepare(job: WellJob) -> Ready | str:
     }
     columns: Columns = {(name.casefold(), merged.columns[name].dtype.kind): name for name in names}
     staged = stage(merged, job.target.with_suffix(".merged"), fits=merged.depth.nbytes * (len(names) + 2) <= job.room)
-    return Ready(job.target, details, columns, merged.notes, staged)
+    return Ready(details, columns, merged.notes, staged)
 
 
-def common_columns(wells: Sequence[Ready]) -> Columns:
-    """The field's columns. Each has its first spelling, with a suffix where one well has text and another numbers."""
+Whole = Ready | StoredWell
+"""A well that belongs in the field: one that was merged now, or one that is kept as it is stored."""
+
+
+@dataclass(frozen=True)
+class FileToWrite:
+    """A file of a field. It is left `waiting`, unless the `old` file of its name has the same bytes."""
+
+    wells: Sequence[Whole]
+    is_pack: bool
+    columns: Columns
+    old: Entry | None
+    waiting: Place
+    staging: Place
+
+
+def common_columns(wells: Sequence[Whole], stored: Sequence[str] = ()) -> Columns:
+    """The field's columns. Each has its first spelling, with a suffix where one well has text and another numbers.
+
+    Those of stored wells keep their spelling, and the order that `stored` gives them.
+    """
     spellings: dict[tuple[str, str], str] = {}
-    for well in wells:
-        for key, name in well.columns.items():
-            spellings.setdefault(key, name)
-    order = sorted(spellings, key=lambda key: _LEADING.get(key[0], len(_LEADING)))
+    for well in sorted(wells, key=lambda well: isinstance(well, Ready)):
+        if not well.columns.keys() <= spellings.keys():
+            for key, name in well.columns.items():
+                spellings.setdefault(key, name)
+    places = {name.casefold(): k for k, name in enumerate(stored)}
+
+    def rank(key: tuple[str, str]) -> tuple[int, int]:
+        return _LEADING.get(key[0], len(_LEADING)), places.get(spellings[key].casefold(), len(places))
+
+    order = sorted(spellings, key=rank)
     return dict(zip(order, distinct(spellings[key] for key in order), strict=True))
 
 
-def write_well(job: tuple[Ready, Columns]) -> None:
-    """Write a well with all the field's columns, since most tools take a folder's schema from one file."""
-    well, common = job
-    merged = well.merged.load()
-    same = np.zeros(merged.depth.size, np.int32)
-    columns = {
-        "well": arrow.labelled(same, [well.details["well"]]),
-        "depth": arrow.to_arrow(merged.depth),
-        "zone": arrow.labelled(same if merged.zone is None else merged.zone, merged.zone_names),
-    }
-    nulls = {
-        kind: pa.nulls(same.size, _TYPES[kind]) for kind in {kind for _, kind in common.keys() - well.columns.keys()}
-    }
-    for key, name in common.items():
-        columns[name] = arrow.to_arrow(merged.columns[well.columns[key]]) if key in well.columns else nulls[key[1]]
+def write_file(job: FileToWrite) -> bool:
+    """Write a file with all the field's columns, since most tools take a folder's schema from one file.
+
+    Returns whether it differs from the old one, which otherwise stays untouched so that a later run can skip it.
+    """
+    records = [_record(well, job.columns) for well in job.wells]
+    with store.atomic(job.waiting, job.staging) as temporary:
+        details = {"kind": "field", "wells": records} if job.is_pack else records[0]
+        parquet.write_parquet(temporary, _table(job.wells, job.columns), details)
+        if job.old is not None and store.has_bytes_of(job.old, temporary):
+            temporary.unlink()
+            return False
+    return True
+
+
+def _record(well: Whole, common: Columns) -> dict[str, Any]:
+    """A well's record, with its columns under the field's names."""
     renamed = {own: common[key] for key, own in well.columns.items() if common[key] != own}
-    details = well.details | {
+    if not renamed:
+        return well.details
+    details: dict[str, Any] = well.details | {
         "columns": [renamed.get(name, name) for name in well.details["columns"]],
-        "units": {renamed.get(name, name): unit for name, unit in well.details["units"].items()},
         "aliases": renamed | {name: renamed.get(to, to) for name, to in well.details["aliases"].items()},
     }
-    parquet.write_parquet(well.path, arrow.table_of(columns, required=("well", "depth")), details)
+    for item in details.keys() & {"units", "descriptions"}:
+        details[item] = {renamed.get(name, name): text for name, text in details[item].items()}
+    return details
+
+
+def _table(wells: Sequence[Whole], common: Columns) -> pa.Table:
+    stored = load_wells([well for well in wells if isinstance(well, StoredWell)])
+    merged = [well.merged.load() if isinstance(well, Ready) else stored[well] for well in wells]
+    sizes = [one.depth.size for one in merged]
+    codes = np.repeat(np.arange(len(wells), dtype=np.int32), sizes)
+    columns = {
+        "well": arrow.labelled(codes, [well.details["well"] for well in wells]),
+        "depth": arrow.to_arrow(_joined([one.depth for one in merged])),
+        "zone": _zones(merged),
+    }
+    curves = [
+        {key: one.columns[name] for key, name in well.columns.items()} for well, one in zip(wells, merged, strict=True)
+    ]
+    held = {key for own in curves for key in own}
+    nulls = {kind: pa.nulls(codes.size, TYPES[kind]) for kind in {kind for _, kind in common.keys() - held}}
+    for key, name in common.items():
+        columns[name] = _column([own.get(key) for own in curves], sizes, key[1]) if key in held else nulls[key[1]]
+    return arrow.table_of(columns, required=("well", "depth"))
+
+
+def _joined(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def _column(parts: Sequence[NDArray[Any] | None], sizes: Sequence[int], kind: str) -> pa.Array:
+    """The wells' values end to end, with nulls for a well that lacks the curve."""
+    if kind != "f":
+        pairs = zip(parts, sizes, strict=True)
+        return pa.concat_arrays(
+            [pa.nulls(n, TYPES[kind]) if part is None else arrow.to_arrow(part) for part, n in pairs]
+        )
+    blank = np.broadcast_to(np.nan, max(sizes))
+    return arrow.to_arrow(_joined([blank[:n] if part is None else part for part, n in zip(parts, sizes, strict=True)]))
+
+
+def _zones(wells: Sequence[Merged]) -> pa.Array:
+    """The wells' zones end to end. Their names are sorted, so that a stored well gives the bytes of a fresh one."""
+    codes = [np.zeros(well.depth.size, np.int32) if well.zone is None else well.zone for well in wells]
+    used: set[str | None] = set()
+    for well, own in zip(wells, codes, strict=True):
+        used.update(itertools.compress(well.zone_names, np.bincount(own).tolist()))
+    labels = sorted(used, key=lambda name: (name is not None, name))
+    numbers = {name: k for k, name in enumerate(labels)}
+    recoded = [
+        np.array([numbers.get(name, 0) for name in well.zone_names], np.int32)[own]
+        for well, own in zip(wells, codes, strict=True)
+    ]
+    return arrow.labelled(_joined(recoded), labels)

@@ -150,15 +150,18 @@ def check_finished(folder: Place) -> None:
         raise _unfinished(folder)
 
 
-def list_files(folder: Place, *, keep: Callable[[str], bool] | None = None, skip: Collection[str] = ()) -> list[Entry]:
+def list_files(
+    folder: Place, *, keep: Callable[[str], bool] | None = None, skip: Collection[str] = (), stamps: bool = True
+) -> list[Entry]:
     """The files below a folder in one pass: its own by name, and then each subfolder's. A missing folder has none.
 
     Whatever has a name that starts with a dot is left out. So are the files whose name within the folder `keep`
     refuses, and the subfolders that are ours as one of the kinds in `skip`. An unfinished field is an error.
+    Without `stamps` each is blank, which is quicker on Windows and in a store.
     """
     keep = keep or bool
     if isinstance(folder, Path):
-        return list(_walk(folder, "", keep, skip)) if folder.is_dir() else []
+        return list(_walk(folder, "", keep, skip, stamps)) if folder.is_dir() else []
     found = {name: info for name, info in buckets.below(folder).items() if info.is_file}
     marks = [name.rpartition(f"{PRIVATE}/") for name in found if f"/{PRIVATE}/" in f"/{name}"]
     skipped = tuple(within for within, _, kind in marks if within and kind in skip)
@@ -167,11 +170,13 @@ def list_files(folder: Place, *, keep: Callable[[str], bool] | None = None, skip
             raise _unfinished(folder / within)
     names = [name for name in found if "/." not in f"/{name}" and not name.startswith(skipped) and keep(name)]
     names.sort(key=lambda name: (name.split("/")[:-1], name))
-    stamps = _remote_stamps([found[name] for name in names])
-    return [Entry(folder / name, name, found[name].size, own) for name, own in zip(names, stamps, strict=True)]
+    texts = _remote_stamps([found[name] for name in names]) if stamps else [""] * len(names)
+    return [Entry(folder / name, name, found[name].size, own) for name, own in zip(names, texts, strict=True)]
 
 
-def _walk(folder: Path, within: str, keep: Callable[[str], bool], skip: Collection[str]) -> Iterator[Entry]:
+def _walk(
+    folder: Path, within: str, keep: Callable[[str], bool], skip: Collection[str], stamps: bool
+) -> Iterator[Entry]:
     with os.scandir(folder) as scan:
         found = {item.name: item for item in scan}
     if PRIVATE in found:
@@ -187,12 +192,14 @@ def _walk(folder: Path, within: str, keep: Callable[[str], bool], skip: Collecti
         elif keep(within + name):
             try:
                 status = item.stat()
-                yield Entry(folder / name, within + name, status.st_size, _local_stamp(item.path, status))
+                yield Entry(
+                    folder / name, within + name, status.st_size, _local_stamp(item.path, status) if stamps else ""
+                )
             except OSError:  # a broken link or a locked file, which its reader will report
                 yield Entry(folder / name, within + name, 0, uuid.uuid4().hex)
     for name in folders:
         try:
-            yield from _walk(folder / name, f"{within}{name}/", keep, skip)
+            yield from _walk(folder / name, f"{within}{name}/", keep, skip, stamps)
         except PermissionError as error:
             warn(f"{folder / name} cannot be read ({error.strerror}), and was left out.")
 
@@ -208,6 +215,29 @@ def open_input(place: Place) -> "pa.NativeFile":
 def read_bytes(place: Place) -> bytes:
     """All of a file."""
     return place.read_bytes() if isinstance(place, Path) else buckets.get(place)
+
+
+def has_bytes_of(entry: Entry, path: Path) -> bool:
+    """Whether a listed file has the same content as a local one."""
+    return entry.size == path.stat().st_size and read_bytes(entry.place) == path.read_bytes()
+
+
+def write_scratch(place: Place, data: bytes) -> None:
+    """Write a file in a folder from `scratch`, where nothing reads it before it is whole."""
+    if isinstance(place, Path):
+        place.write_bytes(data)
+    else:
+        buckets.put(place, data)
+
+
+@contextlib.contextmanager
+def scratch(staging: Place, *, shared: bool) -> Iterator[Place]:
+    """A folder for what one step of a run leaves for the next. It is in a store only if other machines must see it."""
+    if shared or isinstance(staging, Path):
+        yield staging.resolve()
+    else:
+        with tempfile.TemporaryDirectory(prefix="fastarchie-") as folder:
+            yield Path(folder)
 
 
 def _unless_locked(path: Path, change: Callable[[], object]) -> None:
@@ -251,8 +281,8 @@ def atomic(place: Place, staging: Place | None = None) -> Iterator[Path]:
     """
     place = as_place(place, "The output")
     if isinstance(place, Address):
-        with tempfile.TemporaryDirectory(prefix="fastarchie-") as scratch:
-            temporary = Path(scratch, "whole.tmp")
+        with tempfile.TemporaryDirectory(prefix="fastarchie-") as folder:
+            temporary = Path(folder, "whole.tmp")
             yield temporary
             if temporary.exists():
                 if isinstance(staging, Address):
@@ -279,6 +309,14 @@ def _rename(source: Path, target: Path) -> None:
     if not target.parent.is_dir():
         target.parent.mkdir(parents=True, exist_ok=True)
     _unless_locked(target, lambda: source.replace(target))
+
+
+def move(source: Place, target: Place) -> None:
+    """Put a file in another's place, in one step. A store can only copy, so remove the source's folder afterwards."""
+    if isinstance(source, Address) and isinstance(target, Address):
+        buckets.copy(source, target)
+    else:
+        _rename(cast(Path, source), cast(Path, target))
 
 
 def write_text(place: Place, text: str, staging: Place | None = None) -> None:
