@@ -1,6 +1,5 @@
 """The second step of ingest: a well's runs become one table, with its curves in their roles."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,11 +10,15 @@ from numpy.typing import NDArray
 from ..errors import listing
 from ..io import roles
 from ..io.log import Log, Pick, distinct
+from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
 from . import zones
+from .candidates import METRES_AND_FEET, Candidate, choose, find_candidates, porosities_by_kind
+from .checks import check_well
 from .grid import Placement, common_grid
-from .readings import Reading, in_unit, read_as
+from .mend import bridge, measured_runs, mend
+from .readings import in_unit
 from .splice import Placed, Spliced
 
 RESERVED = ("well", "depth", "zone", *roles.ROLES, "tvd_extrapolated")
@@ -23,7 +26,6 @@ FROM_TOPS = "(tops)"
 """What stands for the source curve of a vertical depth that was interpolated between picks."""
 _INTERPRETED = ("phi", "vsh")
 """Roles whose curves differ by definition, so that one does not fill in above and below another."""
-_METRES_AND_FEET = (units.Unit("length"), units.Unit("length", units.FOOT))
 
 
 @dataclass
@@ -42,29 +44,16 @@ def merge(
     name: str, logs: Sequence[Log], chosen: Mapping[str, str], picks: Sequence[Pick], depth_unit: str | None
 ) -> Merged:
     """One well from its runs. Where two hold the same curve, the first wins and the other gets a suffix."""
+    logs, notes = measured_runs(name, logs)
+    logs = [mend(name, log, chosen, notes) for log in logs]
     merger = _Merger(name, logs, depth_unit)
-    for role, candidates in _candidates(merger.placed, chosen).items():
+    merger.well.notes += notes
+    for role, candidates in find_candidates(merger.placed, chosen, merger.well.depth, merger.unit).items():
         merger.fill_role(role, candidates, by_hand=role in chosen)
     merger.add_picks(picks or [pick for log in logs for pick in log.picks])
     merger.keep_the_rest()
+    merger.well.notes += check_well(name, merger.well.depth, merger.well.columns, merger.well.details)
     return merger.well
-
-
-def _candidates(placed: Sequence[Placed], chosen: Mapping[str, str]) -> dict[str, list[Placed]]:
-    """The curves that could take each role, best first. Empty ones come last, and only for the roles that Sw needs."""
-    numeric = [one for one in placed if not one.curve.is_text]
-    ranked: defaultdict[str, list[tuple[tuple[bool, int], Placed]]] = defaultdict(list)
-    for one in numeric:
-        if claim := roles.candidacy(one.curve.name, one.curve.unit):
-            role, rank = claim
-            # A neutron log that serves as the porosity is still the neutron log.
-            is_taken = any(one.key == name.casefold() and (by, role) != ("phi", "nphi") for by, name in chosen.items())
-            is_empty = not one.curve.valid().any()
-            if not is_taken and (not is_empty or role in ("rt", "phi")):
-                ranked[role].append(((is_empty, rank), one))
-    found = {role: [one for _, one in sorted(own, key=lambda pair: pair[0])] for role, own in ranked.items()}
-    found |= {role: [one for one in numeric if one.key == name.casefold()] for role, name in chosen.items()}
-    return {role: found[role] for role in roles.ROLES if found.get(role)}
 
 
 def _takes_in(first: Spliced, one: Placed) -> bool:
@@ -80,7 +69,7 @@ class _Merger:
     """A well in the making. `placed` holds its curves, and `used` those that a column already has in full."""
 
     def __init__(self, name: str, logs: Sequence[Log], depth_unit: str | None) -> None:
-        stated = [log.curves[0].unit for log in logs if units.find(log.curves[0].unit, "length") in _METRES_AND_FEET]
+        stated = [log.curves[0].unit for log in logs if units.find(log.curves[0].unit, "length") in METRES_AND_FEET]
         self.name, self.unit_is_guessed = name, not stated and not depth_unit
         self.unit = units.display_unit(next(iter(stated), depth_unit or "m"))
         spellings = [log.curves[0].unit or depth_unit or self.unit for log in logs]
@@ -94,13 +83,14 @@ class _Merger:
         self.well = Merged(grid, details=details | {"parameters": parameters, "header": header})
         self.placed: list[Placed] = []
         self.used: set[Placed] = set()
+        self.porosities: dict[str, Candidate] = {}
         for log, depth in zip(logs, depths, strict=True):
             if not log.curves[0].unit and not depth_unit:
                 self._note(log.place, f"the depth has no unit, and was taken to be in {self.unit} (see --depth-unit).")
             self._place(log, None if depth is grid else Placement(depth, grid, tolerance))
 
     def _note(self, place: str | None, message: str) -> None:
-        self.well.notes.append(f"{place or f'Well {self.name}'}: {message}")
+        self.well.notes.append(Note.of_file(place, message) if place else Note.of_well(self.name, message))
 
     def _place(self, log: Log, placement: Placement | None) -> None:
         if placement is None:
@@ -110,44 +100,62 @@ class _Merger:
         if placement.interpolates:
             self._note(log.place, "its curves were interpolated onto the depths of the well's other runs.")
 
-    def _read(self, role: str, one: Placed) -> tuple[Reading, FloatArray]:
-        own = one.log.curves[0].unit
-        depth_unit = own if units.find(own, "length") in _METRES_AND_FEET else self.unit
-        reading = read_as(role, one.curve, self.well.depth[one.rows], depth_unit, one.log.place)
-        self.well.notes += filter(None, [reading.note])
-        return reading, reading.standard(one.curve.values)
-
-    def fill_role(self, role: str, candidates: Sequence[Placed], *, by_hand: bool) -> None:
-        """Give a role to the best curve, carried on by its namesakes and then by the curves of other runs."""
-        first, details = candidates[0], self.well.details
-        reading, values = self._read(role, first)
-        spliced, used = Spliced(self.well.depth.size, first, values), [first]
-        for one in candidates[1:]:
-            if one.key == first.key:
-                used += [one] if spliced.add_namesake(one, self._read(role, one)[1]) else []
-            elif spliced.is_continued_by(one, successive_only=role in _INTERPRETED):
-                spliced.continue_with(one, self._read(role, one)[1])
-        others = list(dict.fromkeys(one.curve.name for one in spliced.parts if one.key != first.key))
-        self.well.columns[role], details["units"][role] = spliced.values, units.STANDARD[roles.ROLES[role].quantity]
-        source = {"curve": first.curve.name, "unit": first.curve.unit, "file": Path(first.log.place).name}
-        details["roles"][role] = source | {"read_as": reading.spelling, "negated": reading.negated}
-        if first.curve.description:
-            details["descriptions"][role] = first.curve.description
-        if others:
-            details["roles"][role]["continued_by"] = others
-        # Where the role's column is the curve itself, the curve's name finds that column, and it needs no other.
-        names_another_role = first.curve.name != role and first.curve.name in RESERVED
-        if not (others or reading.unit.reciprocal or names_another_role):
-            details["aliases"][first.curve.name] = role
-            self.used.update(used)
-        if role in ("rt", "phi") and not any(one.curve.valid().any() for one in spliced.parts):
+    def fill_role(self, role: str, candidates: Sequence[Candidate], *, by_hand: bool) -> None:
+        """Give a role to the best curve, carried on by its namesakes and then by other curves."""
+        first = candidates[0] if by_hand else choose(self.name, candidates, self.well.notes)
+        if first is None:
+            return
+        spliced, parts = self._splice_role(first, candidates)
+        self.well.columns[role] = spliced.values
+        for part in parts:
+            self.well.notes += part.notes(self.name, by_hand=by_hand)
+        if role in ("rt", "phi") and not any(part.extent.count for part in parts):
             self._note(None, f"{first.curve.name}, its {roles.ROLES[role].title}, holds no values.")
-        raw = [name for name in (first.curve.name, *others) if roles.mnemonic(name) in roles.RAW_POROSITIES]
-        if raw and role == "phi" and not by_hand:
-            self.well.notes.append(
-                f"{raw[0]} took the role phi. It assumes a matrix and has no shale correction: if that does not "
-                "suit the rock, give phi a relation in the model."
+        if role in ("tvd", "tvdss"):
+            self.well.columns[role] = bridge(
+                self.name, first.curve.name, self.well.depth, spliced.values, self.well.notes
             )
+        self._record(first, spliced, by_hand=by_hand)
+        if role == "phi" and not by_hand:
+            self.porosities = porosities_by_kind(first, candidates)
+
+    def _splice_role(self, first: Candidate, candidates: Sequence[Candidate]) -> tuple[Spliced, list[Candidate]]:
+        """The role's values, and the candidates that gave some."""
+        spliced, used = Spliced(self.well.depth.size, first.placed, first.values), [first.placed]
+        for other in (other for other in candidates if other is not first):
+            one = other.placed
+            if one.key == first.placed.key:
+                if not other.objection and spliced.add_namesake(one, other.values):
+                    used.append(one)
+            elif (
+                not spliced.is_whole
+                and spliced.is_continued_by(one, successive_only=first.role in _INTERPRETED)
+                and other.is_sound
+            ):
+                spliced.continue_with(one, other.values)
+        # Where the role's column is the curve itself, the curve's name finds that column, and it needs no other.
+        names_another_role = first.curve.name != first.role and first.curve.name in RESERVED
+        is_one_curve = all(one.key == first.placed.key for one in spliced.parts)
+        if is_one_curve and first.reading.is_linear and not names_another_role:
+            self.well.details["aliases"][first.curve.name] = first.role
+            self.used.update(used)
+        return spliced, [one for one in candidates if one.placed in spliced.parts or one.placed in used]
+
+    def _record(self, first: Candidate, spliced: Spliced, *, by_hand: bool) -> None:
+        """Say in the well's record where a role came from."""
+        role, curve, details = first.role, first.curve, self.well.details
+        details["units"][role] = units.STANDARD[roles.ROLES[role].quantity]
+        if curve.description:
+            details["descriptions"][role] = curve.description
+        source: dict[str, object] = {"curve": curve.name, "unit": curve.unit, "file": Path(first.placed.log.place).name}
+        source |= {"read_as": first.reading.spelling, "negated": first.reading.negated}
+        if others := [one.curve.name for one in spliced.parts if one.key != first.placed.key]:
+            source["continued_by"] = list(dict.fromkeys(others))
+        if by_hand:
+            source["by_hand"] = True
+        if len(spliced.parts) == 1 and not first.extent.count:
+            source["empty"] = True
+        details["roles"][role] = source
 
     def add_picks(self, picks: Sequence[Pick]) -> None:
         """Zones from the picks or else from a zone curve, and vertical depths where no curve gives them."""
@@ -192,6 +200,9 @@ class _Merger:
         names = distinct((curve.name for curve in curves), [*RESERVED, *aliases])
         for spliced, curve, name in zip(kept, curves, names, strict=True):
             well.columns[name], well.details["units"][name] = spliced.values, curve.unit
+            for kind, other in self.porosities.items():
+                if other.placed is spliced.parts[0]:
+                    well.details["roles"]["phi"][kind] = {"column": name, "read_as": other.reading.spelling}
             if curve.description:
                 well.details["descriptions"][name] = curve.description
             if name != curve.name and curve.name not in well.columns and curve.name not in RESERVED:

@@ -103,8 +103,9 @@ def _usable_logs(job: FileJob) -> tuple[list[Log], list[str]]:
 
 
 def _is_wanted(curve: Curve, named: frozenset[str]) -> bool:
-    role = roles.candidacy(curve.name, curve.unit)
-    return curve.name.casefold() in named or (role is not None and role[0] not in ("tvd", "tvdss"))
+    claim = roles.claim(curve.name, curve.unit, curve.description)
+    has_role = claim is not None and not claim.objection and claim.role not in ("tvd", "tvdss")
+    return has_role or curve.name.casefold() in named
 
 
 def _sheets_are_wells(logs: Sequence[Log]) -> bool:
@@ -118,13 +119,14 @@ def _find_depth(log: Log, named: str | None) -> Curve:
     first, numeric = log.curves[0], [curve for curve in log.curves if not curve.is_text]
     found = [curve for curve in numeric if named and curve.name.casefold() == named.casefold()]
     if found := found or [curve for curve in numeric if roles.is_depth(curve.name)]:
-        return found[0]
+        return min(found, key=lambda curve: roles.is_vertical(curve.name, curve.description))
     if first.is_text or not units.find(log.range_unit if units.is_blank(first.unit) else first.unit, "length"):
         raise InputError(
             f"{log.place} has no depth among {listing(curve.name for curve in log.curves)}. Head that column DEPTH, "
             "or name it with --curve depth=NAME."
         )
-    log.note(f"its first curve, {first.name}, was taken as measured depth (see --curve depth=NAME).")
+    if not log.is_vertical:  # that is reported once its well's other runs are known
+        log.note(f"its first curve, {first.name}, was taken as measured depth (see --curve depth=NAME).")
     return first
 
 

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..io.log import Curve
-from ..io.roles import ROLES
+from ..io.roles import ROLES, is_foreign, split_logarithm
+from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .zones import points_upward
@@ -27,6 +28,13 @@ class Reading:
     spelling: str
     negated: bool = False
     note: str = ""
+    base: float = 0.0
+    """The base of the logarithm that the curve holds, if it holds one."""
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the role's values are the curve's own, but for their scale."""
+        return not self.base and not self.unit.reciprocal
 
     @property
     def unit(self) -> units.Unit:
@@ -36,6 +44,9 @@ class Reading:
 
     def standard(self, values: FloatArray) -> FloatArray:
         """The curve's values in the role's unit."""
+        if self.base:
+            with np.errstate(over="ignore"):
+                values = self.base**values
         return self.unit.standard(-values if self.negated else values)
 
     def original(self, values: FloatArray) -> FloatArray:
@@ -45,10 +56,16 @@ class Reading:
 
 def read_as(role: str, curve: Curve, depth: FloatArray, depth_unit: str, place: str) -> Reading:
     """How to read a curve in a role. A length without a unit has that of the depth."""
-    quantity, label = ROLES[role].quantity, f"{place}: {curve.name}"
+    quantity = ROLES[role].quantity
+    _, bare_unit, base = split_logarithm(curve.name, curve.unit)
+    if base and quantity == "resistivity":
+        spelling = bare_unit if units.find(bare_unit, quantity) else units.STANDARD[quantity]
+        return Reading(
+            role, spelling, note=Note.of_file(place, f"{curve.name} is a logarithm, which was undone."), base=base
+        )
     unit = units.find(curve.unit, quantity)
-    if unit is None and units.is_known(curve.unit):
-        raise InputError(f'{label} is in "{curve.unit}", so it cannot be the {ROLES[role].title}.')
+    if is_foreign(curve.unit, role):
+        raise InputError(f'{place}: {curve.name} is in "{curve.unit}", so it cannot be the {ROLES[role].title}.')
     if quantity == "length" and units.is_blank(curve.unit):
         spelling, doubt = depth_unit, ""
     elif unit is None:
@@ -58,18 +75,25 @@ def read_as(role: str, curve: Curve, depth: FloatArray, depth_unit: str, place: 
     negated = quantity == "length" and points_upward(
         depth, Reading(role, spelling).standard(curve.values), is_subsea=role == "tvdss"
     )
-    doubts = filter(None, [doubt, "is negative downwards, and its sign was changed." if negated else ""])
-    return Reading(role, spelling, negated, " ".join(f"{label} {text}" for text in doubts))
+    doubts = [doubt] if doubt else []
+    if negated:
+        doubts.append("is negative downwards, and its sign was changed.")
+    if not doubts:
+        return Reading(role, spelling)
+    return Reading(role, spelling, negated, Note.of_file(place, " ".join(f"{curve.name} {text}" for text in doubts)))
 
 
-def _is_high(values: FloatArray, quantity: str) -> bool:
+def is_high(values: FloatArray, quantity: str) -> bool:
+    """Whether most values are too high for the standard unit, as those in percent are."""
     if quantity not in _GUESSES:
         return False
     return bool(2 * np.count_nonzero(values > _GUESSES[quantity][0]) > np.count_nonzero(values > 0))
 
 
 def _guess(curve: Curve, quantity: str, usual: str) -> tuple[str, str]:
-    spelling = _GUESSES[quantity][1] if _is_high(curve.values, quantity) else usual
+    spelling = _GUESSES[quantity][1] if is_high(curve.values, quantity) else usual
+    if units.find(curve.unit, "count rate"):
+        return spelling, f'is in "{curve.unit}", so its values do not compare with those in {spelling}.'
     if not units.is_blank(curve.unit):
         return spelling, f'has the unknown unit "{curve.unit}", and was read as {spelling}.'
     return spelling, "" if spelling == usual else f"has no unit, and was read as {spelling}."
@@ -79,7 +103,7 @@ def _check(curve: Curve, unit: units.Unit) -> tuple[str, str]:
     """A stated unit holds, unless it is a percent sign on what can only be fractions."""
     if unit.quantity == "fraction" and unit.scale != 1 and 0.02 < np.fmax.reduce(curve.values) <= 1:
         return "v/v", f'is labelled "{curve.unit}" but never exceeds 1, and was read as a fraction.'
-    if unit.scale == 1 and _is_high(curve.values, unit.quantity):
+    if unit.scale == 1 and is_high(curve.values, unit.quantity):
         limit, likely = _GUESSES[unit.quantity]
         return curve.unit, f'is labelled "{curve.unit}" but mostly exceeds {limit}. If it is in {likely}, correct that.'
     return curve.unit, ""

@@ -37,6 +37,11 @@ class Spliced:
             self.values = first.curve.nulls(size)
             self.values[first.rows] = values
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has a value at every depth."""
+        return bool(self._known().all())
+
     def _known(self) -> NDArray[np.bool_]:
         return Curve("", "", self.values).valid()
 
@@ -69,17 +74,21 @@ class Spliced:
         return bool(shared.sum() >= 0.9 * known.sum() and (self.values[one.rows][shared] != values[shared]).any())
 
     def is_continued_by(self, one: Placed, *, successive_only: bool) -> bool:
-        """Whether another run's curve lies mostly beyond this one, and with `successive_only` this mostly beyond it."""
-        if any(one.log is part.log for part in self.parts):
-            return False
-        offered = one.curve.valid()
-        inside = np.count_nonzero(offered & self._reach()[one.rows])
-        least = min(offered.sum(), self._known().sum()) if successive_only else offered.sum()
+        """Whether another curve lies mostly beyond this one, and with `successive_only` this mostly beyond it."""
+        offered, known = one.curve.valid(), self._known()
+        inside = np.count_nonzero(offered & self._taken(one)[one.rows])
+        least = min(offered.sum(), known.sum()) if successive_only else offered.sum()
         return bool(2 * inside < least)
 
     def continue_with(self, one: Placed, values: NDArray[Any]) -> None:
         """Add another curve's values at the depths that this one does not reach."""
-        self._fill(one, values, ~np.isnan(values) & ~self._reach()[one.rows])
+        self._fill(one, values, ~np.isnan(values) & ~self._taken(one)[one.rows])
+
+    def _taken(self, one: Placed) -> NDArray[np.bool_]:
+        """The rows that another curve may not fill. Nulls within this one stay, unless the other was run for them."""
+        offered, known = one.curve.valid(), self._known()
+        shared = np.count_nonzero(offered & known[one.rows])
+        return known if 10 * shared < min(offered.sum(), known.sum()) else self._reach()
 
     def _reach(self) -> NDArray[np.bool_]:
         """The rows from each part's first value to its last."""

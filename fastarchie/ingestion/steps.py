@@ -14,6 +14,7 @@ from ..io.text import PathLike
 from ..io.tops import Tops, read_tops
 from ..parallel import Pool
 from ..physics import units
+from .checks import check_field
 from .identity import Well, WellIndex, as_one_well, group_runs
 from .read import FileJob, Run, read_runs
 from .roles import Choices, check_choices
@@ -124,6 +125,7 @@ class Steps:
         if not ready:
             raise self._nothing_left()
         self.notes += check_choices([(one.details, chosen[well]) for well, one in ready.items()])
+        self.notes += check_field([one.details for one in ready.values()])
         if tops and (bare := [well.name for well, one in ready.items() if not one.details["tops"]]):
             self.notes.append(f"No tops were given for {counted(len(bare), 'well')}: {listing(bare)}.")
         return list(ready.values())

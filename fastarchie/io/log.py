@@ -13,6 +13,7 @@ from ..errors import counted, listing
 from ..notes import Note
 from . import arrow
 from .nulls import curve_without_nulls
+from .roles import is_vertical
 
 _END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
@@ -97,6 +98,13 @@ class Log:
     notes: list[str] = field(default_factory=list)
     header: dict[str, Item] = field(default_factory=dict)
     """What the file says of the well beyond its names, such as its company, field and datum, by mnemonic."""
+    is_export: bool = False
+    """Whether fastarchie wrote the file."""
+
+    @property
+    def is_vertical(self) -> bool:
+        """Whether its index is vertical depth."""
+        return is_vertical(self.curves[0].name, self.curves[0].description)
 
     @property
     def sheet(self) -> str:

@@ -87,6 +87,12 @@ _SPELLINGS = {
     Unit("pressure", 0.00689475729): "psi psig",
     Unit("angle"): "deg degs degree degrees dega",
     Unit("angle", 180 / np.pi): "rad radian radians",
+    Unit("count rate"): "cps c/s cnts/s counts/s cts/s hz 1/s counts cnts",
+    Unit("count rate", 1 / 60): "cpm rpm c/min 1/min",
+    Unit("torque"): "knm",
+    Unit("torque", 0.001): "nm",
+    Unit("torque", 0.0013558179): "ftlb ftlbf ftlbs lbft lbfft",
+    Unit("torque", 1.3558179): "kftlb kftlbf klbft klbfft",
     Unit("time"): "s sec ms min h hr",
 }
 _UNITS: dict[str, list[Unit]] = {}

@@ -1,0 +1,154 @@
+"""The choice of a curve for a role: its header makes the claim, and its values must bear that out."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..io import roles
+from ..io.log import Curve
+from ..io.roles import ROLES, Claim
+from ..notes import Note
+from ..physics import units
+from ..physics.arrays import FloatArray
+from . import checks
+from .readings import Reading, is_high, read_as
+from .splice import Placed
+
+METRES_AND_FEET = (units.Unit("length"), units.Unit("length", units.FOOT))
+
+
+class Candidate:
+    """A curve that claims a role. Its values are looked at only once they matter."""
+
+    def __init__(self, claim: Claim, placed: Placed, grid: FloatArray, depth_unit: str) -> None:
+        self.claim, self.role, self.placed, self.curve = claim, claim.role, placed, placed.curve
+        self._depth, self._depth_unit = grid[placed.rows], depth_unit
+
+    @cached_property
+    def reading(self) -> Reading:
+        """How its values become the role's."""
+        own = self.placed.log.curves[0].unit
+        depth_unit = own if units.find(own, "length") in METRES_AND_FEET else self._depth_unit
+        return read_as(self.role, self.curve, self._depth, depth_unit, self.placed.log.place)
+
+    @cached_property
+    def values(self) -> FloatArray:
+        """Its values in the role's unit."""
+        return self.reading.standard(self.curve.values)
+
+    @cached_property
+    def extent(self) -> checks.Extent:
+        """The count and the extremes of those values."""
+        return checks.extent_of(self.values)
+
+    @property
+    def _has_unit(self) -> bool:
+        return units.find(self.curve.unit, ROLES[self.role].quantity) is not None
+
+    @cached_property
+    def objection(self) -> str:
+        """Why it cannot have the role."""
+        if self.claim.objection or not self.extent.count:
+            return self.claim.objection
+        if self.role in ("tvd", "tvdss"):
+            return checks.steeper_than_hole(self._depth, self.values)
+        if self.role in ("phi", "nphi") and self.extent.high >= 0.01 and _are_flags(self.curve, self._has_unit):
+            return "it holds only a few whole numbers, as a flag does"
+        if not self._has_unit and self.doubt and self.extent.low > checks.RANGES[self.role].usual[1]:
+            return f"it has no known unit, and {self.doubt}"
+        return ""
+
+    @cached_property
+    def doubt(self) -> str:
+        """Why it should have the role only for want of another. A wrong label is the reading's to report."""
+        doubt = checks.mostly_unusual(self.role, self.values, self.extent)
+        is_mislabelled = (
+            doubt and self._has_unit and self.reading.note and is_high(self.values, self.reading.unit.quantity)
+        )
+        return "" if is_mislabelled else doubt
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether it has values, and nothing speaks against them."""
+        return not self.objection and self.extent.count > 0 and not self.doubt
+
+    def notes(self, well: str, *, by_hand: bool) -> Iterator[str]:
+        """What to say of it once it has the role."""
+        name, role, title = self.curve.name, self.role, ROLES[self.role].title
+        if self.reading.note:
+            yield self.reading.note
+        if fault := self.doubt or self.objection:
+            yield Note.of_well(well, f"{name} is its {title}, but {fault}. Check the curve.", kind=f"unusual {role}")
+        elif fault := checks.partly_impossible(role, self.values, self.extent):
+            yield Note.of_well(well, f"{fault} in {name}, its {title}. They were kept.", kind=f"impossible {role}")
+        if by_hand:
+            return
+        if self.claim.by_description:
+            message = f'{name} took the role {role} by its description, "{self.curve.description}".'
+            yield Note.of_well(well, message, kind="described", minor=True)
+        if role == "phi" and roles.family(name) in roles.RAW_POROSITIES:
+            yield (
+                f"{name} took the role phi. It assumes a matrix and has no shale correction: if that does not "
+                "suit the rock, give phi a relation in the model."
+            )
+
+
+def _are_flags(curve: Curve, has_unit: bool) -> bool:
+    """Whether a supposed porosity is all 0 and 1, or without a unit all small whole numbers."""
+    if not 1 <= np.fmax.reduce(curve.values) <= (1 if has_unit else 5):
+        return False
+    known = curve.values[curve.valid()]
+    return bool((known == known.round()).all())
+
+
+def claims_of(curve: Curve, chosen: Mapping[str, str]) -> list[Claim]:
+    """The roles that a curve may take: those for which the user chose it, or else the one that its header claims."""
+    if curve.is_text:
+        return []
+    claims = [Claim(role, 0) for role, name in chosen.items() if name.casefold() == curve.name.casefold()]
+    own = roles.claim(curve.name, curve.unit, curve.description)
+    if own is None or own.role in chosen:
+        return claims
+    # A neutron log that serves as the porosity is still the neutron log.
+    return [*claims, own] if all((claim.role, own.role) == ("phi", "nphi") for claim in claims) else claims
+
+
+def find_candidates(
+    placed: Sequence[Placed], chosen: Mapping[str, str], grid: FloatArray, depth_unit: str
+) -> dict[str, list[Candidate]]:
+    """The curves that claim each role, best first."""
+    found: defaultdict[str, list[Candidate]] = defaultdict(list)
+    for one in placed:
+        for claim in claims_of(one.curve, chosen):
+            found[claim.role].append(Candidate(claim, one, grid, depth_unit))
+    return {role: sorted(found[role], key=lambda one: one.claim.rank) for role in ROLES if role in found}
+
+
+def choose(well: str, candidates: Sequence[Candidate], notes: list[str]) -> Candidate | None:
+    """The best sound candidate, or else a doubtful one. An empty one serves only in the roles that Sw needs."""
+    role, title = candidates[0].role, ROLES[candidates[0].role].title
+    best = next((one for one in candidates if one.is_sound), None)
+    if best is None:
+        allowed = [one for one in candidates if not one.objection]
+        best = next((one for one in allowed if one.extent.count), None)
+        if best is None and allowed and role in ("rt", "phi"):
+            best = allowed[0]
+    for one in candidates[: candidates.index(best) if best else None]:
+        if (reason := one.objection or one.doubt) and one.curve.valid().any():
+            outcome = f"{best.curve.name} was." if best else f"If it is that, use --curve {role}={one.curve.name}."
+            message = f"{one.curve.name} was not taken as its {title}, since {reason}. {outcome}"
+            notes.append(Note.of_well(well, message, kind=f"not {role}", minor=best is not None))
+    return best
+
+
+def porosities_by_kind(taken: Candidate, candidates: Sequence[Candidate]) -> dict[str, Candidate]:
+    """The best total and the best effective porosity, where the one that was taken is of the other kind."""
+    own = roles.porosity_kind(taken.curve.name, taken.curve.description)
+    found: dict[str, Candidate] = {}
+    for one in candidates if own else ():
+        kind = roles.porosity_kind(one.curve.name, one.curve.description)
+        if kind and kind != own and one.is_sound:
+            found.setdefault(kind, one)
+    return found

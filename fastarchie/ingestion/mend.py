@@ -1,0 +1,100 @@
+"""The repairs that make a run's curves mean what they would in a clean file. Each is reported."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import counted, listing
+from ..io.log import Curve, Log
+from ..io.roles import ROLES, Claim
+from ..notes import Note
+from ..physics import units
+from ..physics.arrays import FloatArray
+from .candidates import claims_of
+
+_NEVER_ZERO = ("resistivity", "density", "slowness", "length")
+
+
+def measured_runs(well: str, logs: Sequence[Log]) -> tuple[Sequence[Log], list[str]]:
+    """The runs on measured depth. One on vertical depth is a copy of them, and would count their rock twice."""
+    if not any(log.is_vertical for log in logs):
+        return logs, []
+    places = listing((log.place for log in logs if log.is_vertical), 3)
+    if measured := [log for log in logs if not log.is_vertical]:
+        message = f"left out what is indexed by vertical depth, since it has logs on measured depth: {places}."
+        return measured, [Note.of_well(well, message, kind="vertical copy")]
+    message = f"it has only vertical depth ({places}), which stands for measured depth. Its tops must be vertical too."
+    return logs, [Note.of_well(well, message, kind="only vertical")]
+
+
+def mend(well: str, log: Log, chosen: Mapping[str, str], notes: list[str]) -> Log:
+    """A run whose candidates for roles have no zeros for nulls, and no rows that were left empty for finer curves."""
+    depth, *curves = log.curves
+    spread = []
+    for k, curve in enumerate(curves):
+        claims = claims_of(curve, chosen)
+        if not claims or claims[0].objection or curve.values.min() > 0:  # the least is NaN if any is
+            continue
+        curves[k] = curve = _without_zeros(well, curve, claims[0], notes)
+        if (
+            claims[0].role not in ("tvd", "tvdss")
+            and (values := _between_samples(depth.values, curve.values)) is not None
+        ):
+            curves[k] = replace(curve, values=values)
+            spread.append(curve.name)
+    if spread:
+        message = (
+            f"curves sampled more coarsely than its rows were interpolated between their samples ({listing(spread)})."
+        )
+        notes.append(Note.of_well(well, message, kind="coarser curves", minor=True))
+    return replace(log, curves=[depth, *curves])
+
+
+def _without_zeros(well: str, curve: Curve, claim: Claim, notes: list[str]) -> Curve:
+    role = ROLES[claim.role]
+    if role.quantity not in _NEVER_ZERO or claim.base:
+        return curve
+    zeros = curve.values == 0
+    count, unit = int(np.count_nonzero(zeros)), units.find(curve.unit, role.quantity)
+    # A well passes through its datum once, and a conductivity of zero is a reading.
+    if count <= (role.quantity == "length") or (unit and unit.reciprocal):
+        return curve
+    message = (
+        f"{curve.name} is 0 in {counted(count, 'sample')}, which no {role.title} is. Those zeros are missing values."
+    )
+    notes.append(Note.of_well(well, message, kind=f"zeros in {claim.role}"))
+    return replace(curve, values=np.where(zeros, np.nan, curve.values))
+
+
+def _between_samples(depth: FloatArray, values: FloatArray) -> FloatArray | None:
+    """A curve that has an even step of its own, with values on the rows between its samples. Its gaps stay."""
+    rows = np.flatnonzero(~np.isnan(values))
+    if rows.size < 3 or 5 * (rows[-1] + 1 - rows[0] - rows.size) < rows.size:
+        return None
+    steps = np.diff(depth[rows])
+    is_step = np.abs(steps / np.median(steps) - 1) < 0.4
+    skipped = np.diff(rows) - 1
+    if is_step.mean() < 0.8 or 5 * skipped[is_step].sum() < rows.size:
+        return None
+    between = np.flatnonzero(np.repeat(is_step, skipped + 1)) + rows[0]
+    between = between[np.isnan(values[between])]
+    values = values.copy()
+    values[between] = np.interp(depth[between], depth[rows], values[rows])
+    return values
+
+
+def bridge(well: str, name: str, depth: FloatArray, vertical: FloatArray, notes: list[str]) -> FloatArray:
+    """A vertical depth on the rows between its values, since a hole has no gaps whatever its logs have.
+
+    Where it is given only at survey stations, it keeps its slope for one more interval at each end.
+    """
+    rows = np.flatnonzero(~np.isnan(vertical))
+    if not rows.size or rows[-1] + 1 - rows[0] == rows.size:
+        return vertical
+    message = f"{name} has values at only some depths, and was interpolated between them."
+    notes.append(Note.of_well(well, message, kind="sparse vertical", minor=True))
+    stations, values = depth[rows], vertical[rows]
+    if np.median(np.diff(rows)) > 1:
+        stations, values = (np.pad(x, 1, "reflect", reflect_type="odd") for x in (stations, values))
+    return np.interp(depth, stations, values, left=np.nan, right=np.nan)
