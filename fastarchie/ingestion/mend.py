@@ -70,10 +70,10 @@ def _without_zeros(well: str, curve: Curve, claim: Claim, notes: list[str]) -> C
 def _between_samples(depth: FloatArray, values: FloatArray) -> FloatArray | None:
     """A curve that has an even step of its own, with values on the rows between its samples. Its gaps stay."""
     rows = np.flatnonzero(~np.isnan(values))
-    if rows.size < 3 or 5 * (rows[-1] + 1 - rows[0] - rows.size) < rows.size:
+    if rows.size < 4 or 5 * (rows[-1] + 1 - rows[0] - rows.size) < rows.size:
         return None
     steps = np.diff(depth[rows])
-    is_step = np.abs(steps / np.median(steps) - 1) < 0.4
+    is_step = np.abs(steps / np.sort(steps)[steps.size // 2] - 1) < 0.25
     skipped = np.diff(rows) - 1
     if is_step.mean() < 0.8 or 5 * skipped[is_step].sum() < rows.size:
         return None
