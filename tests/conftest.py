@@ -24,3 +24,20 @@ def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     assert run(["demo", str(folder)]) == 0
     return folder
+
+
+@pytest.fixture(scope="session")
+def s3_server(tmp_path_factory):
+    from tests.io.bucket import serve
+
+    with serve(tmp_path_factory.mktemp("s3")) as server:
+        yield server
+
+
+@pytest.fixture
+def bucket(s3_server, monkeypatch):
+    """The address of an empty bucket, on a server on this machine."""
+    from tests.io.bucket import point_at
+
+    point_at(s3_server.port, monkeypatch)
+    return s3_server.new_bucket()
