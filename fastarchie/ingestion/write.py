@@ -1,5 +1,6 @@
 """The last step of ingest: Parquet files of one well or of a pack of them, all with the same columns."""
 
+import hashlib
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -63,10 +64,24 @@ def prepare(job: WellJob) -> Ready | str:
         "zones": [merged.zone_names[k] for k in present],
         "files": list(dict.fromkeys(run.path.name for run in well.runs)),
         "columns": ["well", "depth", "zone", *names],
+        "digest": _digest(merged),
     }
     columns: Columns = {(name.casefold(), merged.columns[name].dtype.kind): name for name in names}
     staged = stage(merged, job.target.with_suffix(".merged"), fits=merged.depth.nbytes * (len(names) + 2) <= job.room)
     return Ready(details, columns, merged.notes, staged)
+
+
+def _digest(well: Merged) -> str:
+    """A fingerprint of a well's depths, zones and curves, by which results can tell that it has changed."""
+    digest = hashlib.sha256(np.ascontiguousarray(well.depth).data)
+    zone = np.zeros(1, np.int32) if well.zone is None else well.zone
+    digest.update(ascii([(row, well.zone_names[zone[row]]) for row in arrow.run_edges(zone)[:-1].tolist()]).encode())
+    for name, values in sorted(well.columns.items()):
+        digest.update(ascii(name).encode())
+        digest.update(
+            ascii(values.tolist()).encode() if values.dtype.kind == "O" else np.ascontiguousarray(values).data
+        )
+    return digest.hexdigest()[:16]
 
 
 Whole = Ready | StoredWell

@@ -38,6 +38,8 @@ UNFINISHED = f"{PRIVATE}/unfinished"
 """The file that is there while a field is part old and part new."""
 WINDOWS = os.name == "nt"
 _SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9+]+):([/\\]+)(.*)", re.DOTALL)
+_LONGEST_FOLDER = 247
+"""Unless it is told otherwise, Windows takes this many characters in a folder's path, and 12 more in a file's."""
 _REQUESTS_AT_ONCE = 16
 _LOCKED_PAUSES = (0.02, 0.1, 0.4)
 """Seconds between tries at a locked file. On Windows a virus scanner holds each new file for a moment."""
@@ -292,22 +294,36 @@ def atomic(place: Place, staging: Place | None = None) -> Iterator[Path]:
     if not isinstance(staging, Path):
         if place.is_dir():
             raise InputError(f"{place} is a folder. Name a file to write.")
-        place.parent.mkdir(parents=True, exist_ok=True)
         staging = place.parent
     temporary = staging / f".{uuid.uuid4().hex[:12]}.tmp"
     try:
+        _make_folder(place.parent)
         yield temporary
         if temporary.exists():
             _rename(temporary, place)
-    except BaseException:
+    except BaseException as error:
         with contextlib.suppress(OSError):
             temporary.unlink()
+        _blame_length(error, temporary, place)
         raise
 
 
+def _blame_length(error: BaseException, *paths: Path) -> None:
+    """Windows says only that it cannot find a path that is too long for it."""
+    longest = max((str(path.absolute()) for path in paths), key=len)
+    if WINDOWS and isinstance(error, FileNotFoundError) and len(longest) > _LONGEST_FOLDER:
+        raise InputError(
+            f"{longest} has {len(longest)} characters, which is too long for Windows. Choose a folder nearer the top "
+            "of the drive, or have long paths switched on (LongPathsEnabled)."
+        ) from None
+
+
+def _make_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+
+
 def _rename(source: Path, target: Path) -> None:
-    if not target.parent.is_dir():
-        target.parent.mkdir(parents=True, exist_ok=True)
     _unless_locked(target, lambda: source.replace(target))
 
 
@@ -363,10 +379,18 @@ def _prepare(staging: Place, kind: str) -> None:
         if name.startswith("staging-"):
             remove_folder(private / name)
     if isinstance(staging, Path):
-        (staging.parent / kind).touch()
-        staging.mkdir()
+        try:
+            (staging.parent / kind).touch()
+            staging.mkdir()
+        except OSError as error:
+            raise _cannot_write(staging, error) from None
     elif kind not in names:
         buckets.put(staging.parent / kind, b"")
+
+
+def _cannot_write(staging: Path, error: OSError) -> InputError:
+    _blame_length(error, staging)
+    return InputError(f"Cannot write to {staging.parent.parent}: {error.strerror}.")
 
 
 @contextlib.contextmanager
@@ -379,7 +403,7 @@ def _locked(staging: Path) -> Iterator[None]:
     except Timeout:
         raise leases.Taken from None
     except OSError as error:
-        raise InputError(f"Cannot write to {staging.parent.parent}: {error.strerror}.") from None
+        raise _cannot_write(staging, error) from None
     with lock:
         yield
 
