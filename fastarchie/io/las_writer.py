@@ -1,70 +1,130 @@
-"""Writing LAS 2.0: lasio writes the header, and Arrow the numbers, each with the digits that read back the same."""
+"""Writing LAS 2.0, as the Canadian Well Logging Society's update of 2014 has it: ASCII, CR LF and no exponents.
 
-import io
+lasio's writer takes longer over a header than all the rest of a small well's export, so the lines are made here.
+"""
+
+import functools
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 
-import lasio
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
+from .las_numbers import Numbers
+from .log import Item, Log, distinct
+from .store import Place, atomic
 
-from . import arrow
-from .log import Curve, Log, distinct
-from .store import atomic
-
-_NULL = -999.25
-_BLOCK = 1 << 20
-"""Cells that are turned into text at once."""
-
-
-def _line(text: object) -> str:
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", str(text)).strip()
-
-
-def _remark(text: object) -> str:
-    """Text for a place in a header line where a colon would be taken for the end of the value."""
-    return _line(text).replace(":", ";")
+_REQUIRED = {
+    "COMP": "Company",
+    "WELL": "Well",
+    "FLD": "Field",
+    "LOC": "Location",
+    "PROV": "Province",
+    "CNTY": "County",
+    "STAT": "State",
+    "CTRY": "Country",
+    "SRVC": "Service company",
+    "DATE": "Log date",
+    "UWI": "Unique well ID",
+    "API": "API number",
+}
+"""The lines that the well section must have after its range, blank or not."""
+_SYMBOLS = str.maketrans(
+    {"°": "deg", "º": "deg", "µ": "u", "μ": "u", "Ω": "ohm", "\u2126": "ohm", "·": ".", "⋅": ".", "×": "x", "²": "2"}
+    | {"³": "3", "±": "+/-", "–": "-", "—": "-", "−": "-", "‘": "'", "’": "'", "′": "'", "“": '"', "”": '"', "″": '"'}
+    | {"\u00a0": " ", "φ": "phi", "ρ": "rho", "Δ": "delta"}
+)
+_LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "AE", "ß": "ss", "ł": "l", "Ł": "L", "ı": "i"})
 
 
 def las_name(name: str) -> str:
     """A name without what LAS forbids in a mnemonic."""
-    return re.sub(r"[\s.:{}\[\]|#~\x00-\x1f]+", "_", name).strip("_") or "CURVE"
+    return re.sub(r"[\s.:{}\[\]|#~\x00-\x1f\x7f]+", "_", name).strip("_") or "CURVE"
 
 
-def write_las(path: Path, log: Log, descriptions: Mapping[str, str]) -> None:
-    """Write a log of numeric curves. `descriptions` go with its parameters."""
-    header = _header(log, descriptions)
-    with atomic(path) as temporary, temporary.open("wb") as file:
-        # Without a byte-order mark, readers take anything but ASCII for a legacy code page.
-        file.write(header.encode("ascii" if header.isascii() else "utf-8-sig", errors="replace"))
-        file.writelines(_rows(log.curves))
+def write_las(
+    path: Place,
+    log: Log,
+    descriptions: Mapping[str, str],
+    *,
+    digits: Sequence[int] | None = None,
+    staging: Place | None = None,
+) -> None:
+    """Write a log of numeric curves. `descriptions` go with its parameters, and `digits` is as `Numbers` has it."""
+    numbers = Numbers([curve.values for curve in log.curves], digits)
+    sections = {
+        "~Version": [Item("VERS", "", "2.0", "CWLS log ASCII standard"), Item("WRAP", "", "NO", "One line a depth")],
+        "~Well": list(_well_items(log, numbers)),
+        "~Curve": _curve_items(log),
+        "~Parameter": [
+            Item(name, unit, value, descriptions.get(name, "")) for name, (value, unit) in log.parameters.items()
+        ],
+    }
+    with atomic(path, staging) as temporary, temporary.open("wb") as file:
+        file.write(_header(sections))
+        file.writelines(numbers.blocks())
 
 
-def _header(log: Log, descriptions: Mapping[str, str]) -> str:
-    file, depth = lasio.LASFile(), log.curves[0].values
-    file.well["WELL"].value, file.well["UWI"].value, file.well["NULL"].value = _line(log.well), _line(log.uwi), _NULL
-    if "DLM" in file.version:  # lasio's default, which belongs to LAS 3.0
-        del file.version["DLM"]
-    for curve, name in zip(log.curves, distinct(las_name(curve.name) for curve in log.curves), strict=True):
-        file.append_curve(name, depth[:1], unit=re.sub(r"[\s:]", "", curve.unit), descr=_remark(curve.description))
-    for name, (value, unit) in log.parameters.items():
-        file.params.append(lasio.HeaderItem(las_name(name), unit, _remark(value), _remark(descriptions.get(name, ""))))
-    steps = np.diff(depth)
-    step = steps.mean() if steps.size and np.ptp(steps) < 1e-3 * steps.mean() else 0.0
-    text = io.StringIO()
-    file.write(text, version=2.0, wrap=False, STRT=str(depth[0]), STOP=str(depth[-1]), STEP=f"{step:.6g}")
-    return text.getvalue().rpartition("\n~A")[0] + "\n~ASCII\n"
+def _well_items(log: Log, numbers: Numbers) -> Iterator[Item]:
+    unit = log.curves[0].unit
+    start, stop, step = numbers.index_range()
+    yield Item("STRT", unit, start, "First depth")
+    yield Item("STOP", unit, stop, "Last depth")
+    yield Item("STEP", unit, step, "Step")
+    yield Item("NULL", "", str(numbers.null), "Null value")
+    names = {"WELL": log.well, "UWI": log.uwi}
+    for name, description in _REQUIRED.items():
+        own = log.header.get(name) or Item(name, "", names.get(name, ""), "")
+        yield own if own.description else own._replace(description=description)
+    yield from (item for name, item in log.header.items() if name not in _REQUIRED)
 
 
-def _column(values: np.ndarray) -> pa.Array:
-    cells = arrow.to_arrow(np.where(np.isfinite(values), values, _NULL)).cast(pa.string())
-    return pc.ascii_lpad(cells, max(pc.max(pc.binary_length(cells)).as_py(), 10))
+def _curve_items(log: Log) -> list[Item]:
+    names = _distinct_names(tuple(curve.name for curve in log.curves))
+    return [Item(name, curve.unit, "", curve.description) for name, curve in zip(names, log.curves, strict=True)]
 
 
-def _rows(curves: Sequence[Curve]) -> Iterator[bytes]:
-    size = max(_BLOCK // len(curves), 1)
-    for start in range(0, curves[0].values.size, size):
-        rows = pc.binary_join_element_wise(*(_column(curve.values[start : start + size]) for curve in curves), " ")
-        yield "\n".join([*rows.to_pylist(), ""]).encode()
+@functools.lru_cache(maxsize=256)
+def _distinct_names(names: tuple[str, ...]) -> list[str]:
+    return distinct(map(las_name, names))
+
+
+def _header(sections: Mapping[str, Sequence[Item]]) -> bytes:
+    """ASCII, unless a name needs more. Then it is UTF-8 with a mark, without which readers assume a code page."""
+    text = _text(sections, in_ascii=True)
+    if text.isascii():
+        return text.encode("ascii")
+    return _text(sections, in_ascii=False).encode("utf-8-sig", errors="replace")
+
+
+def _text(sections: Mapping[str, Sequence[Item]], *, in_ascii: bool) -> str:
+    lines = []
+    for title, items in sections.items():
+        if items:
+            lines += [title, *(_line(item, in_ascii) for item in items)]
+    return "\r\n".join([*lines, "~ASCII", ""])
+
+
+@functools.lru_cache(maxsize=1 << 12)  # the wells of a field share most of their lines
+def _line(item: Item, in_ascii: bool) -> str:
+    """A header's line. Its value may hold colons, since the last one ends it."""
+    unit = re.sub(r"[\s:]", "", _one_line(item.unit).translate(_SYMBOLS))
+    value = _one_line(item.value)
+    description = _one_line(item.description).replace(":", ";")
+    if in_ascii:
+        description = _folded(description)
+        if item.name not in ("WELL", "UWI") and not item.name.startswith("ZONE"):
+            value = value.translate(_SYMBOLS)
+    return f"{las_name(item.name):<9}.{unit:<8} {value:<24} : {description}".rstrip()
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text).strip()
+
+
+def _folded(text: str) -> str:
+    """The nearest ASCII.
+
+    >>> _folded("Résistivité (Ω·m) at 20 °C")
+    'Resistivite (ohm.m) at 20 degC'
+    """
+    parts = unicodedata.normalize("NFKD", text.translate(_SYMBOLS).translate(_LETTERS))
+    return "".join(part for part in parts if not unicodedata.combining(part)).encode("ascii", "replace").decode()

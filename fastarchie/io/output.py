@@ -4,6 +4,7 @@ import csv
 import hashlib
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from .store import atomic
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_MOST_BYTES = 200
 
 
 def _cell(value: Any) -> Any:
@@ -39,7 +41,19 @@ def slug(name: str) -> str:
     >>> slug("../15/9-F-4"), slug("con")
     ('15_9-F-4', 'con_')
     """
-    safe = re.sub(r"[^A-Za-z0-9-]+", "_", name).strip("_-")[:60] or "well"
+    return readable_stem(re.sub(r"[^A-Za-z0-9-]", "_", name))
+
+
+def readable_stem(name: str) -> str:
+    """A name made safe as a file name's stem on any system, with its letters kept in whatever script.
+
+    >>> readable_stem("Ås 2"), readable_stem("Скв. №7"), readable_stem("大庆/1")
+    ('Ås_2', 'Скв_No7', '大庆_1')
+    """
+    characters = unicodedata.normalize("NFKC", name)
+    kept = "".join(each if each == "-" or unicodedata.category(each)[0] in "LMN" else "_" for each in characters)
+    safe = re.sub(r"_+", "_", kept).strip("_-")[:60] or "well"
+    safe = safe.encode()[:_MOST_BYTES].decode(errors="ignore")
     return f"{safe}_" if re.fullmatch(r"(?i)con|prn|aux|nul|com\d|lpt\d", safe) else safe
 
 

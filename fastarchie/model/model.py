@@ -9,7 +9,7 @@ from ..errors import InputError, check_format, warn
 from ..io.store import as_path, atomic
 from ..io.text import PathLike
 from . import document
-from .contents import FORMAT, Contents, parse_contents
+from .contents import FORMAT, Contents, copied, parse_contents
 from .layers import Layer
 from .reach import replaced_by
 from .update import Rule, with_fit
@@ -42,7 +42,7 @@ class Model:
         **parameters: Any,
     ) -> None:
         tables = {"cutoffs": cutoffs, "uncertainty": uncertainty, "volumes": volumes, "rules": rules}
-        given = {name: table for name, table in tables.items() if table not in (None, (), [], {})}
+        given = {name: table for name, table in copied(tables).items() if table}
         self._contents = parse_contents({"parameters": _stated(parameters), **given})
 
     @classmethod
