@@ -8,7 +8,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Self
 
-from .errors import counted, listing
+from .errors import InputError, counted, listing
+from .io import store
+from .io.store import Place
 
 MOST_SHOWN = 25
 """The most warnings that one command prints."""
@@ -92,7 +94,7 @@ def _folded(kinds: Sequence[Sequence[Note]], most: int) -> list[str]:
     return [*(_one_line(kinds[k]) for k in shown), f"{count}, of {len(hidden):,} other kinds, are not shown."]
 
 
-def fold(notes: Iterable[str], file: Path | None = None) -> list[str]:
+def fold(notes: Iterable[str], file: Place | None = None) -> list[str]:
     """At most `MOST_SHOWN` lines to warn with. More than three notes of a kind become one, with a count and names.
 
     Where the lines leave something out, every note is written to `file`, and the last line says so. Otherwise a list
@@ -108,31 +110,31 @@ def fold(notes: Iterable[str], file: Path | None = None) -> list[str]:
     if len(lines) < total:
         return [*lines, f"All {total:,} warnings are listed in {_save(kinds, file)}"]
     if _is_list(file):
-        with contextlib.suppress(OSError):
-            file.unlink()
+        with contextlib.suppress(OSError, InputError):
+            store.remove(file)
     return lines
 
 
-def list_beside(folder: Path) -> Path:
+def list_beside(folder: Place) -> Place:
     """Where the warnings of a folder of Parquet files go. Polars refuses a folder that holds any other file."""
     folder = folder if folder.name not in ("", "..") else folder.resolve()
-    return folder.with_name(f"{folder.name}-warnings.log")
+    return folder.parent / f"{folder.name}-warnings.log"
 
 
-def _is_list(file: Path) -> bool:
+def _is_list(file: Place) -> bool:
     try:
-        with file.open("rb") as opened:
-            return _TITLE.encode() in opened.readline(200)
-    except OSError:
+        with store.open_input(file) as opened:
+            return _TITLE.encode() in opened.read(200)
+    except (OSError, InputError):
         return False
 
 
-def _save(kinds: Sequence[Sequence[Note]], file: Path) -> Path:
+def _save(kinds: Sequence[Sequence[Note]], file: Place) -> Place:
     """Write the list, and say where. If the file is someone else's or cannot be written, a temporary one serves."""
     text = "\n\n".join([_TITLE, *("\n".join(own) for own in kinds)]) + "\n"
-    with contextlib.suppress(OSError):
-        if not file.exists() or not file.stat().st_size or _is_list(file):
-            file.write_text(text, encoding="utf-8", errors="replace")
+    with contextlib.suppress(OSError, InputError):
+        if not store.exists(file) or _is_list(file) or not store.read_bytes(file):
+            store.write_text(file, text.encode(errors="replace").decode())
             return file
     handle, name = tempfile.mkstemp(prefix="fastarchie-warnings-", suffix=".log")
     with os.fdopen(handle, "w", encoding="utf-8", errors="replace") as opened:

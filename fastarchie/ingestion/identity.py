@@ -1,14 +1,13 @@
 """Which runs are one well. In doubt they stay apart, since a merged pair of wells is a silent error."""
 
 import itertools
-import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from ..errors import InputError, counted, listing
+from ..io.store import Place, shared_parts
 from ..io.well_names import country, same_well, tokens, uwi_key, well_key
 from .read import Run
 
@@ -110,13 +109,11 @@ def _stand_in_names(runs: Sequence[Run]) -> dict[Run, str]:
         for run in runs
         if not run.well and not run.uwi
     }
-    folders: defaultdict[str, set[Path]] = defaultdict(set)
+    folders: defaultdict[str, set[Place]] = defaultdict(set)
     for folder, stem in places.values():
         folders[well_key(stem)].add(folder)
-    tops = {key: os.path.commonpath(list(own)) for key, own in folders.items()}
-    return {
-        run: "/".join([*folder.relative_to(tops[well_key(stem)]).parts, stem]) for run, (folder, stem) in places.items()
-    }
+    tops = {key: shared_parts(own) for key, own in folders.items()}
+    return {run: "/".join([*folder.parts[tops[well_key(stem)] :], stem]) for run, (folder, stem) in places.items()}
 
 
 def group_runs(runs: Sequence[Run], notes: list[str]) -> list[Well]:

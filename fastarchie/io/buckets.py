@@ -75,6 +75,10 @@ class Address:
     def parents(self) -> list["Address"]:
         return [self.parent, *self.parent.parents] if self.key else []
 
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return (f"{self.scheme}://{self.bucket}", *filter(None, self.key.split("/")))
+
     def with_suffix(self, suffix: str) -> "Address":
         return self.parent / f"{self.stem}{suffix}"
 

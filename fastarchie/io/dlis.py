@@ -1,6 +1,7 @@
 """DLIS, through dlisio: one log for each frame of each logical file."""
 
 import logging
+import os
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ def read_dlis(path: Path) -> list[Log]:
     check_file(path)
     common.set_encodings(["cp1252", "latin1"])
     try:
-        with dlis.load(str(path), error_handler=common.ErrorHandler(major=common.Actions.RAISE)) as files:
+        with dlis.load(os.fspath(path), error_handler=common.ErrorHandler(major=common.Actions.RAISE)) as files:
             for file in files:
                 _check_sets(file)
             frames = [(number, file, frame) for number, file in enumerate(files, 1) for frame in file.frames]

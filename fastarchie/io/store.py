@@ -4,6 +4,9 @@ No other file asks which of the two a place is. In both, a missing file is a `Fi
 """
 
 import contextlib
+import fnmatch
+import glob
+import itertools
 import os
 import re
 import shutil
@@ -26,8 +29,8 @@ if TYPE_CHECKING:
     from pyarrow import fs
 
 Place = Path | Address
-"""A file or a folder. Both kinds have `/`, `name`, `stem`, `suffix`, `parent`, `parents`, `with_suffix`, `resolve`
-and `is_relative_to`, and can be pickled. `as_place(str(place))` gives the place back."""
+"""A file or a folder. Both kinds have `/`, `name`, `stem`, `suffix`, `parent`, `parents`, `parts`, `with_suffix`,
+`resolve` and `is_relative_to`, and can be pickled. `as_place(str(place))` gives the place back."""
 P = TypeVar("P", bound=Place)
 T = TypeVar("T")
 R = TypeVar("R")
@@ -64,7 +67,7 @@ def as_place(value: object, what: str) -> Place:
         raise InputError(f"{what} must be a path, not {type(value).__name__}.")
     match = _SCHEME.fullmatch(os.fsdecode(value))
     if match is None:
-        return Path(value)
+        return value if isinstance(value, Path) else Path(value)
     scheme, slashes, rest = match.groups()
     if scheme.lower() not in buckets.CLIENTS and len(slashes) == 1 and Path(f"{scheme}:").is_dir():
         return Path(value)
@@ -83,6 +86,12 @@ def as_path(value: object, what: str) -> Path:
     if isinstance(place, Address):
         raise InputError(f"{what} must be on this machine, not at {place}. Only logs, fields and results may be there.")
     return place
+
+
+def shared_parts(places: Iterable[Place]) -> int:
+    """How many of their first `parts` some places have in common."""
+    levels = zip(*(place.parts for place in places), strict=False)
+    return sum(1 for _ in itertools.takewhile(lambda names: len(set(names)) == 1, levels))
 
 
 def overlap(function: Callable[[T], R], jobs: Sequence[T], at: Place) -> list[R]:
@@ -176,6 +185,32 @@ def list_files(
     return [Entry(folder / name, name, found[name].size, own) for name, own in zip(names, texts, strict=True)]
 
 
+def matching(pattern: Place) -> list[Place]:
+    """What a path with wildcards matches, in order. As in a shell, that is nothing whose name starts with a dot."""
+    if isinstance(pattern, Path):
+        pattern = pattern.expanduser()
+    folder, parts = pattern, list[str]()
+    while folder.name and glob.has_magic(str(folder)):
+        folder, parts = folder.parent, [folder.name, *parts]
+    if not parts:
+        return [folder] if exists(folder) else []
+    parts = [part if part == "**" else re.sub(r"\*+", "*", part) for part in parts]
+    if isinstance(folder, Path):
+        names = [path.relative_to(folder).parts for path in folder.glob("/".join(parts))]
+    else:
+        names = [name for found in buckets.below(folder) if _fits(name := tuple(found.split("/")), parts)]
+    shown = [name for name in names if not any(part.startswith(".") and part != ".." for part in name)]
+    return [folder / "/".join(name) for name in sorted(shown)]
+
+
+def _fits(name: Sequence[str], pattern: Sequence[str]) -> bool:
+    if not name or not pattern:
+        return not name and not pattern
+    if pattern[0] == "**":
+        return _fits(name, pattern[1:]) or _fits(name[1:], pattern)
+    return fnmatch.fnmatchcase(name[0], pattern[0]) and _fits(name[1:], pattern[1:])
+
+
 def _walk(
     folder: Path, within: str, keep: Callable[[str], bool], skip: Collection[str], stamps: bool
 ) -> Iterator[Entry]:
@@ -211,12 +246,40 @@ def open_input(place: Place) -> "pa.NativeFile":
     import pyarrow as pa
 
     # Given a path, Arrow first asks what kind of file system it is, which costs more than a small well's rows.
-    return pa.OSFile(str(place)) if isinstance(place, Path) else buckets.open_input(place)
+    return pa.OSFile(os.fspath(place)) if isinstance(place, Path) else buckets.open_input(place)
 
 
 def read_bytes(place: Place) -> bytes:
     """All of a file."""
     return place.read_bytes() if isinstance(place, Path) else buckets.get(place)
+
+
+class _Copy(type(Path())):  # type: ignore[misc]
+    """A local copy of an object. It opens as the copy and prints as the address, so messages name the original."""
+
+    address: Address | None = None
+
+    def __fspath__(self) -> str:
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return str(self.address or self.__fspath__())
+
+
+@contextlib.contextmanager
+def fetched(place: Place) -> Iterator[Path]:
+    """A file as a local path, for readers that need one. Give a library `os.fspath` of it, and a message `str`."""
+    if isinstance(place, Path):
+        yield place
+        return
+    with tempfile.TemporaryDirectory(prefix="fastarchie-") as folder:
+        copy = _Copy(folder, re.sub(r'[<>:"|?*\\]', "_", place.name) or "bucket")
+        try:
+            copy.write_bytes(buckets.get(place))
+        except FileNotFoundError:
+            raise InputError(f"{place} does not exist, or is no file.") from None
+        copy.address = place
+        yield copy
 
 
 def has_bytes_of(entry: Entry, path: Path) -> bool:

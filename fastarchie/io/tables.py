@@ -20,6 +20,7 @@ from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
 from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, text_grid, visible, workbook_grids
 from .headers import Header, Label, Reference, count_known, find_header, key, read_label
 from .output import restore_text
+from .store import Place, as_place, fetched
 from .text import check_file
 
 _SUMMARY = (
@@ -163,11 +164,15 @@ def read_tables(
     The header is the early row in which `known` recognises the most names. A source that is plainly longer than
     `max_rows` is refused before it is read.
     """
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike | Place):
         typed = as_arrow(source)
         check_length(typed.num_rows, max_rows, "The table")
         return [from_arrow(typed, "The table")]
-    path = Path(source)
+    with fetched(as_place(source, "The table")) as path:
+        return _read_file(path, known, sheet, max_rows)
+
+
+def _read_file(path: Path, known: Callable[[str], bool], sheet: str | None, max_rows: int | None) -> list[Table]:
     check_file(path)
     with path.open("rb") as file:
         magic = file.read(4)

@@ -19,10 +19,14 @@ _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") 
 
 
 def check_file(path: Path, limit: int | None = MAX_BYTES) -> None:
-    """Refuse what is not a file, is empty, or is too large."""
+    """Refuse what is not a file, is locked, is empty, or is too large."""
     if not path.is_file():
         raise InputError(f"{path} is a folder, not a file." if path.is_dir() else f"{path} does not exist.")
-    size = path.stat().st_size
+    try:
+        with path.open("rb", buffering=0) as file:
+            size = os.fstat(file.fileno()).st_size
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Close any program that has it open.") from None
     if size == 0:
         raise InputError(f"{path} is empty.")
     if limit is not None and size > limit:
