@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError, counted, listing
 from ..io.store import Place, shared_parts
-from ..io.well_names import country, same_well, tokens, uwi_key, well_key
+from ..io.well_names import could_be_one, country, is_rounded, same_well, tokens, uwi_key, well_key
 from .read import Run
 
 _SIDETRACK = re.compile(r"([a-z]|[a-z]?t|st|bp|sidetrack|pilot)?( ?\d+)?( ?(t|st) ?\d+)?")
@@ -22,16 +22,29 @@ class Well:
 
     name: str
     runs: list[Run] = field(default_factory=list)
+    stored: list[_Label] = field(default_factory=list)
+    """What its files called it, where it comes from a field and has no runs."""
+
+    @classmethod
+    def from_names(cls, name: str, uwi: str, others: Iterable[str] = ()) -> "Well":
+        """A well that is known by its names alone."""
+        names = [other for other in others if other not in (name, uwi)] or [name]
+        return cls(name, stored=[(other, uwi) for other in names])
+
+    @property
+    def labels(self) -> list[_Label]:
+        """The name and identifier that each of its files gave."""
+        return self.stored + [(run.well, run.uwi) for run in self.runs]
 
     @property
     def uwi(self) -> str:
         """Its first identifier."""
-        return next((run.uwi for run in self.runs if run.uwi), "")
+        return min((uwi for _, uwi in self.labels if uwi), key=is_rounded, default="")
 
     @property
     def names(self) -> list[str]:
         """All that it is called."""
-        return list(dict.fromkeys(filter(None, [self.name, *(x for run in self.runs for x in (run.well, run.uwi))])))
+        return list(dict.fromkeys(filter(None, [self.name, *itertools.chain(*self.labels)])))
 
 
 def _are_siblings(one: str, other: str) -> bool:
@@ -52,14 +65,22 @@ def _own_uwi(name: str, uwi: str) -> str:
 
 def _conflict(one: _Label, other: _Label) -> bool:
     """Whether two labels cannot be of one well."""
-    for pair in ((_own_uwi(*one), _own_uwi(*other)), (country(one[0]), country(other[0]))):
-        if all(pair) and pair[0] != pair[1]:
-            return True
+    if one == other:
+        return False
+    if _own_uwi(*one) and _own_uwi(*other) and not could_be_one(one[1], other[1]):
+        return True
+    if country(one[0]) and country(other[0]) and country(one[0]) != country(other[0]):
+        return True
     return _are_siblings(one[0], other[0])
 
 
+def _telling(name: str, uwi: str) -> str:
+    """The identifier, unless it lost digits and there is a name to go by. Many wells round to one number."""
+    return "" if name and is_rounded(uwi) else uwi
+
+
 def _keys(name: str, uwi: str) -> list[str]:
-    return list(dict.fromkeys(filter(None, [uwi_key(uwi), well_key(name), uwi_key(name)])))
+    return list(dict.fromkeys(filter(None, [uwi_key(_telling(name, uwi)), well_key(name), uwi_key(name)])))
 
 
 class WellIndex:
@@ -70,8 +91,8 @@ class WellIndex:
         self._labels: defaultdict[Well, set[_Label]] = defaultdict(set)
         for well in wells:
             self._wells[well_key(well.name)][well] = None
-            for run in well.runs:
-                self.add(well, run.well, run.uwi)
+            for name, uwi in well.labels:
+                self.add(well, name, uwi)
 
     def add(self, well: Well, name: str, uwi: str) -> None:
         """Record a name and identifier of a well."""
@@ -81,7 +102,7 @@ class WellIndex:
 
     def find(self, name: str, uwi: str, *, by_name: bool = True) -> list[Well]:
         """The well of this identifier, or else of this name. Two, if they do not settle which."""
-        for keys in ([uwi_key(uwi)], _keys(name, "") if by_name else []):
+        for keys in ([uwi_key(_telling(name, uwi))], _keys(name, "") if by_name else []):
             known = itertools.chain.from_iterable(self._wells.get(key, ()) for key in keys)
             found: dict[Well, None] = {}
             for well in known:
@@ -120,34 +141,51 @@ def group_runs(runs: Sequence[Run], notes: list[str]) -> list[Well]:
     """The wells of the runs, matched by identifier and then by name."""
     stand_ins, index = _stand_in_names(runs), WellIndex()
     well_of: dict[Run, Well] = {}
+    paths: defaultdict[Well, list[Place]] = defaultdict(list)
     # Runs with an identifier go first, so no name can join two that it parts.
-    for run in sorted(runs, key=lambda run: (not _own_uwi(run.well, run.uwi), not run.well)):
+    for run in sorted(runs, key=lambda run: (not _own_uwi(run.well, _telling(run.well, run.uwi)), not run.well)):
         name = stand_ins.get(run, run.well)
-        found = index.find(name, run.uwi, by_name=not (name and _own_uwi(name, run.uwi)))
-        if not found and run in stand_ins and not run.sheet and (found := _named_by_folder(run, index)):
-            notes.append(f"{run.path}: it names no well, and was joined to {found[0].name}, as its folder is called.")
-            well_of[run] = found[0]
-            continue
+        found = index.find(name, run.uwi, by_name=not (name and _own_uwi(name, _telling(name, run.uwi))))
+        if run in stand_ins and not run.sheet:
+            folder = run.path.absolute().parent
+            namesakes = index.find(run.path.stem, "")
+            beside = [well for well in namesakes if any(path.absolute().parent == folder for path in paths[well])]
+            if beside:
+                name, found = run.path.stem, beside
+            is_sister = not beside and _is_sidetrack_of(folder.name, run.path.stem)
+            if (is_sister or not found) and (owner := _named_by_folder(run, index)):
+                notes.append(f"{run.path}: it names no well, and was joined to {owner.name}, as its folder is called.")
+                well_of[run] = owner
+                continue
+            if is_sister and found:
+                notes.append(f"{run.path}: it names no well, and was kept apart from {found[0].name} by its folder.")
+                name, found = folder.name, []
         well_of[run] = found[0] if len(found) == 1 else Well(name or run.uwi)
         index.add(well_of[run], name, run.uwi)
+        paths[well_of[run]].append(run.path)
     for run in runs:
         well_of[run].runs.append(run)
     wells = list(dict.fromkeys(well_of[run] for run in runs))
     for well in wells:
         well.name = next((run.well for run in well.runs if run.well), well.name)
-    _name_apart(wells, notes)
+    name_apart(wells, notes)
     for path in dict.fromkeys(run.path for run in stand_ins if run.sheet):
         notes.append(f"{path}: each sheet was taken as a well. If they are runs of one, name it with --well.")
     notes += _disagreements(wells)
     return wells
 
 
-def _named_by_folder(run: Run, index: WellIndex) -> list[Well]:
+def _is_sidetrack_of(name: str, main: str) -> bool:
+    """Whether a name is another's with the mark of a further bore, as F-15 B is F-15's."""
+    return tokens(name)[: len(tokens(main))] == tokens(main) and _are_siblings(name, main)
+
+
+def _named_by_folder(run: Run, index: WellIndex) -> Well | None:
     """The well that a file's folder is named after, unless the file's own name could be another well's."""
     folder, stem = run.path.absolute().parent.name, tokens(run.path.stem)
     found = index.find(folder, "")
     own_well = any(token.isdecimal() for token in stem) and stem != tokens(folder)[: len(stem)]
-    return found if len(found) == 1 and not own_well else []
+    return found[0] if len(found) == 1 and not own_well else None
 
 
 def _disagreements(wells: Sequence[Well]) -> Iterator[str]:
@@ -156,11 +194,16 @@ def _disagreements(wells: Sequence[Well]) -> Iterator[str]:
     for well in wells:
         if len(names := {well_key(run.well): run.well for run in well.runs if run.well}) > 1:
             yield f"Well {well.name}: files naming {listing(names.values())} were joined by their identifier."
-        if well.uwi and (first := by_uwi.setdefault(uwi_key(well.uwi), well)) is not well:
+        if is_rounded(well.uwi):
+            yield (
+                f'Well {well.name}: its identifier "{well.uwi}" has lost digits, as in a spreadsheet, and other wells '
+                "may share it. Save that column as text."
+            )
+        elif well.uwi and (first := by_uwi.setdefault(uwi_key(well.uwi), well)) is not well:
             yield f"Well {well.name}: it has the identifier of {first.name}, but its name keeps it apart."
 
 
-def _name_apart(wells: Sequence[Well], notes: list[str]) -> None:
+def name_apart(wells: Sequence[Well], notes: list[str]) -> None:
     """Give wells that share a name their identifier, or else their file's name, beside it."""
     namesakes: defaultdict[tuple[str, str], list[Well]] = defaultdict(list)
     for well in wells:

@@ -154,12 +154,14 @@ def _take(log: Log, rows: slice | NDArray[Any]) -> Log:
     return replace(log, curves=[Curve(c.name, c.unit, c.values[rows], c.description) for c in log.curves])
 
 
+def _names_in(log: Log, headers: Sequence[str]) -> Curve | None:
+    return next((c for c in log.curves if c.is_text and roles.mnemonic(c.name) in headers and c.valid().any()), None)
+
+
 def _by_well(log: Log) -> list[Log]:
     """Split a table on its columns of well names and identifiers."""
-    wells, uwis = (
-        next((c for c in log.curves if c.is_text and roles.mnemonic(c.name) in names and c.valid().any()), None)
-        for names in (roles.WELLS, roles.UWIS)
-    )
+    wells = _names_in(log, roles.PLAIN_WELLS) or _names_in(log, roles.WELLS)
+    uwis = _names_in(log, roles.UWIS)
     if wells is None and uwis is None:
         return [log]
     size = log.curves[0].values.size

@@ -12,7 +12,8 @@ import pyarrow as pa
 
 from ..errors import InputError, counted, listing, warn
 from ..physics import units
-from . import roles
+from ..physics.arrays import FloatArray
+from . import arrow, roles
 from .cells import Numbers, matches, parse_numbers
 from .dlis import read_dlis
 from .las import read_las
@@ -23,7 +24,7 @@ from .text import PathLike, check_file
 
 def read_log_table(path: Path) -> list[Log]:
     """A CSV file, workbook or Parquet file of logs. A column of well names, if any, is kept as text."""
-    return [_from_table(table) for table in read_tables(path, roles.is_known)]
+    return [from_table(table) for table in read_tables(path, roles.is_known)]
 
 
 READERS: dict[str, Callable[[Path], list[Log]]] = {
@@ -42,9 +43,41 @@ def _name_vertical_depths(table: Table) -> None:
                 column.name = column.stem = column.reference.upper()
 
 
-def _from_table(table: Table) -> Log:
+def _name_indexes(table: Table) -> None:
+    """Give an index that has no name the part that its cells fit and no other column has: the well or the depth."""
+    for column in [column for column in table.columns if column.is_unnamed and table.rows.size > 1]:
+        names = {roles.mnemonic(name) for other in table.columns for name in (other.name, other.stem)}
+        numbers = table.parse(column)
+        if numbers.text.any():
+            changes = np.count_nonzero(np.diff(arrow.to_codes(column.cells)[0]))
+            part = "WELL" if names.isdisjoint(roles.WELLS + roles.UWIS) and 2 * changes < table.rows.size else ""
+        else:
+            counts_rows = numbers.values[0] in (0, 1) and (np.diff(numbers.values) == 1).all()
+            is_index = column.header.startswith("__index") and not counts_rows
+            part = _numeric_index(numbers.values, names) if is_index else ""
+        if part:
+            table.notes.append(f"{table.place}: the index has no name, and was taken as the {part.lower()}.")
+            column.name = column.stem = part
+
+
+def _numeric_index(values: FloatArray, names: set[str]) -> str:
+    if 2 * np.count_nonzero(np.diff(values)) < values.size:
+        return "WELL" if names.isdisjoint(roles.WELLS + roles.UWIS) else ""
+    return "DEPTH" if names.isdisjoint(roles.DEPTHS) else ""
+
+
+def _choose_depths(table: Table) -> list[Column]:
+    """The columns of measured depth. Where there is none, a vertical depth stands in."""
+    if depths := [column for column in table.columns if roles.is_depth(column.name) or roles.is_depth(column.stem)]:
+        return depths
+    return [column for column in table.columns if column.name in ("TVD", "TVDSS") and "depth" in column.words][:1]
+
+
+def from_table(table: Table) -> Log:
+    """A table as a log, with its depth first."""
     _name_vertical_depths(table)
-    depths = [c for c in table.columns if roles.is_depth(c.name) or roles.is_depth(c.stem)]
+    _name_indexes(table)
+    depths = _choose_depths(table)
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
     if depths:

@@ -156,8 +156,18 @@ DEPTHS = (
     "DMEA",
     "ГЛУБИНА",
 )
-WELLS = ("WELL", "WELLNAME", "WELLBORE", "WELLBORENAME", "WELLID", "WELLIDENTIFIER", "BOREHOLE", "WELLNO")
-UWIS = ("UWI", "API", "APINUMBER", "APINO", "WELLUWI", "WELLAPI", "UNIQUEWELLID", "API10", "API12", "API14")
+PLAIN_WELLS = ("WELL", "WELLNAME", "WELLBORE", "WELLBORENAME", "WELLID", "WELLIDENTIFIER", "BOREHOLE", "WELLNO")
+WELLS = (
+    *PLAIN_WELLS,
+    *("BOREHOLENAME", "WLBNAME", "WLBWELLBORENAME", "COMMONWELLNAME", "WELLCOMMONNAME", "NAMEOFWELL", "WELLS"),
+    *("POZO", "POÇO", "PUITS", "BOHRUNG", "BRØNN", "СКВАЖИНА", "HOLEID", "BHID", "SITID", "SITEID"),
+    *map("".join, itertools.product(("WELL", "WELLBORE", "BOREHOLE"), ("LABEL", "ID", "NUM", "NUMBER", "NR", "CODE"))),
+)
+"""The headers of a column of wells' names. The plain ones outrank the rest."""
+UWIS = (
+    *("UWI", "API", "APINUMBER", "APINO", "WELLUWI", "WELLAPI", "UNIQUEWELLID", "API14", "API12", "API10"),
+    *("UWIAPI", "APIUWI", "APINUM", "APIWELLNUMBER", "APIWELLNO", "UNIQUEWELLIDENTIFIER", "UWBI", "UWID"),
+)
 
 
 @functools.lru_cache(maxsize=1 << 14)

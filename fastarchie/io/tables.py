@@ -47,6 +47,11 @@ class Column:
         """The column of some cells under a header."""
         return cls(cells=cells, **label._asdict())
 
+    @property
+    def is_unnamed(self) -> bool:
+        """Whether it is a DataFrame's index that had no name, as a Parquet or CSV file keeps it."""
+        return bool(re.fullmatch(r"__index_level_\d+__|column 1|Unnamed: 0", self.header))
+
     @functools.cached_property
     def filled(self) -> NDArray[np.bool_]:
         """Which cells hold something."""
@@ -57,9 +62,16 @@ class Column:
     def texts(self) -> NDArray[np.object_]:
         """The cells as text, with None for blank ones. A well may be called "NA", so no word means missing."""
         codes, labels = arrow.to_codes(self.cells)
-        blank = ("", "nan") if pa.types.is_floating(self.cells.type) else ("",)
+        blank: tuple[str, ...] = ("",)
+        if pa.types.is_floating(self.cells.type):
+            blank, labels = ("", "nan"), [text and _in_full(text) for text in labels]
         texts = [None if text is None or text in blank else restore_text(text).replace("\xa0", " ") for text in labels]
         return np.array(texts, object)[codes]
+
+
+def _in_full(number: str) -> str:
+    """A whole number without an exponent, since it may be an identifier."""
+    return f"{float(number):.0f}" if "e+" in number and abs(float(number)) < 2**53 else number
 
 
 @dataclass(eq=False)
@@ -210,7 +222,7 @@ def _from_parquet(path: Path, max_rows: int | None) -> Table:
 
 def as_arrow(source: Any) -> pa.Table:
     if hasattr(source, "reset_index") and hasattr(source, "columns"):  # pandas, whose columns may mix numbers and text
-        frame = source.reset_index(drop=all(name is None for name in source.index.names))
+        frame = _with_index(source)
         columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
         arrays = [pa.array(c.astype("string") if c.dtype == object else c, from_pandas=True) for c in columns]
         return pa.Table.from_arrays(arrays, [str(name) for name in frame.columns])
@@ -218,6 +230,20 @@ def as_arrow(source: Any) -> pa.Table:
         return pa.table(source)
     except (TypeError, ValueError, pa.ArrowException):
         raise InputError(f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}.") from None
+
+
+def _with_index(frame: Any) -> Any:
+    """A pandas DataFrame with its index among its columns. An unnamed level is called as in Parquet files."""
+    index = frame.index
+    if index.nlevels == 1 and index.name is None and index.dtype.kind in "iu":  # only the rows' numbers
+        return frame
+    frame = frame.reset_index(drop=True)
+    for level, name in reversed(list(enumerate(index.names))):
+        if name is None:
+            frame[f"__index_level_{level}__"] = index.get_level_values(level)
+        elif name not in frame.columns:
+            frame.insert(0, name, index.get_level_values(level))
+    return frame
 
 
 def check_length(count: int, limit: int | None, place: str) -> None:

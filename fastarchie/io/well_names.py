@@ -6,6 +6,37 @@ import unicodedata
 
 _COUNTRIES = frozenset(["no", "nor", "uk", "gb", "dk", "nl", "de", "ie", "fo", "us", "ca", "au", "nz", "br"])
 _PLACEHOLDERS = frozenset(["", "unknown", "none", "null", "n a", "well", "well name", "unique well id", "uwi"])
+_ROUNDED = re.compile(r"(\d)[.,]?(\d*)[eE]\+?(?:0?[89]|1\d)")
+
+# A Canadian identifier is a survey system, a code for the well's place in its tract, the tract, and an event (CAPP,
+# 2000). Printed forms may drop the system, leading zeros, and an event of 0.
+_EVENT = r"(?: ?(\d\d?))?"
+_SURVEY_SYSTEMS = [
+    (system, [re.compile(spelling) for spelling in spellings], widths)
+    for system, spellings, widths in (
+        (
+            "1",  # Dominion Land Survey: subdivision, section, township, range and meridian
+            (
+                rf"1? ?(\w\w) ?(\d\d) ?(\d\d) ?(\d{{3}}) ?(\d\d) ?([we]) ?(\d)m?{_EVENT}",
+                rf"1? ?(\w\w) (\d\d?) (\d\d?) (\d{{1,3}}) (\d\d?) ?([we]) ?(\d)m?{_EVENT}",
+            ),
+            (2, 2, 2, 3, 2, 1, 1, 2),
+        ),
+        (
+            "2",  # National Topographic System: quarter, unit, block, series, area and sheet
+            (
+                rf"2? ?(\w\w) ?([a-d]) ?(\d{{1,3}}) ?([a-l]) ?(\d{{2,3}}) ?([a-p]) ?(\d\d){_EVENT}",
+                r"2? ?(\w\w) ?([a-d]) ?(\d{1,3}) ?([a-l]) ?(\d{2,3}) ?([a-p]) ?(\d)(?: (\d\d?))?",
+            ),
+            (2, 1, 3, 1, 3, 1, 2, 2),
+        ),
+        (
+            "3",  # Federal permits: unit, section, latitude and longitude
+            (r"3 ?(\w\w) ?([a-p]) ?(\d\d) ?(\d\d) ?(\d\d) ?(\d{3}) ?(\d\d)(?: ?0?(\d))?",),
+            (2, 1, 2, 2, 2, 3, 2, 1),
+        ),
+    )
+]
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -34,13 +65,62 @@ def well_key(name: str) -> str:
 
 @functools.lru_cache(maxsize=1 << 16)
 def uwi_key(uwi: str) -> str:
-    """A unique well identifier in one spelling. An API number is padded to its full 14 digits."""
+    """A unique well identifier in one spelling: 16 characters for a Canadian one, and 14 digits for an API number.
+
+    >>> uwi_key("00/01-02-003-04W4/0"), uwi_key("200/a-1-B/94-H-16/2"), uwi_key("5-123-45678")
+    ('100010200304w400', '200a001b094h1602', '05123456780000')
+    """
+    uwi = re.sub(r"^(\d{9,})[.,]0+$", r"\1", uwi.strip())  # a spreadsheet took it for a number
     digits = "".join(tokens(uwi))
     if " ".join(tokens(uwi)) in _PLACEHOLDERS or not digits.strip("0") or re.fullmatch(r"-?9{3,}(\.\d*)?", uwi):
         return ""
-    if re.fullmatch(r"1\w\w\d{9}[we]\d{3}|2\w\w[a-d]\d{3}[a-l]\d{3}[a-p]\d{4}", digits):  # Canada's have a fixed width
-        return digits
-    return digits.ljust(14, "0") if digits.isdecimal() and len(digits) in (10, 12, 14) else well_key(uwi)
+    if digits.isdecimal() and 9 <= len(digits) <= 14:
+        lost_zero = len(digits) % 2  # the codes of the first nine states begin with one
+        return digits.zfill(len(digits) + lost_zero).ljust(14, "0")
+    return _canadian(uwi) or well_key(uwi)
+
+
+def _canadian(uwi: str) -> str:
+    """The 16 characters of a Canadian identifier, or nothing if it is not one."""
+    if len(uwi) < 12:
+        return ""
+    spaced = " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", uwi).casefold()))
+    for system, spellings, widths in _SURVEY_SYSTEMS:
+        for spelling in spellings:
+            if found := spelling.fullmatch(spaced):
+                return system + "".join(map(str.zfill, found.groups("0"), widths))
+    return ""
+
+
+def is_rounded(uwi: str) -> bool:
+    """Whether a spreadsheet wrote an identifier with an exponent, and so lost its last digits."""
+    return bool(_ROUNDED.fullmatch(uwi))
+
+
+def could_be_one(one: str, other: str) -> bool:
+    """Whether two identifiers are equal, or one is what was left of the other when it lost digits.
+
+    >>> could_be_one("5.999E+12", "05-999-00001"), could_be_one("5.999E+12", "42-501-20130")
+    (True, False)
+    """
+    return uwi_key(one) == uwi_key(other) or _is_remnant(one, other) or _is_remnant(other, one)
+
+
+def _is_remnant(part: str, uwi: str) -> bool:
+    whole = uwi_key(uwi)
+    if not whole.isdecimal():
+        return False
+    if found := _ROUNDED.fullmatch(part):
+        leading = float(f"0.{whole.lstrip('0')}") * 10
+        return abs(leading - float(f"{found[1]}.{found[2]}")) <= 10.0 ** -len(found[2])
+    digits = "".join(tokens(part))
+    return len(whole) == 14 and len(digits) in (7, 8) and digits.zfill(8) == whole[2:10]  # without its state
+
+
+def wellbore_key(uwi: str) -> str:
+    """What the API numbers of one wellbore share: all but the last two digits, which count the work done in it."""
+    key = uwi_key(uwi)
+    return key[:12] if key.isdecimal() and len(key) == 14 else ""
 
 
 def is_placeholder(name: str) -> bool:

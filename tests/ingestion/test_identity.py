@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import fastarchie as fa
@@ -118,3 +119,52 @@ def test_a_field_among_the_inputs_is_not_passed_over_in_silence(tmp_path):
     one, other = files_of(tmp_path, "A", "B")
     with pytest.warns(fa.DataWarning, match="is a field or results, and was not read"):
         assert fa.ingest([fa.ingest(one, tmp_path / "old").path, other], tmp_path / "new").wells == ["B"]
+
+
+def test_wells_whose_api_numbers_round_to_one_stay_apart(tmp_path):
+    rows = "".join(f"{name},5.999E+12,{depth},5\n" for name in ("Alder", "Birch") for depth in (1, 2))
+    made = ingest(write(tmp_path / "t.csv", "WELL,API,DEPTH (m),RT\n" + rows), tmp_path)
+    assert set(made.wells) == {"Alder", "Birch"}
+    assert "has lost digits" in made.notes
+
+
+@pytest.mark.parametrize("sister_has_a_log", [True, False])
+def test_a_table_stays_with_the_wellbore_of_its_folder(tmp_path, sister_has_a_log):
+    las(tmp_path / "in/7_1-2_S/comp.las", steps(1, 3), {"RT.OHMM": 1}, well="7/1-2")
+    write(tmp_path / "in/7_1-2_S/7_1-2.csv", "DEPTH (m),GR\n1,30\n3,30\n")
+    write(tmp_path / "in/7_1-2_A/7_1-2.csv", "DEPTH (m),RT\n1,100\n3,100\n")
+    if sister_has_a_log:
+        las(tmp_path / "in/7_1-2_A/cpi.las", steps(1, 3), {"PHIF.": 0.2}, well="7/1-2 A")
+    wells = ingest(tmp_path / "in", tmp_path).wells
+    assert wells.pop("7/1-2")[["rt", "gr"]].mean().tolist() == [1, 30]
+    assert [well.rt.mean() for well in wells.values()] == [100]
+
+
+@pytest.mark.parametrize("header", ["WELLNUM", "Well Label", "wlbName", "Borehole ID", ""])
+def test_a_column_of_wells_may_have_many_headers(tmp_path, header):
+    rows = "".join(f"W{well},{10 * well + k},5\n" for well in (0, 1) for k in range(3))
+    assert set(ingest(write(tmp_path / "t.csv", f"{header},DEPTH (m),RT\n{rows}"), tmp_path).wells) == {"W0", "W1"}
+
+
+@pytest.mark.parametrize("names", [[None, "DEPT"], [None, None], ["well", None]])
+def test_an_index_counts_as_a_column(tmp_path, names):
+    index = pd.MultiIndex.from_product([["A-1", "B-1"], [1000.0, 1000.5, 1001.0]], names=names)
+    pd.DataFrame({"RT": 5.0}, index).to_parquet(tmp_path / "t.parquet")
+    wells = ingest(tmp_path / "t.parquet", tmp_path).wells
+    assert wells.keys() == {"A-1", "B-1"}
+    assert wells["B-1"].depth.tolist() == [1000, 1000.5, 1001]
+
+
+def test_a_blank_identifier_does_not_hide_a_filled_one(tmp_path):
+    log = las(tmp_path / "a.las", steps(1, 3), {"RT.OHMM": 5}, well="")
+    write(log, log.read_text().replace("~C", "UWI. 4711 : UWI Number\n~C"))
+    assert list(ingest(log, tmp_path).wells) == ["4711"]
+
+
+@pytest.mark.parametrize(
+    "header", ["DEPTH_MD", "Depth (MD)", "Depth (m MD)", "MD RKB (m)", "Depth (m TVD),Depth (mMD)"]
+)
+def test_measured_depth_is_found_under_its_many_headers(tmp_path, header):
+    vertical = "," in header
+    rows = "".join(f"{f'{depth - 9},' if vertical else ''}{depth},5\n" for depth in (1000, 1001))
+    assert ingest(write(tmp_path / "t.csv", f"{header},RT\n{rows}"), tmp_path).only.depth.tolist() == [1000, 1001]
