@@ -87,7 +87,8 @@ class Sheet:
     def html(self) -> str:
         """The table for a notebook."""
         head = "".join(f"<th>{html.escape(name)}</th>" for name in self.header)
-        body = "".join(f"<tr>{''.join(f'<td>{html.escape(cell)}</td>' for cell in row)}</tr>" for row in self.rows)
+        rows = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in self.rows)
+        body = "".join(f"<tr>{cells}</tr>" for cells in rows)
         table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>" if self.rows else ""
         return f"<p><b>{html.escape(self.title)}</b></p>{table}<p>{html.escape(self.caption)}</p>"
 
@@ -102,7 +103,12 @@ class Result(abc.ABC):
     def _records(self) -> list[dict[str, Any]]: ...
 
     def to_arrow(self) -> "pa.Table":
-        """The result as a table, with null for what is unknown."""
+        """Returns the result as an Arrow table, with null for what is unknown.
+
+        >>> import fastarchie as fa
+        >>> fa.fit(fa.synthetic.core_study(), a=1).to_arrow()["a"].to_pylist()
+        [1.0]
+        """
         import pyarrow as pa
 
         records = self._records()
@@ -116,7 +122,7 @@ class Result(abc.ABC):
         return "".join(sheet.shortened(80).html() for sheet in self._sheets())
 
 
-def without_nan(value: Any) -> Any:
+def without_nan(value: object) -> Any:
     """Nested lists and dictionaries with None for NaN and infinity, which JSON cannot hold."""
     if isinstance(value, dict):
         return {key: without_nan(item) for key, item in value.items()}

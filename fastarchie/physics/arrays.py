@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..errors import InputError
 
@@ -49,7 +49,7 @@ def frozen(values: NDArray[Any]) -> NDArray[Any]:
     return flat
 
 
-def require_positive(**constants: Any) -> None:
+def require_positive(**constants: float | FloatArray) -> None:
     """Refuse a constant that is not above zero. A curve may have bad samples, which give NaN."""
     for name, value in constants.items():
         if np.ndim(value) == 0 and not 0 < value < np.inf:
@@ -83,7 +83,7 @@ def elementwise(
     inputs: list[FloatArray],
     *scalars: float,
     out: FloatArray | None = None,
-    dtype: Any = np.float64,
+    dtype: DTypeLike = np.float64,
 ) -> FloatArray:
     """Broadcast the inputs and run `kernel(*inputs, *scalars, out)`. Constants are never expanded."""
     shapes = {x.shape for x in inputs} - {()}
@@ -92,16 +92,19 @@ def elementwise(
         _check_out(out, shape)
     spread = [x if x.size == 1 or x.shape == shape else np.broadcast_to(x, shape) for x in inputs]
     flat = [frozen(x.astype(dtype, copy=False)) for x in spread]
-    direct = out is not None and out.dtype == dtype and out.flags.c_contiguous
-    direct = direct and not any(np.may_share_memory(x, out) for x in flat)
-    result = out if direct and out is not None else np.empty(shape, dtype)
+    result = out if out is not None and _can_fill(out, flat, dtype) else np.empty(shape, dtype)
     if result.size:
         kernel(*flat, *scalars, result.reshape(-1))
     if out is None:
         return result[()]
-    if not direct:
+    if result is not out:
         out[...] = result
     return out
+
+
+def _can_fill(out: FloatArray, inputs: list[FloatArray], dtype: DTypeLike) -> bool:
+    """Whether a kernel can write straight into `out`."""
+    return out.dtype == dtype and out.flags.c_contiguous and not any(np.may_share_memory(x, out) for x in inputs)
 
 
 def _check_out(out: object, shape: tuple[int, ...]) -> None:

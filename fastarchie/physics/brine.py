@@ -18,6 +18,12 @@ def arps(
 
     R2 = R1 · (T1 + c) / (T2 + c), for NaCl brines. Fleury et al. (2004) use c = 21.7.
 
+    resistivity : R1, ohm·m.
+    measured_at, wanted_at : T1 and T2, °C.
+    constant : c, °C.
+
+    Returns R2, in ohm·m.
+
     >>> arps(0.07, measured_at=20, wanted_at=111).round(4)
     np.float64(0.0219)
     """
@@ -28,6 +34,11 @@ def arps(
 def rw_from_salinity(ppm: ArrayLike, *, temperature: ArrayLike) -> FloatArray:
     """Rw of a NaCl brine: 0.0123 + 3647.5/ppm^0.955 at 75 °F, moved by Arps.
 
+    ppm : NaCl, in parts per million by weight.
+    temperature : the formation's temperature, °C.
+
+    Returns Rw at that temperature, in ohm·m.
+
     >>> rw_from_salinity(50_000, temperature=23.89).round(3)
     np.float64(0.131)
     """
@@ -35,7 +46,13 @@ def rw_from_salinity(ppm: ArrayLike, *, temperature: ArrayLike) -> FloatArray:
 
 
 def equivalent_rw(ssp: ArrayLike, *, rmfe: ArrayLike, temperature: ArrayLike) -> FloatArray:
-    """Rwe from the static SP in mV: SSP = −K·log10(Rmfe/Rwe), with K = 61 + 0.133·T(°F).
+    """Rwe from the static SP: SSP = −K·log10(Rmfe/Rwe), with K = 61 + 0.133·T(°F).
+
+    ssp : the static SP, mV; negative where the water is saltier than the filtrate.
+    rmfe : the mud filtrate's equivalent resistivity, ohm·m.
+    temperature : the formation's temperature, °C.
+
+    Returns Rwe, in ohm·m.
 
     >>> equivalent_rw(-100, rmfe=0.28, temperature=121.11).round(4)
     np.float64(0.0243)
@@ -45,10 +62,16 @@ def equivalent_rw(ssp: ArrayLike, *, rmfe: ArrayLike, temperature: ArrayLike) ->
 
 @quiet
 def rw_from_sp(ssp: ArrayLike, *, rmf: ArrayLike, temperature: ArrayLike) -> FloatArray:
-    """Rw from the static SP in mV. `rmf` and the result are both at the formation's `temperature`.
+    """Rw from the static SP.
 
     The conversions to and from equivalent resistivity are made at 75 °F. The one from Rwe has two branches,
     which do not meet at 0.12 ohm·m, and it runs away in fresh water: both draw a warning.
+
+    ssp : the static SP, mV; negative where the water is saltier than the filtrate.
+    rmf : the mud filtrate's resistivity at formation temperature, ohm·m.
+    temperature : the formation's temperature, °C.
+
+    Returns Rw at formation temperature, in ohm·m.
 
     >>> rw_from_sp(-80, rmf=0.3, temperature=60).round(4)
     np.float64(0.0362)
@@ -68,6 +91,12 @@ def rw_from_sp(ssp: ArrayLike, *, rmf: ArrayLike, temperature: ArrayLike) -> Flo
 def apparent_rw(rt: ArrayLike, phi: ArrayLike, *, a: ArrayLike = 1.0, m: ArrayLike = 2.0) -> FloatArray:
     """Rwa = Rt·φ^m/a, which is Rw in clean water-bearing rock.
 
+    rt : the formation's resistivity, ohm·m.
+    phi : porosity, as a fraction.
+    a, m : the tortuosity factor and the porosity exponent, no unit.
+
+    Returns Rwa, in ohm·m.
+
     >>> apparent_rw(1.25, 0.2).round(6)
     np.float64(0.05)
     """
@@ -76,9 +105,14 @@ def apparent_rw(rt: ArrayLike, phi: ArrayLike, *, a: ArrayLike = 1.0, m: ArrayLi
 
 @quiet
 def juhasz_b(*, temperature: ArrayLike, rw: ArrayLike) -> FloatArray:
-    """Waxman and Smits's counter-ion conductance B, in (S/m)/(meq/cm³), by Juhasz's formula.
+    """Waxman and Smits's counter-ion conductance B, by Juhasz's formula.
 
     B = (−1.28 + 0.225·T − 0.0004059·T²) / (1 + Rw^1.23·(0.045·T − 0.27)).
+
+    temperature : the formation's temperature, °C.
+    rw : the water's resistivity at formation temperature, ohm·m.
+
+    Returns B, in (S/m)/(meq/cm³).
 
     >>> juhasz_b(temperature=80, rw=0.05).round(4)
     np.float64(13.0328)

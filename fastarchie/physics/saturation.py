@@ -42,15 +42,24 @@ def water_saturation(
 ) -> FloatArray:
     """Archie's water saturation, Sw = (a·Rw / (φ^m·Rt))^(1/n).
 
-    `rt` and `rw` are in ohm·m and `phi` is a fraction. Every argument broadcasts. A missing input, Rt ≤ 0
-    or φ > 1 gives NaN, φ ≤ 0 gives 1, and a value above 1 is clipped unless `clip` is false. The result is
-    float32 if every array is (`out` included), and float64 otherwise.
+    Every argument broadcasts. A missing input, Rt ≤ 0 or φ > 1 gives NaN, and φ ≤ 0 gives 1.
+
+    rt : the formation's resistivity, ohm·m.
+    phi : porosity, as a fraction.
+    rw : the water's resistivity at formation temperature, ohm·m.
+    a, m, n : the tortuosity factor and the porosity and saturation exponents, no unit.
+    clip : whether to hold Sw at 1 or below.
+    out : an array to write the result into.
+
+    Returns Sw, as a fraction: float32 if every array is (`out` included), and float64 otherwise.
 
     >>> water_saturation([10.0, 0.5, -1.0], 0.2, 0.05).round(6)
     array([0.353553, 1.      ,      nan])
     """
     values = _checked({"rt": rt, "phi": phi, "rw": rw, "a": a, "m": m, "n": n})
-    arrays = [x for name, x in values.items() if x.ndim and name != "arw"] + ([] if out is None else [np.asarray(out)])
+    arrays = [x for name, x in values.items() if x.ndim and name != "arw"]
+    if out is not None:
+        arrays.append(np.asarray(out))
     dtype = np.float32 if arrays and all(x.dtype == np.float32 for x in arrays) else np.float64
     inputs = [values[name] for name in ("rt", "phi", "arw", "m", "n")]
     return elementwise(archie, inputs, 1.0 if clip else np.inf, out=out, dtype=dtype)
@@ -68,7 +77,17 @@ def simandoux(
     n: ArrayLike = 2.0,
     clip: bool = True,
 ) -> FloatArray:
-    """Solve 1/Rt = φ^m·Sw^n/(a·Rw) + Vsh·Sw/Rsh, with effective porosity.
+    """Solve 1/Rt = φ^m·Sw^n/(a·Rw) + Vsh·Sw/Rsh.
+
+    rt : the formation's resistivity, ohm·m.
+    phi : effective porosity, as a fraction.
+    rw : the water's resistivity at formation temperature, ohm·m.
+    vsh : shale volume, as a fraction.
+    rsh : the shale's resistivity, ohm·m.
+    a, m, n : the tortuosity factor and the porosity and saturation exponents, no unit.
+    clip : whether to hold Sw at 1 or below.
+
+    Returns Sw, as a fraction. Bad samples give what they do in `water_saturation`.
 
     >>> simandoux(10, 0.2, 0.05, vsh=0.25, rsh=2).round(6)
     np.float64(0.283957)
@@ -88,7 +107,17 @@ def modified_simandoux(
     n: ArrayLike = 2.0,
     clip: bool = True,
 ) -> FloatArray:
-    """Solve 1/Rt = φ^m·Sw^n/(a·Rw·(1 − Vsh)) + Vsh·Sw/Rsh, with effective porosity. Vsh = 1 gives NaN.
+    """Solve 1/Rt = φ^m·Sw^n/(a·Rw·(1 − Vsh)) + Vsh·Sw/Rsh. Vsh = 1 gives NaN.
+
+    rt : the formation's resistivity, ohm·m.
+    phi : effective porosity, as a fraction.
+    rw : the water's resistivity at formation temperature, ohm·m.
+    vsh : shale volume, as a fraction.
+    rsh : the shale's resistivity, ohm·m.
+    a, m, n : the tortuosity factor and the porosity and saturation exponents, no unit.
+    clip : whether to hold Sw at 1 or below.
+
+    Returns Sw, as a fraction. Bad samples give what they do in `water_saturation`.
 
     >>> modified_simandoux(10, 0.2, 0.05, vsh=0.25, rsh=2).round(6)
     np.float64(0.253148)
@@ -108,7 +137,17 @@ def indonesia(
     n: ArrayLike = 2.0,
     clip: bool = True,
 ) -> FloatArray:
-    """Solve 1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n, with effective porosity.
+    """Solve 1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n.
+
+    rt : the formation's resistivity, ohm·m.
+    phi : effective porosity, as a fraction.
+    rw : the water's resistivity at formation temperature, ohm·m.
+    vsh : shale volume, as a fraction.
+    rsh : the shale's resistivity, ohm·m.
+    a, m, n : the tortuosity factor and the porosity and saturation exponents, no unit.
+    clip : whether to hold Sw at 1 or below.
+
+    Returns Sw, as a fraction. Bad samples give what they do in `water_saturation`.
 
     >>> indonesia(10, 0.2, 0.05, vsh=0.25, rsh=2).round(6)
     np.float64(0.286269)
@@ -128,9 +167,17 @@ def waxman_smits(
     n: ArrayLike = 2.0,
     clip: bool = True,
 ) -> FloatArray:
-    """Solve 1/Rt = φ^m·Sw^n·(1/Rw + B·Qv/Sw)/a, with total porosity.
+    """Solve 1/Rt = φ^m·Sw^n·(1/Rw + B·Qv/Sw)/a.
 
-    `qv` is in meq/cm³ and `b` in (S/m)/(meq/cm³); `juhasz_b` gives it from temperature.
+    rt : the formation's resistivity, ohm·m.
+    phi : total porosity, as a fraction.
+    rw : the water's resistivity at formation temperature, ohm·m.
+    qv : the cation exchange capacity of a unit of pore volume, meq/cm³.
+    b : the counter-ions' conductance, (S/m)/(meq/cm³); `juhasz_b` gives it from temperature.
+    a, m, n : the tortuosity factor and the porosity and saturation exponents, no unit.
+    clip : whether to hold Sw at 1 or below.
+
+    Returns Sw, as a fraction. Bad samples give what they do in `water_saturation`.
 
     >>> waxman_smits(10, 0.2, 0.05, qv=0.3, b=13.0328).round(4)
     np.float64(0.2691)
@@ -150,7 +197,17 @@ def dual_water(
     n: ArrayLike = 2.0,
     clip: bool = True,
 ) -> FloatArray:
-    """Solve 1/Rt = φ^m·Sw^n·(1/Rw + (Swb/Sw)·(1/Rwb − 1/Rw))/a, with total porosity.
+    """Solve 1/Rt = φ^m·Sw^n·(1/Rw + (Swb/Sw)·(1/Rwb − 1/Rw))/a.
+
+    rt : the formation's resistivity, ohm·m.
+    phi : total porosity, as a fraction.
+    rw : the free water's resistivity at formation temperature, ohm·m.
+    swb : the bound water's saturation, as a fraction of total porosity.
+    rwb : the bound water's resistivity, ohm·m.
+    a, m, n : the tortuosity factor and the porosity and saturation exponents, no unit.
+    clip : whether to hold Sw at 1 or below.
+
+    Returns total Sw, as a fraction. Bad samples give what they do in `water_saturation`.
 
     >>> dual_water(10, 0.2, 0.05, swb=0.15, rwb=0.03).round(6)
     np.float64(0.307071)
@@ -175,6 +232,15 @@ def fleury_saturation(
     Where the curve turns, this is the root on the branch that starts at Sw = 1. An RI that the curve never
     reaches gives NaN.
 
+    rt : the formation's resistivity, ohm·m.
+    phi : porosity, as a fraction.
+    rw : the water's resistivity at formation temperature, ohm·m.
+    n1, n2, c : the curve's two exponents and its constant C, no unit.
+    a, m : the tortuosity factor and the porosity exponent, no unit.
+    clip : whether to hold Sw at 1 or below.
+
+    Returns Sw, as a fraction. Bad samples give what they do in `water_saturation`.
+
     >>> rt = 1.25 * fleury_ri(0.3, n1=2.4, n2=1.5, c=0.05)
     >>> fleury_saturation(rt, 0.2, 0.05, n1=2.4, n2=1.5, c=0.05).round(9)
     np.float64(0.3)
@@ -184,6 +250,11 @@ def fleury_saturation(
 
 def fleury_ri(sw: ArrayLike, *, n1: ArrayLike, n2: ArrayLike, c: ArrayLike) -> FloatArray:
     """The resistivity index RI = Sw^−n1·(1 + C)/(1 + C·Sw^−n2) of Fleury et al. (2004). C = 0 is Archie.
+
+    sw : water saturation, as a fraction.
+    n1, n2, c : the curve's two exponents and its constant C, no unit.
+
+    Returns RI = Rt/Ro, which has no unit.
 
     >>> fleury_ri(0.5, n1=2, n2=1, c=0)
     np.float64(4.0)
