@@ -9,26 +9,40 @@ from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from .. import __version__
 from ..display import plain
 from ..errors import DataWarning, InputError
+from .guide import GROUPS, with_ending
 from .streams import make_tolerant
 
-COMMANDS = (
-    *("demo", "fit", "ingest", "sw", "info", "report", "export", "compare"),
-    *("pickett", "rw", "ri", "cementation", "stress", "sealed", "calibrate", "clay"),
-)
+_GUIDES = {guide.name: guide for guides in GROUPS.values() for guide in guides}
+COMMANDS = tuple(_GUIDES)
+
+
+class _Grouped(TyperGroup):
+    """Lists the commands by task."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for title, guides in GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(each.name.ljust(width), self.commands[each.name].short_help) for each in guides])
+
+
 app = typer.Typer(
+    cls=_Grouped,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for _name in COMMANDS:
+for _name, _guide in _GUIDES.items():
     _command = getattr(importlib.import_module(f".{_name}", __name__), _name)
-    app.command(_name, short_help=_command.__doc__.splitlines()[0])(_command)
+    _example = f"\b\nExample:\n  fastarchie {_name} {_guide.example}"  # \b keeps the lines as they are
+    app.command(_name, short_help=_command.__doc__.splitlines()[0], epilog=_example)(with_ending(_command, _guide))
 
 
 def _print_version(wanted: bool) -> None:
@@ -43,8 +57,8 @@ def _root(
 ) -> None:
     """Archie's parameters from core, with intervals, and water saturation over whole fields.
 
-    Start with `fastarchie demo`. The exit code is 0 for success, 2 for bad input, and 3 where some wells failed
-    and the others were written.
+    Start with `fastarchie demo`, in whose folder each command's example runs. The exit code is 0 for success, 2
+    for bad input, and 3 where some wells failed and the others were written.
     """
 
 

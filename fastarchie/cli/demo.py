@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from ..display import plain
+from .guide import without_next_steps
 
 _MODEL = """\
 # A model of the synthetic field. `fastarchie fit -o model.toml` adds a, m, n and their draws.
@@ -57,15 +58,16 @@ def demo(
         _add_missing_inputs(folder, staging)
     truth = ", ".join(f"{name} = {value}" for name, value in synthetic.TRUTH.items())
     print(plain(f"All these data are synthetic, made with {truth}.\n\n$ cd {shlex.quote(str(folder))}"))
-    with contextlib.chdir(folder):
+    with contextlib.chdir(folder), without_next_steps():
         for command in _commands():
             print(f"\n$ fastarchie {command}", flush=True)
             code = run(shlex.split(command))
             sys.stdout.flush()
             if code:
                 raise Exit(code)
-    print(plain(f"\nOpen {folder / 'report.html'} in a browser. The inputs beside it are templates for your own."))
+    print(plain(f"\nWrote the demo to {folder}. Its inputs are templates for your own."))
     print(plain(f"{folder / 'laboratory'} has more, for ri, cementation, stress, sealed, calibrate and clay."))
+    print(plain(f"Next: open {folder / 'report.html'} in a browser."))
 
 
 def _add_missing_inputs(folder: Path, staging: Path) -> None:
