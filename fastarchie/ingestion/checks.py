@@ -35,8 +35,6 @@ RANGES = {
     "tvd": Range((-100, 13_000), (-100, 13_000)),
     "tvdss": Range((-6000, 13_000), (-6000, 13_000)),
 }
-DEEPEST = 16_000
-"""In metres. No well is longer."""
 _STRAY = 0.05
 """The share of impossible samples that a log may have at its ends and in bad hole."""
 _MUCH = 0.25
@@ -121,7 +119,7 @@ def _constant(well: str, sources: _Sources, extents: Mapping[str, Extent]) -> It
 
 
 def _odd_depths(well: str, depth: FloatArray, columns: Mapping[str, NDArray[Any]], sources: _Sources) -> Iterator[Note]:
-    if depth[-1] > DEEPEST:
+    if depth[-1] > units.LONGEST_WELL:
         message = f"its depths reach {depth[-1]:,.0f} m, which no well does. Check their unit."
         yield Note.of_well(well, message, kind="too deep")
     if "tvd" in sources and (excess := np.fmax.reduce(columns["tvd"] - depth * 1.005)) > 1:

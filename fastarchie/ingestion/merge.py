@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import listing
@@ -56,6 +57,22 @@ def merge(
     return merger.well
 
 
+def _mud_by_depth(
+    logs: Sequence[Log], depths: Sequence[FloatArray], spellings: Sequence[str]
+) -> list[dict[str, object]]:
+    """Each run's mud with its range in metres, for the record of a well that was not logged in one run."""
+    ranges = []
+    for log, depth, spelling in zip(logs, depths, spellings, strict=True):
+        for run in log.mud_runs:
+            ends = [zones.to_metres(end, run.unit or spelling) for end in (run.top, run.base)]
+            ranges.append((ends, run.parameters))
+        if log.parameters and not log.mud_runs and len(logs) > 1:
+            logged = depth[np.any([curve.valid() for curve in log.curves[1:]], axis=0)]
+            if logged.size:
+                ranges.append(([logged.min(), logged.max()], log.parameters))
+    return [{"range": list(map(float, ends)), "parameters": parameters} for ends, parameters in ranges]
+
+
 def _takes_in(first: Spliced, one: Placed) -> bool:
     """Splice a curve that has no role into its namesake, and say whether that uses it up.
 
@@ -81,6 +98,8 @@ class _Merger:
             header.setdefault(key, [item.value, item.unit, item.description])
         details = {"well": name, "depth_unit": self.unit, "roles": {}, "units": {}, "aliases": {}, "descriptions": {}}
         self.well = Merged(grid, details=details | {"parameters": parameters, "header": header})
+        if mud := _mud_by_depth(logs, depths, spellings):
+            self.well.details["mud"] = mud
         self.placed: list[Placed] = []
         self.used: set[Placed] = set()
         self.porosities: dict[str, Candidate] = {}

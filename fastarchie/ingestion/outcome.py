@@ -1,6 +1,6 @@
 """What went into a field, as `ingest` returns and prints it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,17 @@ from ..display import Result, Sheet, number
 from ..errors import counted, listing
 from ..io.roles import ROLES
 from ..physics import units
+from .checks import has_role
 from .readings import unit_key
+
+_MOST_WELLS, _MOST_ROLES = 20, 40
+"""The rows that `ingest` prints."""
+_NEEDS: dict[str, Callable[[Mapping[str, Any]], bool]] = {
+    "Rt": lambda well: has_role(well, "rt"),
+    "porosity": lambda well: has_role(well, "phi"),
+    "tops": lambda well: any(well["zones"]),
+    "vertical depth": lambda well: has_role(well, "tvd") or has_role(well, "tvdss"),
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +46,20 @@ class Ingested(Result):
         ]
 
     def _sheets(self) -> list[Sheet]:
-        return well_sheets(str(self.path), self._wells)
+        wells, roles = well_sheets(str(self.path), self._wells, most=_MOST_WELLS)
+        return [wells, roles.shortened(_MOST_ROLES), self._closing()]
+
+    def _closing(self) -> Sheet:
+        """How many wells have each thing that pay is worked out from."""
+        wells, rows = self._wells, []
+        for what, has in _NEEDS.items():
+            lacking = [well["well"] for well in wells if not has(well)]
+            names = "all" if len(lacking) == len(wells) else listing(lacking, 3)
+            rows.append([what, f"{len(wells) - len(lacking):,}", names])
+        title = f"{counted(len(wells), 'well')} read into {self.path}"
+        if self.failed:
+            title += f", and {len(self.failed):,} failed"
+        return Sheet(title, ["with", "wells", "lacking"], rows)
 
 
 def depth_range(ends: Iterable[float], unit: str) -> list[str]:
@@ -44,15 +67,16 @@ def depth_range(ends: Iterable[float], unit: str) -> list[str]:
     return [f"{number(units.from_metres(depth, unit), 1)} {unit}" for depth in ends]
 
 
-def well_sheets(place: str, wells: Sequence[Mapping[str, Any]]) -> list[Sheet]:
-    """A field's wells, and which curve took which role in them."""
+def well_sheets(place: str, wells: Sequence[Mapping[str, Any]], *, most: int | None = None) -> list[Sheet]:
+    """A field's wells, or the first `most` of them, and which curve took which role in all of them."""
     rows = []
     spellings: dict[object, str] = {}
     sources: dict[tuple[str, str, str], list[str]] = {}
-    for well in wells:
+    for well in wells[:most]:
         ends = depth_range(well["range"], well["depth_unit"])
         zones = str(sum(zone is not None for zone in well["zones"]))
         rows.append([well["well"], f"{well['rows']:,}", *ends, zones, listing(well["files"], 2)])
+    for well in wells:
         for role, source in well["roles"].items():
             curve = " then ".join([source["curve"], *source.get("continued_by", [])])
             unit = spellings.setdefault((curve, unit_key(source["unit"])), source["unit"])
@@ -61,7 +85,8 @@ def well_sheets(place: str, wells: Sequence[Mapping[str, Any]]) -> list[Sheet]:
         [*source, "all" if len(names) == len(wells) else listing(names, 3)]
         for source, names in sorted(sources.items(), key=lambda pair: list(ROLES).index(pair[0][0]))
     ]
+    rest = f"{len(wells) - len(rows):,} more are not shown: info lists them." if len(rows) < len(wells) else ""
     return [
-        Sheet(f"{place}: {counted(len(wells), 'well')}", ["well", "rows", "top", "base", "zones", "files"], rows),
+        Sheet(f"{place}: {counted(len(wells), 'well')}", ["well", "rows", "top", "base", "zones", "files"], rows, rest),
         Sheet("Roles", ["role", "curve", "unit", "wells"], taken, "To choose another, ingest with --curve ROLE=NAME."),
     ]

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,20 +25,22 @@ _MOST_PASSES = 20
 class Run:
     """A run, and what its file says of its well."""
 
-    path: Path
+    path: Place
     well: str
     uwi: str
     sheet: str
     """The name of its sheet, if each sheet of its workbook may be another well."""
     shares_file: bool
     log: Staged[Log]
+    is_export: bool = False
+    """Whether fastarchie wrote its file."""
 
 
 @dataclass(frozen=True)
 class FileJob:
     """A file to read. One that was only found in a folder may turn out to be no log."""
 
-    path: Path
+    path: Place
     in_folder: bool
     named_curves: frozenset[str]
     depth_curve: str | None
@@ -80,7 +81,7 @@ def read_runs(job: FileJob) -> FileResult:
     for k, part in enumerate(parts):
         well, uwi = "" if is_placeholder(part.well) else part.well, part.uwi if uwi_key(part.uwi) else ""
         staged = stage(replace(part, notes=[]), job.spill.with_suffix(f".{k}"), fits=fits)
-        result.runs.append(Run(job.path, well, uwi, part.sheet if by_sheet else "", several, staged))
+        result.runs.append(Run(job.path, well, uwi, part.sheet if by_sheet else "", several, staged, part.is_export))
     return result
 
 

@@ -1,27 +1,61 @@
 """Which of the files that a user points at are read as logs, and what is said of the others."""
 
 import os
-from collections.abc import Iterable
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..errors import InputError
-from ..io.logs import find_files
-from ..io.store import is_ours
+from ..io import store
+from ..io.folders import passed_over, search
+from ..io.logs import READERS
+from ..io.store import Place
 from ..io.text import PathLike
+from ..notes import Note
+from .read import Run
+
+_OURS = ("field", "results")
 
 
-def log_files(paths: PathLike | Iterable[PathLike], tops: Any) -> dict[Path, bool]:
-    """The files to read, each with whether it was found in a folder, which may also hold tops, fields and results."""
-    files = find_files(paths)
-    if isinstance(tops, str | os.PathLike) and (table := Path(tops)).suffix.lower() != ".las":
-        files = {path: inside for path, inside in files.items() if path.name != table.name or not path.samefile(table)}
-    folders = {path.parent for path, inside in files.items() if inside}
-    ours = {f for f in folders if is_ours(f, "field") or is_ours(f, "results") or is_ours(f.parent, "results")}
-    if not (files := {path: inside for path, inside in files.items() if not (inside and path.parent in ours)}):
-        raise InputError("No log files were given, apart from the tops and what fastarchie itself wrote.")
+def _is_ours(folder: Place) -> bool:
+    return any(store.is_ours(folder, kind) for kind in _OURS)
+
+
+def log_files(paths: Sequence[PathLike], tops: object, notes: list[str]) -> dict[Place, Place | None]:
+    """The files to read, each with the given folder that holds it, which may also hold tops, fields and results."""
+    found = search(paths, READERS, skip=_OURS)
+    files = found.files
+    if isinstance(tops, str | os.PathLike) and (table := store.as_place(tops, "tops")).suffix.lower() != ".las":
+        files = {
+            place: folder
+            for place, folder in files.items()
+            if place.name != table.name or place.resolve() != table.resolve()
+        }
+    folders = {folder for folder in found.files.values() if folder is not None}
+    ours = {folder for folder in folders if _is_ours(folder) or store.is_ours(folder.parent, "results")}
+    files = {place: folder for place, folder in files.items() if folder not in ours}
+    if not files:
+        apart = ", apart from the tops and what fastarchie itself wrote" if paths else ""
+        raise InputError(f"No log files were given{apart}.")
+    notes += sorted(f"{folder} is a field or results, and was not read. Name log files." for folder in ours)
+    notes += passed_over(found.others)
     return files
 
 
-def ours_among(paths: Iterable[PathLike]) -> list[Path]:
-    return [path for path in map(Path, paths) if is_ours(path, "field") or is_ours(path, "results")]
+def without_exports(runs: Iterable[tuple[Run, Place | None]], notes: list[str]) -> list[Run]:
+    """The runs, each given with its folder, but for our own exports that lie among other logs.
+
+    Their curves are copies, and would win over a log that has been corrected since.
+    """
+    folders: Mapping[Run, Place | None] = dict(runs)
+    mixed = {folder for run, folder in folders.items() if not run.is_export and folder is not None}
+    has_others = any(not run.is_export for run in folders)
+    kept = []
+    for run, folder in folders.items():
+        if run.is_export and folder in mixed:
+            message = "fastarchie exported it, so it was passed over among other logs. Name it to have it read."
+            notes.append(Note.of_file(run.path, message, kind="export"))
+            continue
+        if run.is_export and has_others:
+            message = "fastarchie exported it, and it was read as named. Its curves win over those of later files."
+            notes.append(Note.of_file(run.path, message, kind="named export", minor=True))
+        kept.append(run)
+    return kept

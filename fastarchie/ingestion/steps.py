@@ -1,5 +1,6 @@
 """From what a user gives to merged wells: reading the files, finding their wells, and joining each well's runs."""
 
+import itertools
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +19,7 @@ from .checks import check_field
 from .identity import Well, WellIndex, as_one_well, group_runs
 from .read import FileJob, Run, read_runs
 from .roles import Choices, check_choices
-from .sources import log_files, ours_among
+from .sources import log_files, without_exports
 from .staged import MEMORY
 from .write import Ready, WellJob, prepare
 
@@ -46,8 +47,8 @@ class Request:
         given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
         paths = [source for source in given if not isinstance(source, Log)]
         self.logs = [source for source in given if isinstance(source, Log)]
-        self.files = log_files(paths, tops) if paths or not self.logs else {}
-        self.notes = [f"{path} is a field or results, and was not read. Name log files." for path in ours_among(paths)]
+        self.notes: list[str] = []
+        self.files = log_files(paths, tops, self.notes) if paths or not self.logs else {}
 
 
 class Steps:
@@ -85,8 +86,11 @@ class Steps:
     def read(self) -> list[Run]:
         """The runs of the sources that can be read."""
         files, logs = self.request.files, self.request.logs
-        sources: list[tuple[Path, bool, Log | None]] = [
-            *((path.resolve() if self.pool.client else path, inside, None) for path, inside in files.items()),
+        sources: list[tuple[Place, bool, Log | None]] = [
+            *(
+                (path.resolve() if self.pool.client else path, folder is not None, None)
+                for path, folder in files.items()
+            ),
             *((Path(log.place), False, log) for log in logs),
         ]
         named, depth, room = self.choices.names, self.choices.depth, self.memory // len(sources)
@@ -94,9 +98,10 @@ class Steps:
             FileJob(path, inside, named, depth, self.staging / f"run{k}", room, log)
             for k, (path, inside, log) in enumerate(sources)
         ]
-        runs: list[Run] = []
-        for job, result in zip(jobs, self.pool.map(read_runs, jobs, "Reading files"), strict=True):
-            runs += result.runs
+        runs: list[tuple[Run, Place | None]] = []
+        results = self.pool.map(read_runs, jobs, "Reading files")
+        for job, folder, result in itertools.zip_longest(jobs, files.values(), results):
+            runs += [(run, folder) for run in result.runs]
             self.notes += result.notes
             if not result.runs:
                 self.unread.append(job.path)
@@ -104,7 +109,7 @@ class Steps:
                 self.failed[str(job.path)] = result.error
         if not runs:
             raise self._nothing_left()
-        return runs
+        return without_exports(runs, self.notes)
 
     def merge(self, wells: Sequence[Well], tops: Tops | None, depth_unit: str | None) -> list[Ready]:
         """The wells that can be merged."""

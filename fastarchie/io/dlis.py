@@ -2,13 +2,17 @@
 
 import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, listing
+from ..physics import units
+from .grids import MAX_COLUMNS
 from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log
+from .mud import mud_parameters
 from .tables import check_width
 from .text import check_file
 
@@ -41,11 +45,16 @@ def read_dlis(path: Path) -> list[Log]:
             for file in files:
                 _check_sets(file)
             frames = [(number, file, frame) for number, file in enumerate(files, 1) for frame in file.frames]
+            for _, file, frame in frames:
+                _check_links(file, frame, f"{path}, frame {frame.name}")
+            # Arrays are left out for the sake of other curves. Where there are none, they are what was wanted.
+            has_curves = any(_width(channel) == 1 for _, _, frame in frames for channel in frame.channels[1:])
             logs = [
                 _read_frame(
                     file,
                     frame,
                     f"{path}, file {number}, frame {frame.name}" if len(frames) > 1 else str(path),
+                    _too_wide(frame.channels) if has_curves else [],
                 )
                 for number, file, frame in frames
             ]
@@ -56,9 +65,12 @@ def read_dlis(path: Path) -> list[Log]:
         raise InputError(
             f"{path} cannot be read as DLIS ({cause}). It may be cut short or damaged: export it again."
         ) from None
-    if not (logs := [log for log in logs if log.curves and log.curves[0].values.size]):
-        raise InputError(f"{path} has no frames with data.")
-    return logs
+    filled = [log for log in logs if log.curves and log.curves[0].values.size]
+    notes = [note for log in logs if not log.curves for note in log.notes]
+    if not filled:
+        raise InputError(" ".join([f"{path} has no frames with data.", *notes]))
+    filled[0].notes += notes
+    return filled
 
 
 class _Record:
@@ -138,7 +150,7 @@ def _check_rows(file: Any, frame: Any) -> None:
     """Walk the rows of a frame that has text, whose lengths dlisio also trusts."""
     from dlisio import core
 
-    layout = [part for c in frame.channels for part in _PARTS[c.reprc] * int(np.prod(c.dimension or [1]))]
+    layout = [part for c in frame.channels for part in _PARTS[c.reprc] * _width(c)]
     if min(layout, default=0) >= 0:
         return
     for found in core.extract(file.file, file.fdata_index.get(frame.fingerprint, []), file.error_handler):
@@ -167,7 +179,7 @@ def _described(file: Any, frame: Any, place: str) -> Log:
     log = Log(place, [])
     log.well = str(getattr(origin, "well_name", None) or stated.get("WN", "")).strip()
     log.uwi = str(stated.get("UWI") or getattr(origin, "well_id", None) or stated.get("APIN", "")).strip()
-    log.parameters = {name: (item.value, item.unit) for name, item in items.items() if name in MUD_PARAMETERS}
+    log.parameters = mud_parameters(items.values())
     for name, (attribute, description) in _ORIGIN.items():
         if value := str(getattr(origin, attribute, None) or "").strip():
             log.header[name] = Item(name, "", value, description)
@@ -175,12 +187,48 @@ def _described(file: Any, frame: Any, place: str) -> Log:
     return log
 
 
-def _read_frame(file: Any, frame: Any, place: str) -> Log:
-    check_width(sum(int(np.prod(channel.dimension or [1])) for channel in frame.channels), place)
+def _width(channel: Any) -> int:
+    return int(np.prod(channel.dimension or [1]))
+
+
+def _too_wide(channels: Sequence[Any]) -> list[Any]:
+    """The widest arrays, such as waveforms, without which a frame is within the limit on curves."""
+    total, found = sum(map(_width, channels)), []
+    for channel in sorted(channels[1:], key=_width, reverse=True):
+        if total > MAX_COLUMNS and _width(channel) > 1:
+            found.append(channel)
+            total -= _width(channel)
+    return found
+
+
+def _check_links(file: Any, frame: Any, place: str) -> None:
+    """Refuse a frame unless each of its channels is defined once. Its rows cannot be split without that."""
+    for k, channel in enumerate(frame.channels):
+        if channel is None:
+            name = frame.attic["CHANNELS"].value[k].id
+            own = [f'"{other.units or ""}"' for other in file.channels if other.name == name]
+            cause = f"is defined {len(own)} times, in {listing(own)}" if len(own) > 1 else "is not defined"
+            raise InputError(
+                f"{place}: its channel {name} {cause}, so its rows cannot be read. Export each frame to a file of its "
+                "own, or as LAS."
+            )
+
+
+def _read_frame(file: Any, frame: Any, place: str, wide: Sequence[Any]) -> Log:
+    """A frame as a log, without its `wide` channels."""
+    log, channels = _described(file, frame, place), frame.channels
+    kept = [channel for channel in channels if channel not in wide]
+    check_width(sum(map(_width, kept)), place)
+    if wide:
+        arrays = listing(f"{channel.name} of {_width(channel):,} values" for channel in wide)
+        log.note(f"left out arrays that would take it over the limit of {MAX_COLUMNS:,} curves ({arrays}).")
+        if len(kept) == 1:
+            return log
     _check_rows(file, frame)
     rows = frame.curves(strict=False)
-    log = _described(file, frame, place)
-    for channel, field in zip(frame.channels, rows.dtype.names[1:], strict=True):  # the first is the frame number
+    for channel, field in zip(channels, rows.dtype.names[1:], strict=True):  # the first is the frame number
+        if channel in wide:
+            continue
         values = rows[field].reshape(len(rows), -1) if len(rows) else np.empty((0, 1))
         if values.dtype.kind not in "fiubOU":
             log.note(f"channel {channel.name} holds neither plain numbers nor text, and was left out.")
@@ -188,11 +236,37 @@ def _read_frame(file: Any, frame: Any, place: str) -> Log:
         for k in range(values.shape[1]):
             name = channel.name if values.shape[1] == 1 else f"{channel.name}[{k}]"
             log.curves.append(Curve(name, channel.units or "", _column(values[:, k]), str(channel.long_name or "")))
-    if frame.index_type and "DEPTH" in frame.index_type and log.curves:
-        log.curves[0].description = log.curves[0].description or frame.index_type
     if frame.index_type and log.curves:
+        index = log.curves[0]
+        if frame.index_type == "VERTICAL-DEPTH":
+            index.description = "True vertical depth"
+        elif "DEPTH" in frame.index_type:
+            index.description = index.description or frame.index_type
         _check_range(frame, log)
+        _check_spacing(frame, log)
     return log.tidy()
+
+
+def _check_spacing(frame: Any, log: Log) -> None:
+    """Where the index steps by the number that the frame declares, but in another unit, one of the two is wrong.
+
+    The spacing's unit holds if only it gives a depth that a well can have.
+    """
+    index = log.curves[0]
+    if index.is_text or index.values.size < 2 or not isinstance(frame.spacing, int | float):
+        return
+    spelling = frame.attic["SPACING"].units
+    own, declared = units.find(index.unit, "length"), units.find(spelling, "length")
+    step = np.median(np.abs(np.diff(index.values)))
+    if not own or not declared or own == declared or not np.isclose(step, abs(frame.spacing), rtol=0.01):
+        return
+    conflict = f'{index.name} steps by {step:g} "{index.unit}", but the frame\'s spacing is {step:g} "{spelling}".'
+    base = np.nanmax(np.abs(index.values))
+    if declared.standard(base) <= units.LONGEST_WELL < own.standard(base):
+        index.unit = spelling
+        log.note(f'{conflict} No well is as deep as the first would make it, so it was read in "{spelling}".')
+    else:
+        log.note(f"{conflict} The first was followed: check the depths.")
 
 
 def _check_range(frame: Any, log: Log) -> None:

@@ -1,7 +1,7 @@
 """LAS 1.2, 2.0 and 3.0."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +10,16 @@ from ..errors import InputError, listing
 from .las_data import DataSection
 from .las_header import Section, find_sections, in_order, read_items, well_value
 from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log, Pick, zone_name
+from .mud import RUN_DEPTH, mud_parameters, mud_runs
 from .roles import is_depth
 from .tables import check_width
 from .text import decode, read_bytes
 
 _WELL_ITEMS = frozenset({"STRT", "STOP", "STEP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
 """The items of the well section that a log has members for."""
+_PARAMETERS = MUD_PARAMETERS | DATUM_PARAMETERS | {RUN_DEPTH, "PROG"}
+SIGNATURE = "Written by fastarchie"
+"""The description of the parameter PROG in each of our exports."""
 
 
 class _File:
@@ -122,21 +126,22 @@ def read_las_picks(path: Path) -> Log:
     return log
 
 
-def describe_well(log: Log, well: Iterable[Item], parameters: Iterable[Item], version: str) -> None:
+def describe_well(log: Log, well: Iterable[Item], parameters: Sequence[Item], version: str) -> None:
     """Give a log its well's names, header and mud, from the items of the well and parameter sections."""
     items, stated = _by_name(well), _by_name(parameters)
     log.well, log.uwi = (
         next(filter(None, (well_value(items.get(name), version) for name in names)), "")
         for names in (("WELL", "WN"), ("UWI", "API", "APIN"))
     )
-    log.parameters = {name: (item.value, item.unit) for name, item in stated.items() if name in MUD_PARAMETERS}
+    log.parameters, log.mud_runs = mud_parameters(parameters), mud_runs(parameters)
+    log.is_export = any(item.name == "PROG" and item.description == SIGNATURE for item in parameters)
     header = {name: in_order(item, version) for name, item in items.items() if name not in _WELL_ITEMS}
     header |= {name: item for name, item in stated.items() if name in DATUM_PARAMETERS and name not in header}
     log.header = {name: item for name, item in header.items() if name and item.value}
 
 
 def _name_well(file: _File, log: Log) -> None:
-    describe_well(log, file.well, file.read("parameters", MUD_PARAMETERS | DATUM_PARAMETERS), file.text("VERS"))
+    describe_well(log, file.well, file.read("parameters", _PARAMETERS), file.text("VERS"))
     pages = [decode(file.data[s.start : s.stop])[1] for s in file.sections if s.kind == "well"]
     if not log.well.isascii() and (page := next(filter(None, pages), None)):
         log.note(f'it is not UTF-8 and was read as {page}. If "{log.well}" looks wrong, save it as UTF-8.')

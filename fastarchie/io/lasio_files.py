@@ -1,11 +1,18 @@
-"""A log from a file that lasio holds in memory."""
+"""Logs as lasio leaves them: in memory, or in a workbook with a sheet of headers and one of curves."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 from lasio import CurveItem, HeaderItem, LASFile
 
 from ..errors import InputError
+from .grids import workbook_grids
 from .las import describe_well
 from .log import Curve, Item, Log
+
+HEADER_SHEET, CURVE_SHEET = "Header", "Curves"
+_HEADINGS = ["Section", "Mnemonic", "Unit", "Value", "Description"]
 
 
 def from_lasio(file: LASFile, place: str = "The LASFile") -> Log:
@@ -35,3 +42,26 @@ def _curve(curve: CurveItem, null: object) -> Curve:
         texts = (str(cell).strip() for cell in curve.data)
         values = np.array([None if text in ("", "nan", "None", str(null)) else text for text in texts], object)
     return Curve(curve.original_mnemonic, curve.unit or "", values, curve.descr or "")
+
+
+def header_sheet(path: Path) -> dict[str, list[Item]]:
+    """The items of each section, by its first letter, if a workbook has the sheet of them that lasio writes."""
+    try:
+        [grid] = workbook_grids(path, HEADER_SHEET)
+    except InputError:
+        return {}
+    if not grid.head or list(grid.head[0][:5]) != _HEADINGS:
+        return {}
+    sections: dict[str, list[Item]] = {}
+    for section, *parts in zip(*(column.to_pylist() for column in grid.body(1, 5)[0]), strict=True):
+        sections.setdefault(section.lstrip("~")[:1].upper(), []).append(Item(*parts))
+    return sections
+
+
+def add_header(log: Log, sections: Mapping[str, Sequence[Item]]) -> None:
+    """Give a log from lasio's sheet of curves the well, units and descriptions of its sheet of headers."""
+    describe_well(log, sections.get("W", []), sections.get("P", []), version="2.0")
+    items = {item.name: item for item in sections.get("C", [])}
+    for curve in log.curves:
+        if item := items.get(curve.name):
+            curve.unit, curve.description = item.unit or curve.unit, item.description

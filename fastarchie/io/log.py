@@ -16,7 +16,7 @@ from .nulls import curve_without_nulls
 from .roles import is_vertical
 
 _END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
-MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
+MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFB", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
 """The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
 DATUM_PARAMETERS = frozenset(
     {"EKB", "KB", "EDF", "DF", "EGL", "GL", "EPD", "APD", "PDAT", "LMF", "DMF", "DREF", "EREF"}
@@ -31,6 +31,15 @@ class Item(NamedTuple):
     unit: str
     value: str
     description: str
+
+
+class MudRun(NamedTuple):
+    """The depths, in `unit`, that were logged in one mud, and that mud's parameters as value and unit."""
+
+    top: float
+    base: float
+    unit: str
+    parameters: dict[str, tuple[str, str]]
 
 
 @dataclass
@@ -98,6 +107,8 @@ class Log:
     notes: list[str] = field(default_factory=list)
     header: dict[str, Item] = field(default_factory=dict)
     """What the file says of the well beyond its names, such as its company, field and datum, by mnemonic."""
+    mud_runs: list[MudRun] = field(default_factory=list)
+    """Where the header tells several runs apart. Otherwise `parameters` hold throughout."""
     is_export: bool = False
     """Whether fastarchie wrote the file."""
 

@@ -1,10 +1,6 @@
-"""The table of log formats, and finding and reading log files by it."""
+"""The table of log formats, and reading log files by it."""
 
-import glob
-import itertools
-import os
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,18 +9,49 @@ import pyarrow as pa
 from ..errors import InputError, counted, listing, warn
 from ..physics import units
 from ..physics.arrays import FloatArray
-from . import arrow, roles
+from . import arrow, roles, store
 from .cells import Numbers, matches, parse_numbers
 from .dlis import read_dlis
+from .folders import search
 from .las import read_las
-from .log import Curve, Log
+from .lasio_files import CURVE_SHEET, HEADER_SHEET, add_header, header_sheet
+from .log import Curve, Log, sheet_name
+from .store import Place
 from .tables import Column, Table, read_tables
 from .text import PathLike, check_file
 
 
 def read_log_table(path: Path) -> list[Log]:
     """A CSV file, workbook or Parquet file of logs. A column of well names, if any, is kept as text."""
-    return [from_table(table) for table in read_tables(path, roles.is_known)]
+    tables = read_tables(path, roles.is_known)
+    sheets = {sheet_name(table.place): table for table in tables}
+    if CURVE_SHEET in sheets and (sections := header_sheet(path)):
+        log = from_table(sheets[CURVE_SHEET])
+        add_header(log, sections)
+        others = [table for name, table in sheets.items() if name not in (CURVE_SHEET, HEADER_SHEET)]
+        return _from_sheets(others, [log])
+    return _from_sheets(tables, [])
+
+
+def _from_sheets(tables: Sequence[Table], logs: list[Log]) -> list[Log]:
+    """Add each table's log. Beside a log, a sheet that has no depths is something else, and is passed over."""
+    errors = []
+    for table in tables:
+        has_depths = len(tables) + len(logs) == 1 or _has_depths(table)
+        try:
+            logs.append(from_table(table))
+        except InputError as error:
+            if has_depths:
+                raise
+            errors.append(error)
+    if not logs:
+        raise errors[0]
+    logs[0].notes += [f"Not taken as a log: {error}" for error in errors]
+    return logs
+
+
+def _has_depths(table: Table) -> bool:
+    return any(not np.isnan(table.parse(column).values).all() for column in _choose_depths(table))
 
 
 READERS: dict[str, Callable[[Path], list[Log]]] = {
@@ -126,24 +153,37 @@ def _curve(name: str, column: Column, numbers: Numbers, log: Log) -> Curve:
     return Curve(name, "v/v", np.where(numbers.percent, numbers.values / 100, numbers.values))
 
 
-def read_logs(path: Path) -> list[Log]:
+def read_logs(place: Place) -> list[Log]:
     """Every log in a file. Its first bytes say what it is where its name does not."""
-    check_file(path)
-    reader = READERS.get(path.suffix.lower())
-    if reader is None or path.suffix.lower() == ".txt":
+    with store.fetched(place) as path:
+        suffix = path.suffix.lower()
+        if suffix in READERS and suffix != ".txt":
+            return READERS[suffix](path)
+        check_file(path)
         with path.open("rb") as file:
             head = file.read(8192).replace(b"\0", b"")
-        reader = read_dlis if b"V1.00RECORD" in head else read_las if b"~V" in head.upper() else read_log_table
-    return reader(path)
+        if b"V1.00RECORD" in head:
+            return read_dlis(path)
+        return read_las(path) if b"~V" in head.upper() else read_log_table(path)
 
 
 def read_log(path: PathLike, *, part: int | None = None) -> pa.Table:
     """Read a LAS, DLIS, CSV, spreadsheet or Parquet log as it is: its own names and units, index first.
 
-    Missing values are nulls, and each field's metadata holds its `unit`. Each repair is a `DataWarning`.
-    A file with several frames, data sections or sheets gives its largest; `part` picks another, from 0.
+    path : the file.
+    part : which of several frames, data sections or sheets to read, counted from 0. By default, the largest.
+
+    Returns a table in which missing values are nulls, and each field's metadata holds its `unit` and `description`.
+    Each repair is a `DataWarning`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "A-1.csv")
+    ...     _ = file.write_text("Depth (ft),RT\\n100,5.2\\n101,\\n")
+    ...     read_log(file).to_pydict()
+    {'Depth': [100.0, 101.0], 'RT': [5.2, None]}
     """
-    logs = read_logs(Path(path))
+    logs = read_logs(store.as_place(path, "The log file"))
     if part is None:
         part = max(range(len(logs)), key=lambda k: len(logs[k].curves) * logs[k].curves[0].values.size)
         if len(logs) > 1:
@@ -154,35 +194,8 @@ def read_log(path: PathLike, *, part: int | None = None) -> pa.Table:
     return logs[part].to_arrow()
 
 
-def _is_hidden(path: Path, folder: Path) -> bool:
-    return any(name.startswith((".", "~$", "__MACOSX")) and name != ".." for name in path.relative_to(folder).parts)
-
-
-def _matching(pattern: Path) -> list[Path]:
-    """The paths that a wildcard matches. As in a shell, it passes over hidden ones."""
-    plain = list(itertools.takewhile(lambda part: not glob.has_magic(part), pattern.parts))
-    folder, rest = Path(*plain), pattern.parts[len(plain) :]
-    if not rest:
-        return [folder] if folder.exists() else []
-    parts = (part if part == "**" else re.sub(r"\*+", "*", part) for part in rest)
-    return sorted(path for path in folder.glob("/".join(parts)) if not _is_hidden(path, folder))
-
-
-def find_files(paths: PathLike | Iterable[PathLike]) -> dict[Path, bool]:
-    """The files that paths, folders and wildcards name, in order, each with whether it was found in a folder."""
-    found: dict[Path, bool] = {}
-    for given in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        named = [given] if given.exists() else _matching(given.expanduser())
-        if not named:
-            raise InputError(f"No file matches {given}." if glob.has_magic(str(given)) else f"{given} does not exist.")
-        for path in named:
-            if not path.is_dir():
-                found[path] = False
-                continue
-            inside = [p for p in sorted(path.rglob("*")) if p.suffix.lower() in READERS and not _is_hidden(p, path)]
-            found |= {p: True for p in inside if p not in found and not p.is_dir()}
-            if not inside and given.exists():
-                raise InputError(f"{path} holds no log files ({listing(READERS, 20)}).")
-    if not found:
+def find_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
+    """The log files on this machine that paths, folders and wildcards name, in order."""
+    if not (files := search(paths, READERS).files):
         raise InputError("No log files were given.")
-    return dict(reversed({path.resolve(): (path, found[path]) for path in reversed(found)}.values()))
+    return [store.as_path(place, "A log file") for place in files]

@@ -1,24 +1,28 @@
 """Rw from SP, from Rwa and from salinity, side by side."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import physics
 from ..errors import InputError, suggestion
 from ..fitting.estimates import Estimate, Estimates, Rule, remarks
 from ..io.core_tables import factorize
+from ..io.mud import RESISTIVITIES, Filtrate, filtrate
 from ..io.text import PathLike
 from ..model.model import Model, as_model
 from ..model.values import parse_number
-from ..physics import units
+from ..physics.arrays import FloatArray
 from .samples import CLEAN, Collected, collect, spelt
 
 TABLE = "Rw at formation temperature (ohm·m)"
 SOURCES = ("sp", "rwa", "salinity")
+_Mask = NDArray[np.bool_]
+_SLACK = 0.01  # metres, so that a run holds its own last sample
 _OILY = "rwa is over 3 times another zone's, as with hydrocarbon, and stays out of a model"
 _CAPTION = (
     "temperature is in °C and ssp in mV: the clean samples' farthest tenth from the nearest shales. rwa is the 10th "
@@ -27,37 +31,42 @@ _CAPTION = (
 )
 
 
-def _reading(parameters: Mapping[str, Any], names: str, quantity: str, low: float, high: float) -> float:
-    """The first header value that is in a unit of the quantity, and plausible there."""
-    for name in names.split():
-        text, spelling = parameters.get(name, ("", ""))
-        unit = units.find(spelling or "ohm.m" * (quantity == "resistivity"), quantity)
-        try:
-            value = float(unit.standard(float(text))) if unit and float(text) else math.nan
-        except ValueError:
-            continue
-        if low <= value <= high:
-            return value
-    return math.nan
+class _Mud(NamedTuple):
+    """A filtrate that a header states, and the depths in metres that were logged in it."""
+
+    filtrate: Filtrate
+    top: float = -math.inf
+    base: float = math.inf
 
 
-def _header_mud(parameters: Mapping[str, Any]) -> tuple[float, float]:
-    """Rmf and the °C that it was measured at, or NaN unless the header has both in units that make sense."""
-    rmf = _reading(parameters, "RMF RMFS", "resistivity", 0.005, 20)
-    measured_at = _reading(parameters, "RMFT MFST MFT TRMF TMF", "temperature", 0, 200)
-    return (math.nan, math.nan) if math.isnan(rmf + measured_at) else (rmf, measured_at)
+def _muds(record: Mapping[str, Any]) -> list[_Mud]:
+    """The filtrates of a well's runs. Where runs overlap, the first holds, as its curves do."""
+    runs = record.get("mud") or [{"range": (), "parameters": record.get("parameters", {})}]
+    return [_Mud(found, *run["range"]) for run in runs if (found := filtrate(run["parameters"]))]
 
 
-def _at(resistivity: float, degrees: float) -> Any:
+def _main_run(muds: Sequence[_Mud], depth: FloatArray, rows: _Mask) -> tuple[_Mud | None, _Mask]:
+    """The mud in which most of some rows were logged, and all the rows that were logged in it."""
+    run = np.full(depth.size, len(muds))
+    for mud in reversed(muds):
+        first = next(j for j, other in enumerate(muds) if other.filtrate == mud.filtrate)
+        run[(depth >= mud.top - _SLACK) & (depth <= mud.base + _SLACK)] = first
+    counts = np.bincount(run[rows], minlength=len(muds) + 1)[:-1]
+    if not counts.any():
+        return None, np.ones(depth.size, bool)
+    return muds[int(counts.argmax())], run == counts.argmax()
+
+
+def _at(resistivity: float, degrees: float) -> float | dict[str, float | str]:
     """A brine for a model. With its temperature, it can serve at any depth."""
     return resistivity if math.isnan(degrees) else {"value": resistivity, "at": f"{degrees:.2f} C"}
 
 
-def _median(values: Any) -> float:
+def _median(values: FloatArray) -> float:
     return float(np.median(values[~np.isnan(values)])) if (~np.isnan(values)).any() else math.nan
 
 
-def _static_sp(data: Collected, well: Any, clean: Any) -> float:
+def _static_sp(data: Collected, well: _Mask, clean: _Mask) -> float:
     """The baseline drifts, so each clean sample is measured against the shales above and below it."""
     shales, sands = well & (data["shale"] >= 0.7) & ~np.isnan(data["sp"]), clean & ~np.isnan(data["sp"])
     if shales.sum() < 10 or sands.sum() < 10:
@@ -68,14 +77,15 @@ def _static_sp(data: Collected, well: Any, clean: Any) -> float:
     return float(np.percentile(deflection, 10 if np.median(deflection) <= 0 else 90))
 
 
-def _one_zone(data: Collected, well: Any, rows: Any, ssp: float | None, ppm: float | None) -> Estimate:
+def _one_zone(data: Collected, well: _Mask, rows: _Mask, ssp: float | None, ppm: float | None) -> Estimate:
     clean = rows & data["clean"]
     typical, name = clean if clean.any() else rows, data["well"][rows][0]
     t, rmf = _median(data["temperature"][typical]), _median(data["rmf"][typical])
-    stated, measured_at = _header_mud(data.files[name].details.get("parameters", {}))
-    if math.isnan(rmf):
-        rmf = float(physics.arps(stated, measured_at=measured_at, wanted_at=t))
-    ssp = _static_sp(data, well, clean) if ssp is None else ssp
+    muds = _muds(data.files[name].details) if math.isnan(rmf) else []
+    mud, same_mud = _main_run(muds, data["depth"], typical)
+    if mud:
+        rmf = float(physics.arps(mud.filtrate.rmf, measured_at=mud.filtrate.temperature, wanted_at=t))
+    ssp = _static_sp(data, well & same_mud, clean & same_mud) if ssp is None else ssp
     porous = clean & (data["phi"] >= 0.06) & (data["phi"] < 0.6) & (data["rt"] > 0)
     a, m = np.nan_to_num(data["a"][porous], nan=1.0), np.nan_to_num(data["m"][porous], nan=2.0)
     rwa = physics.apparent_rw(data["rt"][porous], data["phi"][porous], a=a, m=m)
@@ -84,12 +94,17 @@ def _one_zone(data: Collected, well: Any, rows: Any, ssp: float | None, ppm: flo
     values |= {"salinity": float(physics.rw_from_salinity(ppm, temperature=t))} if ppm else {}
     needs = {
         "a temperature (--temperature)": t,
-        "Rmf (--rmf)": stated if math.isnan(rmf) else rmf,
+        "Rmf (--rmf)": mud.filtrate.rmf if mud else rmf,
         "SP in sand and shale (--ssp)": ssp,
         "clean rock with Rt and porosity": values["rwa"],
     }
     lacks = ", ".join(what for what, value in needs.items() if math.isnan(value))
-    return Estimate(TABLE, {"well": name, "zone": data["zone"][rows][0]}, values, {}, lacks and f"lacks {lacks}")
+    remark = f"lacks {lacks}" if lacks else ""
+    if mud and not same_mud[typical].all():
+        remark = remarks(
+            remark, f"spans several runs: rmf and sp are of the one that holds {same_mud[typical].mean():.0%}"
+        )
+    return Estimate(TABLE, {"well": name, "zone": data["zone"][rows][0]}, values, {}, remark)
 
 
 def _mark_hydrocarbon(rows: list[Estimate]) -> list[Estimate]:
@@ -118,18 +133,35 @@ def _mud(data: Collected, notes: list[str]) -> list[Rule]:
     """Rules for the wells that have Rmf only in their headers."""
     rules: list[Rule] = []
     for well, file in data.files.items():
-        header, own = file.details.get("parameters", {}), data["well"] == well
+        own = data["well"] == well
         if not np.isnan(data["rmf"][own]).all():
             continue
-        rmf, measured_at = _header_mud(header)
-        if math.isnan(rmf) and (name := next((name for name in ("RMF", "RMFS") if name in header), None)):
+        muds, header = _muds(file.details), file.details.get("parameters", {})
+        if not muds and (name := next((name for name in RESISTIVITIES if name in header), None)):
             notes.append(
                 f"Well {well}: the header's {name} ({' '.join(header[name]).strip()}) was not used, since it is not "
                 "a mud filtrate's resistivity with a temperature. State one with --rmf."
             )
-        elif rmf > 0 and not np.isnan(data["temperature"][own]).all():
-            rules.append(({"well": well}, {"rmf": _at(rmf, measured_at)}))
+        elif not np.isnan(data["temperature"][own]).all():
+            depth = data["depth"][own]
+            rules += [(_place(well, mud, depth), {"rmf": _at(*mud.filtrate)}) for mud in _needed(muds, depth)]
     return rules
+
+
+def _spans(mud: _Mud, depth: FloatArray) -> bool:
+    return bool(mud.top - _SLACK <= depth.min() and depth.max() <= mud.base + _SLACK)
+
+
+def _needed(muds: Sequence[_Mud], depth: FloatArray) -> list[_Mud]:
+    """The muds that hold somewhere, in the order of rules, where the last wins."""
+    last = next((k for k, mud in enumerate(muds) if _spans(mud, depth)), len(muds))
+    return list(dict.fromkeys(muds[: last + 1]))[::-1]
+
+
+def _place(well: str, mud: _Mud, depth: FloatArray) -> dict[str, Any]:
+    if _spans(mud, depth):
+        return {"well": well}
+    return {"well": well, "depth": [f"{mud.top - _SLACK:.3f} m", f"{mud.base + _SLACK:.3f} m"]}
 
 
 def estimate_rw(
@@ -145,9 +177,23 @@ def estimate_rw(
 ) -> Estimates:
     """Rw for each well and zone from SP, from the floor of Rwa, and from `salinity` in ppm of NaCl.
 
-    `temperature` and `rmf` are as in a model, which may supply them instead; Rmf also comes from a LAS header whose
-    units make sense. `ssp`, in mV, replaces the static SP that is read from the log. `use` says which of `sp`, `rwa`
-    and `salinity` goes into a model.
+    field : a field, Parquet files or log files.
+    model : supplies porosity, shale volume, a and m, and may supply `temperature` and `rmf`.
+    where : only the samples that match, as in a rule.
+    temperature : of the formation, with its unit, such as "80 C".
+    rmf : the mud filtrate in ohm·m, as in a model. Without it, each run's header serves where its units make sense.
+    ssp : the static SP in mV, in place of the one that is read from the log.
+    salinity : ppm of NaCl.
+    use : which of `sp`, `rwa` and `salinity` goes into a model.
+
+    Returns a row for each well and zone, with each Rw in ohm·m at the formation's temperature.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     log = pathlib.Path(folder, "A-1.csv")
+    ...     _ = log.write_text("DEPTH (m),RT,PHIE,VSH\\n" + "".join(f"{z},1.25,0.2,0\\n" for z in range(1, 21)))
+    ...     print(round(estimate_rw(log).rows[0]["rwa"], 3))
+    0.05
     """
     if use not in SOURCES:
         raise InputError(f'There is no source "{use}" of Rw. {suggestion(use, SOURCES)}')

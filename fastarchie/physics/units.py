@@ -11,6 +11,8 @@ from ..errors import InputError
 
 FOOT = 0.3048
 BARREL = 0.158987294928
+LONGEST_WELL = 16_000
+"""In metres. A greater depth is in the wrong unit."""
 
 
 class Unit(NamedTuple):

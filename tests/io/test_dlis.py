@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -97,3 +99,31 @@ def test_text_that_claims_to_outrun_its_record_is_refused(path, text):
     data = write_dlis(path, logical_file({"MAIN": [DEPTH, ("ZONE", "", ["Sand", "Clay", "Coal"])]})).read_bytes()
     with pytest.raises(InputError, match="shorter than its contents"):
         read(path, data.replace(bytes([len(text)]) + text, b"\xf0" + text))
+
+
+FILES = Path(__file__).parent / "files"  # synthetic
+
+
+def test_a_depth_that_no_well_has_takes_the_unit_of_the_frames_spacing():
+    [log] = read_dlis(FILES / "tenths.dlis")
+    index = log.curves[0]
+    assert units.find(index.unit, "length").standard(index.values[0]) == pytest.approx(1828.8)
+    assert "spacing" in log.notes[0]
+
+
+def test_a_channel_that_is_defined_twice_is_named():
+    with pytest.raises(InputError, match='TDEP is defined 2 times, in "m", '):
+        read_dlis(FILES / "two-tdep.dlis")
+
+
+def test_a_frame_on_vertical_depth_says_so():
+    assert read_dlis(FILES / "vertical.dlis")[0].is_vertical
+
+
+@pytest.mark.parametrize("own_frame", [True, False])
+def test_a_waveform_over_the_limit_is_left_out_and_the_curves_are_read(tmp_path, own_frame):
+    wave = ("WF1", "", np.zeros((3, 6656), np.int16))
+    frames = {"WF": [DEPTH, wave], "MAIN": [DEPTH, RT]} if own_frame else {"MAIN": [DEPTH, wave, RT]}
+    [log] = read_dlis(write_dlis(tmp_path / "a.dlis", logical_file(frames)))
+    assert log.to_arrow().to_pydict() == COLUMNS
+    assert "WF1 of 6,656 values" in log.notes[0]

@@ -74,3 +74,27 @@ def test_each_mnemonic_has_one_meaning_and_can_be_matched():
 def test_only_measured_depth_is_depth():
     assert all(map(is_depth, ["DEPT", "Depth", "md", "TDEP", "Measured Depth"]))
     assert not any(map(is_depth, ["TVD", "TVDSS", "ETIM", "Bit_Depth"]))
+
+
+FAMILIES = {
+    "rt": "AE90 AST90 ASF90 ASO90 ATRT AFRT AHTRT AHORT HART M0R9 M1R9 M1RX M4R9 M4RX MLR4C P40L A40L P28H A34H IL "
+    "AHE90 ASTRT M0RX P34L ILD_2 AT90_EDIT P40H_RT",
+    "rxo": "ATRX AFRX AHTRX",
+    "phi": "PHIX PHIND PORZ PHIE_FINAL",
+    "nphi": "TNP SNP BPHI NPOR_LIM TNPH_SAN",
+    "rhob": "HROM",
+    "dt": "DELT BATC",
+    "gr": "ECGR_EDTC GR_CAL GRMA GRCFM",
+    "sp": "SPDH SPBD",
+    None: "AT10 AHT30 M2R1 P16H MLR1C RT_10 GR_MAX PHIE_FLAG RT_FA ILD_log10",
+}
+
+
+@pytest.mark.parametrize("role", FAMILIES)
+def test_families_of_mnemonics(role):
+    names = FAMILIES[role].split()
+    assert {name: (candidacy(name, "") or [None])[0] for name in names} == dict.fromkeys(names, role)
+
+
+def test_a_crossplot_porosity_outranks_one_from_density_alone():
+    assert candidacy("PHIX", "")[1] < candidacy("DPHI", "")[1]

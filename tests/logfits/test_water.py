@@ -3,6 +3,7 @@ import pytest
 
 import fastarchie as fa
 from fastarchie.cli import run
+from tests.field import wells
 from tests.fitting.special import samples
 
 HOT = {"temperature": "150 F"}
@@ -79,3 +80,46 @@ def test_a_raw_kansas_log_gets_a_full_interpretation(data, tmp_path):
     wet = (found["depth"] > 3902 * 0.3048) & (found["depth"] < 3934 * 0.3048)
     assert np.median(found["sw"][wet]) > 0.95
     assert all(np.isfinite(found[name]).sum() > 2900 for name in ("vsh", "phi", "rw", "sw", "sxo"))
+
+
+def run_in(path, top, parameters):
+    curves = {"RT.OHMM": 2, "PHIE.V/V": 0.2, "VSH.V/V": 0, "RXO.OHMM": 5}
+    file = wells.las(path, wells.steps(top, top + 19.5), curves)
+    return wells.write(file, file.read_text().replace("~C", f"~P\n{parameters}\n~C"))
+
+
+FRESH, SALTY = "RMFS.OHMM 2.8 : | Run[1]\nMFST.DEGC 20 : | Run[1]", "RMFS.OHMM 0.25 : | Run[2]\nMFST.DEGC 25 : | Run[2]"
+
+
+@pytest.mark.parametrize("one_file", [False, True])
+def test_each_run_has_its_own_mud(tmp_path, one_file):
+    files = [run_in(tmp_path / "1.las", 500, FRESH), run_in(tmp_path / "2.las", 2000, SALTY)]
+    if one_file:
+        runs = f"RUN_Depth.M 0,1500 : | Run[1]\nRUN_Depth.M 1500,2100 : | Run[2]\n{FRESH}\n{SALTY}"
+        rows = files[1].read_text().partition("~A\n")[2]
+        files = [wells.write(files[0], run_in(files[0], 500, runs).read_text() + rows)]
+    expected = [2.8 * 41.5 / 101.5, 0.25 * 46.5 / 101.5]
+    for depths, rmf in zip((["400 m", "600 m"], ["1990 m", "2100 m"]), expected, strict=True):
+        fit = fa.estimate_rw(files, temperature="80 C", ssp=-60, where={"depth": depths})
+        assert fit.rows[0]["rmf"] == pytest.approx(rmf, rel=1e-3)
+    found = samples(fa.recompute(files, fa.Model.from_bootstrap(fit, a=1, m=2, n=2), tmp_path / "r"), "A-1")
+    assert found["sxo"][[0, 39, 40, -1]] == pytest.approx([1, 1, *[(expected[1] / 0.2) ** 0.5] * 2], rel=1e-3)
+    assert "several runs" in fa.estimate_rw(files, temperature="80 C").rows[0].remark
+
+
+def test_a_run_without_mud_does_not_borrow_anothers(tmp_path):
+    files = [run_in(tmp_path / "1.las", 500, FRESH), run_in(tmp_path / "2.las", 2000, "")]
+    assert "--rmf" in fa.estimate_rw(files, temperature="80 C", where={"depth": ["1990 m", "2100 m"]}).rows[0].remark
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "RMF.OHMM 0.08 :\nRMFS.OHMM 0.219 :\nMFST.DEGC 28 :",
+        "RMF.OHMM 0.219 :\nMFST.DEGC 28 :",
+        "RMF.OHMM 0.08921 : Rmf @ BHT\nMFT.DEGC 28 :\nBHT.DEGC 100 :",
+    ],
+)
+def test_rmf_is_taken_at_its_own_temperature(tmp_path, header):
+    row = fa.estimate_rw(run_in(tmp_path / "a.las", 2000, header), temperature="80 C").rows[0]
+    assert row["rmf"] == pytest.approx(0.219 * 49.5 / 101.5, rel=1e-3)

@@ -1,0 +1,64 @@
+import zipfile
+
+import lasio
+import openpyxl
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fastarchie as fa
+from tests.field.wells import ingest, las, steps, write
+
+DEPTH = steps(1000, 1002)
+CURVES = {"RT.OHMM": 5, "PHIE.V/V": 0.2}
+
+
+def test_files_that_look_like_logs_and_were_not_read_are_named(tmp_path):
+    log = las(tmp_path / "logs/a.las", DEPTH, CURVES)
+    for archive, member in (("b.zip", "b.las"), ("photos.zip", "core.jpg")):
+        with zipfile.ZipFile(tmp_path / "logs" / archive, "w") as opened:
+            opened.write(log, member)
+    write(tmp_path / "logs/c.LIS", "tape")
+    write(tmp_path / "logs/d.run2", log.read_text())
+    write(tmp_path / "logs/report.pdf", "%PDF ~V")
+    notes = ingest(tmp_path / "logs", tmp_path).notes
+    remedies = {line.partition(": ")[0][-5:]: line.split(". ")[-1].split()[0] for line in notes.splitlines()}
+    assert remedies == {"b.zip": "Unpack", "c.LIS": "Convert", ".run2": "Name"}
+    assert "d.run2: it may" not in ingest([tmp_path / "logs", tmp_path / "logs/d.run2"], tmp_path).notes
+    log.unlink()
+    with pytest.raises(fa.InputError, match=r"holds no log files.*b\.zip.*Unpack"):
+        ingest(tmp_path / "logs", tmp_path)
+
+
+@pytest.mark.parametrize("release", ["this", "first"])
+def test_our_exports_are_passed_over_among_other_logs_but_not_named_or_alone(tmp_path, release):
+    project, export = tmp_path / "project", tmp_path / "project/las/A-1.las"
+    log = las(project / "logs/a.las", DEPTH, CURVES)
+    if release == "this":
+        fa.export_las(fa.recompute(log, fa.Model(a=1, m=2, n=2, rw=0.05), tmp_path / "results").path, export.parent)
+    else:
+        write(export, log.read_text().replace("~A", "~Params\nPROG. fastarchie 0.1.0 : Written by fastarchie\n~A"))
+    write(export.parent / "notes.csv", "who,when\nlab,May\n")
+    las(log, DEPTH, CURVES | {"RT.OHMM": 8})
+    made = ingest(project, tmp_path)
+    assert_array_equal(made.only.rt, 8)
+    assert "A-1.las: fastarchie exported it" in made.notes
+    for source in (export, export.parent, [export, project], [export.parent, log.parent]):
+        assert_array_equal(ingest(source, tmp_path).only.rt, 5)
+
+
+def test_a_workbook_that_lasio_wrote_gives_the_las_files_well(tmp_path):
+    lasio.read(las(tmp_path / "a.las", DEPTH, {"RT.OHMM": 5, "PHIE.%": 20}, unit="FT")).to_excel(tmp_path / "book.xlsx")
+    made = ingest(tmp_path / "book.xlsx", tmp_path)
+    assert_allclose(made.wells["A-1"][["depth", "rt", "phi"]], [[depth * 0.3048, 5, 0.2] for depth in DEPTH])
+    assert made.notes == ""
+
+
+def test_a_sheet_of_remarks_is_passed_over_but_a_spoilt_sheet_of_logs_is_not(tmp_path):
+    book = openpyxl.Workbook()
+    for title, rows in {"About": [["Well", "Depth"], ["A", "to TD"]], "Logs": [["DEPTH (m)", "RT"], [1, 5]]}.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "book.xlsx")
+    made = ingest(tmp_path / "book.xlsx", tmp_path)
+    assert (made.only.rt.tolist(), 'sheet "About"' in made.notes) == ([5], True)
