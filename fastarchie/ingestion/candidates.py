@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..io import roles
-from ..io.log import Curve
+from ..io.log import Curve, Log
 from ..io.roles import ROLES, Claim
 from ..notes import Note
 from ..physics import units
@@ -141,6 +141,16 @@ def choose(well: str, candidates: Sequence[Candidate], notes: list[str]) -> Cand
             message = f"{one.curve.name} was not taken as its {title}, since {reason}. {outcome}"
             notes.append(Note.of_well(well, message, kind=f"not {role}", minor=best is not None))
     return best
+
+
+def roles_in(log: Log) -> dict[str, str]:
+    """The role of each of a log's curves that would take one, were the log a well of its own."""
+    index = log.curves[0]
+    unit = units.find(index.unit, "length")
+    depth = unit.standard(index.values) if unit and not index.is_text else np.full(index.values.size, np.nan)
+    found = find_candidates([Placed(curve, log, 0) for curve in log.curves], {}, depth, units.display_unit(index.unit))
+    best = (choose(log.well, candidates, []) for candidates in found.values())
+    return {one.curve.name: one.role for one in best if one and one.extent.count}
 
 
 def porosities_by_kind(taken: Candidate, candidates: Sequence[Candidate]) -> dict[str, Candidate]:

@@ -274,7 +274,7 @@ def _by_name(key: str, name: str, unit: str, description: str) -> Claim:
         rank += _QUALIFIED
     if key in spec.last_resorts:
         rank += _DESCRIBED if re.fullmatch(spec.described_as, text) else _LAST_RESORT
-    if (role == "rt" and _SHALLOW.match(text)) or units.find(unit, "count rate"):
+    if (role == "rt" and _SHALLOW.match(text)) or (role == "gr" and units.find(unit, "count rate")):
         rank += _SECOND_RATE
     if is_foreign(unit, role):
         return Claim(role, rank, f'its unit is "{unit}"')

@@ -11,10 +11,11 @@ from ..display import Sheet, number
 from ..errors import InputError, counted, listing, warn
 from ..field.dataset import File, open_dataset, parquet_files
 from ..field.segments import Segment, segments
+from ..ingestion.candidates import roles_in
 from ..ingestion.outcome import depth_range, well_sheets
 from ..ingestion.readings import unit_key
 from ..io import roles
-from ..io.log import Curve, Log
+from ..io.log import Log
 from ..io.logs import find_files, read_logs
 from ..io.store import is_ours
 from ..physics import units
@@ -82,19 +83,9 @@ def _of_logs(paths: Iterable[Path]) -> list[Sheet]:
     return sheets
 
 
-def _best_roles(curves: Sequence[Curve]) -> dict[str, str]:
-    """The role of each curve that would take one."""
-    usable = (curve for curve in curves if not curve.is_text and curve.valid().any())
-    claims = [(claim, curve.name) for curve in usable if (claim := roles.candidacy(curve.name, curve.unit))]
-    best: dict[str, str] = {}
-    for (role, _), name in sorted(claims, key=lambda pair: pair[0]):
-        best.setdefault(role, name)
-    return {name: role for role, name in best.items()}
-
-
 def _of_log(log: Log) -> Sheet:
     warn(*log.notes)
-    size, taken, rows = log.curves[0].values.size, _best_roles(log.curves), []
+    size, taken, rows = log.curves[0].values.size, roles_in(log), []
     for curve in log.curves:
         own = _Range(curve.unit, taken.get(curve.name, ""))
         if curve.is_text:

@@ -47,7 +47,8 @@ def test_our_exports_are_passed_over_among_other_logs_but_not_named_or_alone(tmp
 
 
 def test_a_workbook_that_lasio_wrote_gives_the_las_files_well(tmp_path):
-    lasio.read(las(tmp_path / "a.las", DEPTH, {"RT.OHMM": 5, "PHIE.%": 20}, unit="FT")).to_excel(tmp_path / "book.xlsx")
+    file = las(tmp_path / "a.las", DEPTH, {"RT.OHMM": 5, "PHIE.%": 20}, unit="FT")
+    lasio.read(file).to_excel(str(tmp_path / "book.xlsx"))
     made = ingest(tmp_path / "book.xlsx", tmp_path)
     assert_allclose(made.wells["A-1"][["depth", "rt", "phi"]], [[depth * 0.3048, 5, 0.2] for depth in DEPTH])
     assert made.notes == ""
