@@ -38,8 +38,10 @@ ROWS = [
     Row("Full run on 10,000 small wells, two workers", "small wells", ("fastarchie",), None, ours="two workers"),
     Row("5M rows with 10,000 draws", "bands", ("plain",), 5, at_most=True),
     Row("Reading a LAS file of 3 MB", "las", ("lasio",), 25),
-    Row("40 LAS files to a zone summary", "las folder", ("lasio and pandas",), 20),
+    Row("40 LAS files to a zone summary", "las folder", ("lasio and pandas",), 25),
     Row("40 LAS files to a zone summary, two workers", "las folder", ("one worker",), None),
+    Row("2,000 small LAS files to a zone summary", "small las", ("lasio and pandas",), 25),
+    Row("2,000 small LAS files to a zone summary, two workers", "small las", ("one worker",), None),
     Row("`fastarchie --help`", "start", ("imports",), 0.7, ours="help", at_most=True),
     Row("`fastarchie fit`, all methods, 10,000 resamples", "start", ("imports",), 5, ours="fit", at_most=True),
 ]

@@ -1,4 +1,4 @@
-"""LAS files of 3 MB: reading one, and taking a folder of them to a summary by zone."""
+"""LAS files: reading one of 3 MB, and taking a folder of large or of small ones to a summary by zone."""
 
 import shutil
 
@@ -17,6 +17,11 @@ def folder(tmp_path_factory):
     return inputs.write_las_files(tmp_path_factory.mktemp("las"), 40)
 
 
+@pytest.fixture(scope="module")
+def small_files(tmp_path_factory):
+    return inputs.write_las_files(tmp_path_factory.mktemp("small"), 2000, rows=800, others=0)
+
+
 @pytest.mark.parametrize("contender", ["fastarchie", "lasio"])
 def test_read(race, folder, contender):
     read = fa.read_log if contender == "fastarchie" else lasio.read
@@ -33,11 +38,11 @@ def by_fastarchie(folder, out, workers=None):
 
 def by_lasio(folder, _):
     """The peer keeps everything in memory, and writes nothing."""
-    tops, total = pd.read_csv(folder / "tops.csv"), 0.0
+    tops, total = dict(list(pd.read_csv(folder / "tops.csv").groupby("well"))), 0.0
     a, m, n, rw = ARCHIE.values()
     for path in (folder / "logs").iterdir():
         file = lasio.read(path)
-        log, own = file.df(), tops[tops.well == file.well["WELL"].value]
+        log, own = file.df(), tops[file.well["WELL"].value]
         sw = ((a * rw / (log.PHI**m * log.RT)) ** (1 / n)).clip(upper=1)
         hcpt = log.PHI * (1 - sw) * np.gradient(log.index) * ((CUTOFFS["phi"] <= log.PHI) & (sw <= CUTOFFS["sw"]))
         total += hcpt.groupby(np.searchsorted(own.depth, log.index, side="right")).sum().sum()
@@ -56,3 +61,10 @@ def test_folder_to_summary(race, folder, tmp_path, contender):
     out, rounds = tmp_path / "out", 2 if contender.startswith("lasio") else 7
     setup = lambda: shutil.rmtree(out, ignore_errors=True)  # noqa: E731
     race("las folder", contender, lambda: CONTENDERS[contender](folder, out), setup=setup, rounds=rounds)
+
+
+@pytest.mark.parametrize("contender", CONTENDERS)
+def test_small_files_to_summary(race, small_files, tmp_path, contender):
+    out, rounds = tmp_path / "out", 1 if contender.startswith("lasio") else 4
+    setup = lambda: shutil.rmtree(out, ignore_errors=True)  # noqa: E731
+    race("small las", contender, lambda: CONTENDERS[contender](small_files, out), setup=setup, rounds=rounds)
