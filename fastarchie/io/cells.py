@@ -1,6 +1,7 @@
 """Numbers from cells of text, as people and their programs write them."""
 
 import functools
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,11 @@ def matches(cells: pa.Array, pattern: str) -> NDArray[np.bool_]:
 def is_missing(cells: pa.Array) -> NDArray[np.bool_]:
     """Which trimmed cells are null, blank, or a usual mark for a missing value."""
     return to_floats(pc.match_substring_regex(cells, _MISSING)) != 0
+
+
+def is_missing_mark(cell: str) -> bool:
+    """Whether one trimmed cell is blank, or a usual mark for a missing value."""
+    return bool(re.match(_MISSING, cell))
 
 
 def decimal_marks(cells: pa.Array) -> set[str]:

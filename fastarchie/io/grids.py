@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import statistics
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,10 +18,12 @@ from .arrow import labelled, whole
 from .text import read_text
 from .workbooks import MAX_COLUMNS, Area, Worksheet, read_workbook
 
-__all__ = ["HEAD_ROWS", "MAX_COLUMNS", "Grid", "Row", "header_row", "text_grid", "visible", "workbook_grids"]
+__all__ = ["HEAD_ROWS", "MAX_COLUMNS", "Grid", "Row", "header_row", "part_of", "text_grid", "visible", "workbook_grids"]
 
 HEAD_ROWS = 200
 """How far down a header is looked for."""
+_CELL_LENGTH = 6
+"""The characters of a short number and its delimiter."""
 Row = Sequence[str]
 
 
@@ -42,7 +44,16 @@ class Grid:
     unfinished: bool = False
     """Whether the text ends without a line break."""
     sheet: Worksheet | None = None
-    """The sheet of a workbook, whose empty rows `body` leaves out."""
+    """The sheet of a workbook."""
+    indexes: Sequence[int] | None = None
+    """The index from 0 of each row that `body` has, where it leaves some out."""
+    rows: Callable[[int], Mapping[int, Row] | None] = lambda most: None
+    """`rows(most)` gives the rows by their index, or None if they hold over about `most` cells."""
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the first rows hold nothing."""
+        return not any(cell.strip() for row in self.head for cell in row)
 
     @property
     def hidden(self) -> bool:
@@ -56,9 +67,9 @@ class Grid:
 
     def numbers(self, skip: int, count: int) -> NDArray[np.int64]:
         """The line or row numbers of the `count` rows that `body` gives below the first `skip`."""
-        if self.sheet is None:
+        if self.indexes is None:
             return np.arange(count) + skip + 1
-        return np.array([index + 1 for index in self.sheet.rows if index >= skip], np.int64)
+        return np.array([index + 1 for index in self.indexes if index >= skip], np.int64)
 
 
 def _columns(rows: Sequence[Row], width: int) -> list[pa.Array]:
@@ -102,21 +113,28 @@ def text_grid(path: Path, score: Callable[[Row], int]) -> Grid:
 
     delimiter = max(heads, key=merit)
 
-    def body(skip: int, width: int) -> tuple[list[pa.Array], list[int] | None]:
-        if delimiter != " " and '"' not in text:
-            try:
-                return _quick_columns(text, delimiter, skip, width), None
-            except pa.ArrowInvalid:
-                pass  # rows of unequal length
+    def below(skip: int) -> list[Row]:
         try:
             rows = list(itertools.islice(_rows(text, delimiter), skip, None))
         except csv.Error as error:
             raise InputError(f"{path} cannot be split into cells ({error}). Check its quotation marks.") from None
         if text.count('"') % 2 and rows and any(cell.count("\n") > 1 for cell in rows[-1]):
             raise InputError(f"{path}, line {skip + len(rows)}: a quotation mark opens and never closes. Remove it.")
+        return rows
+
+    def every_row(most: int) -> dict[int, Row] | None:
+        return None if len(text) > _CELL_LENGTH * most else dict(enumerate(below(0)))
+
+    def body(skip: int, width: int) -> tuple[list[pa.Array], list[int] | None]:
+        if delimiter != " " and '"' not in text:
+            try:
+                return _quick_columns(text, delimiter, skip, width), None
+            except pa.ArrowInvalid:
+                pass  # rows of unequal length
+        rows = below(skip)
         return _columns(rows, width), [_length(row, width) for row in rows]
 
-    return Grid(str(path), "line", heads[delimiter], body, notes, delimiter, not text[-1:].isspace())
+    return Grid(str(path), "line", heads[delimiter], body, notes, delimiter, not text[-1:].isspace(), rows=every_row)
 
 
 def _length(row: Row, width: int) -> int:
@@ -149,7 +167,19 @@ def _sheet_grid(place: str, sheet: Worksheet) -> Grid:
     def body(skip: int, width: int) -> tuple[list[pa.Array], None]:
         return _columns([row for index, row in sheet.rows.items() if index >= skip], width), None
 
-    return Grid(place, "row", head, body, [], sheet=sheet)
+    def every_row(most: int) -> dict[int, list[str]] | None:
+        return None if sum(len(row) - row.count("") for row in sheet.rows.values()) > most else sheet.rows
+
+    return Grid(place, "row", head, body, [], sheet=sheet, indexes=list(sheet.rows), rows=every_row)
+
+
+def part_of(grid: Grid, rows: Sequence[Row], indexes: Sequence[int], *, whole_lines: bool) -> Grid:
+    """Some rows of a grid, without a header. Only `whole_lines` can have a wrong length, or be cut off."""
+
+    def body(skip: int, width: int) -> tuple[list[pa.Array], list[int] | None]:
+        return _columns(rows, width), [_length(row, width) for row in rows] if whole_lines else None
+
+    return replace(grid, head=[], body=body, indexes=indexes, unfinished=grid.unfinished and whole_lines)
 
 
 def visible(grids: Sequence[Grid]) -> list[Grid]:

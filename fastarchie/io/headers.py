@@ -241,7 +241,8 @@ def _stacked(rows: list[Row]) -> Row:
     return [" ".join(" ".join(cells).split()) for cells in itertools.zip_longest(*rows, fillvalue="")]
 
 
-def _is_unit(cell: str) -> bool:
+def is_unit(cell: str) -> bool:
+    """Whether a cell of a header is a unit, or ends in one in brackets."""
     cell = _without_qualifiers(cell)
     return units.is_known(cell) or _is_depth_unit(cell) or bool(re.search(r"[(\[].*[)\]]$", cell))
 
@@ -260,7 +261,7 @@ def _continues_header(head: list[Row], index: int, stacks: list[_Stack], score: 
     cells = {k: cell.strip() for k, cell in enumerate(head[index][: len(stacks)]) if cell.strip()}
     if not cells or any(_NUMBER.fullmatch(cell) for cell in cells.values()):
         return False
-    stated = sum(_is_unit(cell) or units.is_blank(cell) or _is_qualifier(cell) for cell in cells.values())
+    stated = sum(is_unit(cell) or units.is_blank(cell) or _is_qualifier(cell) for cell in cells.values())
     if 3 * stated >= len(cells) and not any(stack.unit for stack in stacks):
         return True
     data = head[index + 1 : index + 1 + _SAMPLED_ROWS]
@@ -268,7 +269,7 @@ def _continues_header(head: list[Row], index: int, stacks: list[_Stack], score: 
     if len(over_text) == len(cells) or (len(cells) == 1 and not stated):
         return False
     return all(
-        _is_unit(cells[k]) or units.is_blank(cells[k]) or _goes_on(stacks[k].name, cells[k], score) for k in over_text
+        is_unit(cells[k]) or units.is_blank(cells[k]) or _goes_on(stacks[k].name, cells[k], score) for k in over_text
     ) and len({key(cell) for cell in cells.values()}) > (not stated)
 
 
@@ -277,7 +278,7 @@ def _goes_on(name: str, cell: str, score: Callable[[Row], int]) -> bool:
     if key(name).endswith("exponent") and key(cell) in ("m", "n"):
         return True
     nouns = [bool(_NOUNS.fullmatch(word)) for word in words(cell)]
-    if _is_unit(cell) and not any(nouns[:1]):
+    if is_unit(cell) and not any(nouns[:1]):
         return False
     return any(nouns) or (bool(key(cell)) and score([f"{name} {cell}"]) > score([name]))
 
@@ -285,9 +286,9 @@ def _goes_on(name: str, cell: str, score: Callable[[Row], int]) -> bool:
 def _add_row(stacks: list[_Stack], row: Row, score: Callable[[Row], int]) -> None:
     """Sort the cells of a row below the names into names, units and qualifiers."""
     pairs = [(stack, cell.strip()) for stack, cell in zip(stacks, row, strict=False) if cell.strip()]
-    has_units = any(_is_unit(cell) or units.is_blank(cell) for _, cell in pairs)
+    has_units = any(is_unit(cell) or units.is_blank(cell) for _, cell in pairs)
     names = [stack.name for stack in stacks]
-    joined = _stacked([names, ["" if _is_unit(cell.strip()) or _is_qualifier(cell.strip()) else cell for cell in row]])
+    joined = _stacked([names, ["" if is_unit(cell.strip()) or _is_qualifier(cell.strip()) else cell for cell in row]])
     describes = not has_units and 2 * score(joined) < score(names)  # as "Deep resistivity" does under RT
     for stack, cell in pairs:
         if describes:
@@ -296,7 +297,7 @@ def _add_row(stacks: list[_Stack], row: Row, score: Callable[[Row], int]) -> Non
             stack.qualifiers.append(cell)
         elif not has_units or _goes_on(stack.name, cell, score):
             stack.name = f"{stack.name} {cell}".strip()
-        elif not stack.unit or (_is_unit(cell) and not _is_unit(stack.unit)):
+        elif not stack.unit or (is_unit(cell) and not is_unit(stack.unit)):
             stack.unit = cell
 
 

@@ -176,20 +176,28 @@ def read_tables(
     The header is the early row in which `known` recognises the most names. A source that is plainly longer than
     `max_rows` is refused before it is read.
     """
+    opened = open_source(source, known, sheet=sheet, max_rows=max_rows)
+    return [opened] if isinstance(opened, Table) else headed_tables(opened, known)
+
+
+def open_source(
+    source: object, known: Callable[[str], bool], *, sheet: str | None, max_rows: int | None
+) -> Table | list[Grid]:
+    """The table of a source that has typed columns, or else the grids of its text or of its sheets."""
     if not isinstance(source, str | os.PathLike | Place):
         typed = as_arrow(source)
         check_length(typed.num_rows, max_rows, "The table")
-        return [from_arrow(typed, "The table")]
+        return from_arrow(typed, "The table")
     with fetched(as_place(source, "The table")) as path:
         return _read_file(path, known, sheet, max_rows)
 
 
-def _read_file(path: Path, known: Callable[[str], bool], sheet: str | None, max_rows: int | None) -> list[Table]:
+def _read_file(path: Path, known: Callable[[str], bool], sheet: str | None, max_rows: int | None) -> Table | list[Grid]:
     check_file(path)
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PAR1" or path.suffix.lower() == ".parquet":
-        return [_from_parquet(path, max_rows)]
+        return _from_parquet(path, max_rows)
     score = functools.partial(count_known, known)
     if magic in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
         grids = workbook_grids(path, sheet)
@@ -197,9 +205,15 @@ def _read_file(path: Path, known: Callable[[str], bool], sheet: str | None, max_
         if max_rows is not None:
             check_length(_lines_with_digits(path, max_rows + HEAD_ROWS + 1) - HEAD_ROWS, max_rows, str(path))
         grids = [text_grid(path, score)]
-    grids = [grid for grid in grids if any(cell.strip() for row in grid.head for cell in row)]
-    if not grids:
+    if all(grid.is_empty for grid in grids):
         raise InputError(f"{path} is empty.")
+    return grids
+
+
+def headed_tables(grids: list[Grid], known: Callable[[str], bool]) -> list[Table]:
+    """One table for each grid in which `known` recognises a header, or else for the first."""
+    score = functools.partial(count_known, known)
+    grids = [grid for grid in grids if not grid.is_empty]
     headed = [grid for grid in grids if any(map(score, grid.head))]
     return [from_grid(grid, find_header(grid.head, score)) for grid in visible(headed or grids[:1])]
 

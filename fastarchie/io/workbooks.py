@@ -69,18 +69,16 @@ def column_index(letters: str) -> int:
 
 
 def read_workbook(path: Path, sheet: str | None) -> list[Worksheet]:
-    """Every sheet of a workbook, or the one named. A chart has no rows."""
+    """Every sheet of a workbook, or those named, with commas between them. A chart has no rows."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     check_file(path)
     try:
         packed, places = _packed(path)
         book = CalamineWorkbook.from_filelike(io.BytesIO(packed))
-        chosen = [one for one in book.sheets_metadata if sheet is None or _same_name(one.name, sheet)]
-        if not chosen:
-            raise InputError(f'{path} has no sheet "{sheet}". {suggestion(sheet, book.sheet_names)}')
+        chosen = book.sheet_names if sheet is None else _chosen(path, book.sheet_names, sheet)
         sheets = []
-        for one in chosen:
+        for one in (one for one in book.sheets_metadata if one.name in chosen):
             hidden = one.visible != SheetVisibleEnum.Visible
             if one.typ == SheetTypeEnum.WorkSheet:
                 sheets.append(_worksheet(path, book.get_sheet_by_name(one.name), hidden, places))
@@ -93,8 +91,13 @@ def read_workbook(path: Path, sheet: str | None) -> list[Worksheet]:
         raise InputError(f"{path} cannot be read as a workbook ({error}). Save it again.") from None
 
 
-def _same_name(one: str, other: str) -> bool:
-    return one.strip().casefold() == other.strip().casefold()
+def _chosen(path: Path, names: Sequence[str], sheet: str) -> list[str]:
+    spelt = {name.strip().casefold(): name for name in names}
+    asked = [sheet] if sheet.strip().casefold() in spelt else sheet.split(",")
+    for name in asked:
+        if name.strip().casefold() not in spelt:
+            raise InputError(f'{path} has no sheet "{name}". {suggestion(name, names)}')
+    return [spelt[name.strip().casefold()] for name in asked]
 
 
 def _as_text(cell: object) -> str:
