@@ -107,7 +107,7 @@ GROUPS = {
         Guide("ingest", "logs --tops tops.csv -o field", _after_ingest),
         Guide("sw", "field --model model.toml -o results", _after_sw),
         Guide("report", "--results results --well SYNTHETIC-1 -o report.html", _after_report),
-        Guide("export", "results --las las", _after_export),
+        Guide("export", "results --las las --xlsx results.xlsx", _after_export),
     ),
     "Look and compare": (
         Guide("info", "field", _after_info),

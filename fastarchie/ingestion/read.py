@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing
 from ..io import arrow, roles
+from ..io.exported import name_zones
 from ..io.log import Curve, Log
 from ..io.logs import read_logs
 from ..io.store import Place
@@ -89,6 +90,7 @@ def _usable_logs(job: FileJob) -> tuple[list[Log], list[str]]:
     """The file's logs that have a depth, and why each other one is of no use."""
     logs, reasons = [], []
     for log in read_logs(job.path) if job.log is None else [job.log]:
+        name_zones(log)
         try:
             _put_depth_first(log, job.depth_curve)
         except InputError as error:

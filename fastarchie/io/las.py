@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError, listing
+from .exported import SIGNATURE, zone_names
 from .las_data import DataSection
 from .las_header import Section, find_sections, in_order, read_items, well_value
 from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log, Pick, zone_name
@@ -18,8 +19,6 @@ from .text import decode, read_bytes
 _WELL_ITEMS = frozenset({"STRT", "STOP", "STEP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
 """The items of the well section that a log has members for."""
 _PARAMETERS = MUD_PARAMETERS | DATUM_PARAMETERS | {RUN_DEPTH, "PROG"}
-SIGNATURE = "Written by fastarchie"
-"""The description of the parameter PROG in each of our exports."""
 
 
 class _File:
@@ -142,6 +141,8 @@ def describe_well(log: Log, well: Iterable[Item], parameters: Sequence[Item], ve
 
 def _name_well(file: _File, log: Log) -> None:
     describe_well(log, file.well, file.read("parameters", _PARAMETERS), file.text("VERS"))
+    if log.is_export:
+        log.zone_names = zone_names(file.read("parameters"))
     pages = [decode(file.data[s.start : s.stop])[1] for s in file.sections if s.kind == "well"]
     if not log.well.isascii() and (page := next(filter(None, pages), None)):
         log.note(f'it is not UTF-8 and was read as {page}. If "{log.well}" looks wrong, save it as UTF-8.')

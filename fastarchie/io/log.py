@@ -111,6 +111,8 @@ class Log:
     """Where the header tells several runs apart. Otherwise `parameters` hold throughout."""
     is_export: bool = False
     """Whether fastarchie wrote the file."""
+    zone_names: dict[int, str] = field(default_factory=dict)
+    """In an export, the name of each code in its curve of zones."""
 
     @property
     def is_vertical(self) -> bool:

@@ -125,20 +125,20 @@ def _match(table: MutableMapping[str, Any], data: Mapping[str, Any]) -> None:
         del table[name]
     for name, item in data.items():
         if name not in table or table[name] != item:
-            table[name] = tomlkit.value(_spelt(item))
+            table[name] = tomlkit.value(spelt(item))
 
 
 def _pairs(table: Mapping[str, Any]) -> list[str]:
-    keys = [name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _spelt(name) for name in table]
-    return [f"{key} = {_spelt(value)}" for key, value in zip(keys, table.values(), strict=True)]
+    keys = [name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else spelt(name) for name in table]
+    return [f"{key} = {spelt(value)}" for key, value in zip(keys, table.values(), strict=True)]
 
 
-def _spelt(value: object) -> str:
+def spelt(value: object) -> str:
     """A value on one line. JSON spells text, whole numbers and truth as TOML does, but for one character."""
     if isinstance(value, dict):
         return f"{{ {', '.join(_pairs(value))} }}" if value else "{}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_spelt, value))}]"
+        return f"[{', '.join(map(spelt, value))}]"
     if isinstance(value, float):
         return repr(value)
     return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")

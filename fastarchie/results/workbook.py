@@ -1,0 +1,145 @@
+"""Results as the workbook that is passed round an office."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..io.store import as_place
+from ..io.text import PathLike
+from ..io.workbook import TEXT, Cell, Column, Tab, write_workbook
+from ..model.document import spelt
+from ..model.parameters import PARAMETERS
+from ..physics import units
+from .folder import NO_ZONE, PARAMETERS_ONLY, Results, open_results
+
+Rows = Sequence[Mapping[str, Any]]
+"""The rows of one of the results' CSV files."""
+_LENGTH = "length"
+_OIL = "MMbbl"
+
+
+@dataclass(frozen=True)
+class _Heading:
+    """How a column of the results' tables is shown."""
+
+    title: str
+    unit: str = ""
+    style: str = TEXT
+
+
+_HEADINGS = {
+    "well": _Heading("Well"),
+    "zone": _Heading("Zone"),
+    "uwi": _Heading("UWI"),
+    "driver": _Heading("Driver"),
+    "wells": _Heading("Wells", "", "#,##0"),
+    "top": _Heading("Top, measured", _LENGTH, "#,##0.00"),
+    "base": _Heading("Base, measured", _LENGTH, "#,##0.00"),
+    "gross": _Heading("Gross", _LENGTH, "#,##0.00"),
+    "unknown": _Heading("Without Sw", _LENGTH, "#,##0.00"),
+    "net_reservoir": _Heading("Net reservoir", _LENGTH, "#,##0.00"),
+    "net_pay": _Heading("Net pay", _LENGTH, "#,##0.00"),
+    "net_to_gross": _Heading("Net to gross", "v/v", "0.000"),
+    "mean_phi": _Heading("Mean porosity", "v/v", "0.000"),
+    "mean_sw": _Heading("Mean Sw", "v/v", "0.000"),
+    "hcpt": _Heading("HCPT", _LENGTH, "#,##0.000"),
+    "low": _Heading("Low HCPT", _LENGTH, "#,##0.000"),
+    "high": _Heading("High HCPT", _LENGTH, "#,##0.000"),
+    "swing": _Heading("Swing", _LENGTH, "#,##0.000"),
+    "oil_in_place": _Heading("Oil in place", _OIL, "#,##0.000"),
+    "samples": _Heading("Samples", "", "#,##0"),
+    "thickness": _Heading("Thickness is"),
+}
+_TERMS = {
+    "HCPT": "Hydrocarbon pore thickness: the sum of thickness × porosity × (1 − Sw) over pay.",
+    "Means": "Porosity is averaged over the thickness of pay, and Sw over its pore volume.",
+    "Totals by zone": "Thicknesses and volumes are summed over wells.",
+    "P90, P50, P10": PARAMETERS_ONLY,
+    "Tornado": "Each driver alone goes from its 10th to its 90th percentile. Core draws move a, m and n together.",
+    "MMbbl": "Millions of stock-tank barrels.",
+}
+
+
+def export_workbook(results: PathLike, path: PathLike) -> None:
+    """Write the totals by zone, the wells by zone, the tornado, the model and the warnings as one Excel file."""
+    run = open_results(results)
+    unit = "ft" if all(well["unit"] == "ft" for well in run.run["wells"].values()) else "m"
+    no_summary = "The results have no summary. Run sw without --no-summary."
+    tabs = [
+        _table("Totals by zone", run.zones, unit, no_summary),
+        _table("Wells by zone", run.summary, unit, no_summary),
+        _table("Tornado", run.tornado, unit, "There is no tornado: it needs pay, and draws or [uncertainty]."),
+        _model(run.run["model"]),
+        _warnings(run),
+        _about(run),
+    ]
+    write_workbook(as_place(path, "The workbook"), tabs)
+
+
+def _table(title: str, rows: Rows, unit: str, if_empty: str) -> Tab:
+    if not rows:
+        return Tab(title, [Column("Note", [if_empty])])
+    places = {name: k for k, name in enumerate(_HEADINGS)}
+    names = sorted(rows[0], key=lambda name: places.get(_without_case(name)[0], len(places)))
+    columns = [_column(name, [row[name] for row in rows], unit) for name in names]
+    return Tab(title, columns, names=len(rows[0].keys() & {"well", "zone", "driver"}))
+
+
+def _without_case(name: str) -> tuple[str, str]:
+    """A column's name less its case, such as P90, and that case."""
+    stem, _, case = name.rpartition("_")
+    return (stem, case.upper()) if case in ("p90", "p50", "p10") else (name, "")
+
+
+def _column(name: str, cells: list[Any], depth_unit: str) -> Column:
+    stem, case = _without_case(name)
+    heading = _HEADINGS.get(stem, _Heading(stem, "", "General"))
+    header, unit = f"{heading.title} {case}".strip(), heading.unit
+    if name == "zone":
+        cells = [cell or NO_ZONE for cell in cells]
+    elif unit == _LENGTH:
+        cells, unit = [units.from_metres(cell, depth_unit) for cell in cells], depth_unit
+    elif unit == _OIL:
+        cells = [cell / units.BARREL / 1e6 for cell in cells]
+    return Column(f"{header} ({unit})" if unit else header, cells, heading.style)
+
+
+def _settings(place: Mapping[str, Any]) -> Iterator[tuple[str, Cell, str]]:
+    """The key, value and unit of each setting in one place of a model."""
+    for key, item in place.items():
+        if key in ("cutoffs", "uncertainty", "volumes"):
+            for name, own in item.items():
+                yield f"{key}.{name}", _cell(own), "v/v" if key == "cutoffs" and name in ("phi", "vsh", "sw") else ""
+        elif key not in ("where", "format"):
+            number = item.get("value") if isinstance(item, dict) else item
+            has_unit = key in PARAMETERS and isinstance(number, int | float)
+            yield key, _cell(item), PARAMETERS[key].usual.unit if has_unit else ""
+
+
+def _cell(item: object) -> Cell:
+    return item if isinstance(item, str | int | float) else spelt(item)
+
+
+def _model(model: Mapping[str, Any]) -> Tab:
+    tables = {name: item for name, item in model.items() if name not in ("parameters", "rules")}
+    rows: list[tuple[Cell, ...]] = []
+    for k, place in enumerate([model["parameters"] | tables, *model.get("rules", [])]):
+        where = " and ".join(f"{name} = {spelt(item)}" for name, item in place.get("where", {}).items())
+        rows += [(k or None, where or "everywhere", *setting) for setting in _settings(place)]
+    headers = ("Rule (the later wins)", "Where", "Key", "Value", "Unit")
+    return Tab("Model", [Column(header, [row[k] for row in rows], "General") for k, header in enumerate(headers)])
+
+
+def _warnings(results: Results) -> Tab:
+    warnings = list(results.run.get("warnings", []))
+    said = "\n".join(warnings)
+    failures = [f"{name} failed, and is in no total: {why}" for name, why in results.failed.items() if why not in said]
+    return Tab("Warnings", [Column("Warning", [*failures, *warnings] or ["None."])])
+
+
+def _about(results: Results) -> Tab:
+    run = results.run
+    facts = {"Results": str(results.path), "Computed by": f"fastarchie {run['versions']['fastarchie']}"}
+    facts |= {f"Equation {name}": formula for name, formula in run["equations"].items()}
+    facts |= _TERMS
+    return Tab("About", [Column("Item", list(facts)), Column("Meaning", list(facts.values()))])
