@@ -17,7 +17,8 @@ def report(
         list[Path] | None, Option("--results", metavar="RESULTS", help="What sw wrote; repeat to overlay models.")
     ] = None,
     well: Annotated[
-        list[str] | None, Option(metavar="NAME", help="A well to plot; by default the four with most hydrocarbon.")
+        list[str] | None,
+        Option(metavar="NAME", help="A well to print and embed; by default those with most hydrocarbon."),
     ] = None,
     title: Annotated[str, Option(help="The page's heading.")] = "Water saturation report",
     figures: Annotated[Path | None, Option(metavar="DIR", help="Also save each figure in this folder.")] = None,
@@ -69,4 +70,4 @@ def report(
         figures=figures,
         figure_format=figure_format.lower(),
     )
-    print(plain(f"Wrote {output}" + f", and its figures to {figures}" * bool(figures) + "."))
+    print(plain(f"Wrote {output}, and its figures to {figures}." if figures else f"Wrote {output}."))

@@ -1,4 +1,4 @@
-"""The report's figures. Each returns a matplotlib `Figure`, and draws into `ax` if it is given one.
+"""The log viewer and the report's figures. Each figure is a matplotlib `Figure`, drawn into `ax` if given one.
 
 A figure of several panels takes as `ax` either one axes, which it divides, or one for each panel.
 """
@@ -23,6 +23,7 @@ from .relations import (
     sealed_saturations,
 )
 from .totals import tornado, zone_totals
+from .viewer import log_viewer
 
 __all__ = [
     "archie_plane",
@@ -33,6 +34,7 @@ __all__ = [
     "formation_factor",
     "joint_draws",
     "log_plot",
+    "log_viewer",
     "mid_plot",
     "mn_plot",
     "pickett_plot",

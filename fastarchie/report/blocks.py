@@ -1,33 +1,81 @@
-"""The parts of the page, and how a figure becomes one."""
+"""The parts of the page, and how a figure becomes one. `kind` tells the template how to show each."""
 
 import base64
 import io
+import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from ..display import Sheet
 from ..io.output import slug
-from ..io.store import atomic
+from ..io.store import Place, atomic
+from .basis import Fact
 from .canvas import FULL, NoDataError
+from .charts import Charts
+from .viewer import PackedLog
 
 FORMATS = ("png", "svg")
-STYLE: list[Any] = [
+STYLE: list[str | dict[str, Any]] = [
     "default",
     {"svg.fonttype": "none", "svg.hashsalt": "fastarchie", "font.sans-serif": ["DejaVu Sans", "Arial"]},
 ]
 """The page looks the same whatever a user's own matplotlib settings, and its text stays text."""
-_MOST_ROWS = 20_000
-_PATH, _DECIMALS = re.compile(rb'<path d="[^"]*"'), re.compile(rb"(\.\d\d)\d+")
+_MOST_ROWS = 50_000
+_PATH = re.compile(rb'<path d="[^"]*"')
+_SPARE_DECIMALS = re.compile(rb"(?<=\.\d\d)\d+")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A heading within a section. `anchor` is what a link to it names."""
+
+    text: str
+    anchor: str = ""
+    kind = "heading"
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph."""
+
+    text: str
+    is_for_screen: bool = False
+    kind = "text"
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The text of a file."""
+
+    text: str
+    kind = "listing"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Facts under a title."""
+
+    title: str
+    facts: Sequence[Fact]
+    kind = "facts"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A sheet. In one of wells, the first column names them, and a click opens the log viewer."""
+
+    sheet: Sheet
+    is_of_wells: bool = False
+    kind = "table"
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure in the page. `share` is how much of the page's width it takes."""
+    """A matplotlib figure in the page. `share` is how much of the page's width it takes."""
 
     name: str
     address: str
@@ -37,39 +85,57 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Block:
-    """A "heading", a paragraph of "text", a "listing" of a file, titled "facts", or a "table" of a sheet."""
+class Viewer:
+    """The log viewer, with the wells that it can show."""
 
-    kind: str
-    content: Any
+    logs: Sequence[PackedLog]
+    kind = "viewer"
 
 
-def _image(figure: Figure, kind: str) -> bytes:
+@dataclass(frozen=True)
+class Fold:
+    """Blocks that show on a click, and on paper."""
+
+    title: str
+    blocks: Sequence["Block"]
+    kind = "fold"
+
+
+Block = Heading | Text | Listing | Facts | Table | Picture | Charts | Viewer | Fold
+
+
+def _svg(figure: Figure) -> bytes:
     image = io.BytesIO()
-    figure.savefig(image, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
-    if kind != "svg":
-        return image.getvalue()
+    figure.savefig(image, format="svg", dpi=150, metadata={"Date": None})
     # A hundredth of a point is finer than any printer, and halves the size of a log.
-    return _PATH.sub(lambda path: _DECIMALS.sub(rb"\1", path[0]), image.getvalue())
+    return _PATH.sub(lambda path: _SPARE_DECIMALS.sub(b"", path[0]), image.getvalue())
 
 
 @dataclass
 class Gallery:
     """Turns figures into pictures, and saves each as a file too if it has a `folder`."""
 
-    folder: Path | None
+    folder: Place | None
     format: str
     _names: set[str] = field(default_factory=set)
 
-    def picture(self, figure: Figure, name: str, caption: str) -> Picture:
-        """The picture of a figure, under a name that no other has."""
-        stem = slug(name).lower().replace("_", "-")
-        name = next(own for k in range(1, len(self._names) + 2) if (own := stem + f"-{k}" * (k > 1)) not in self._names)
+    def _new_name(self, words: str) -> str:
+        stem = slug(words).lower().replace("_", "-")
+        candidates = itertools.chain([stem], (f"{stem}-{k}" for k in itertools.count(2)))
+        name = next(name for name in candidates if name not in self._names)
         self._names.add(name)
-        svg = _image(figure, "svg")
+        return name
+
+    def picture(self, figure: Figure, words: str, caption: str) -> Picture:
+        """The picture of a figure, under a name that is made of some words and that no other has."""
+        name = self._new_name(words)
+        svg = _svg(figure)
         if self.folder is not None:
             with atomic(self.folder / f"{name}.{self.format}") as temporary:
-                temporary.write_bytes(svg if self.format == "svg" else _image(figure, self.format))
+                if self.format == "svg":
+                    temporary.write_bytes(svg)
+                else:
+                    figure.savefig(temporary, format=self.format, dpi=150)
         address = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
         return Picture(name, address, caption, figure.get_figwidth() / FULL[0])
 
@@ -80,23 +146,23 @@ class Section:
 
     title: str
     gallery: Gallery
-    blocks: list[Block | Picture] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
 
-    def add(self, kind: str, content: Any) -> None:
-        """Add a heading, text, facts or a listing."""
-        self.blocks.append(Block(kind, content))
+    def add(self, *blocks: Block) -> None:
+        """Add blocks."""
+        self.blocks += blocks
 
     def drop_bare_headings(self) -> None:
         """Remove each heading that has nothing under it."""
-        after = [*(block.kind for block in self.blocks[1:]), "heading"]
-        self.blocks = [b for b, kind in zip(self.blocks, after, strict=False) if not b.kind == kind == "heading"]
+        pairs = itertools.pairwise([*self.blocks, Heading("")])
+        self.blocks = [block for block, following in pairs if not block.kind == following.kind == "heading"]
 
-    def tables(self, *sheets: Sheet) -> None:
+    def tables(self, *sheets: Sheet, of_wells: bool = False) -> None:
         """Add tables."""
-        self.blocks += [Block("table", sheet.shortened(_MOST_ROWS)) for sheet in sheets]
+        self.blocks += [Table(sheet.shortened(_MOST_ROWS), of_wells) for sheet in sheets]
 
     def figure(
-        self, draw: Callable[..., Figure], *data: Any, caption: str = "", of: str | None = None, **options: Any
+        self, draw: Callable[..., Figure], *data: object, caption: str = "", of: str | None = None, **options: object
     ) -> bool:
         """Add a figure if its data exist, and say whether they did. `of` tells it from others of its kind."""
         try:

@@ -3,14 +3,17 @@
 import io
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal, cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties
+from matplotlib.gridspec import SubplotSpec
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
 
 from ..display import plain
 from ..errors import InputError
@@ -31,6 +34,10 @@ _MARGINS = {"left": 0.68, "right": 0.15, "bottom": 0.46, "top": 0.3}
 
 Target = Axes | Sequence[Axes] | None
 """Where a figure of several panels goes: one axes to divide, or one for each panel."""
+Style = dict[str, Any]
+"""Keyword arguments for matplotlib, which takes many types."""
+Corner = Literal["upper left", "upper right", "lower left", "lower right"]
+LegendPlace = Corner | Literal["best"]
 
 
 class NoDataError(InputError):
@@ -46,16 +53,22 @@ class _Figure(Figure):
         return image.getvalue()
 
 
+def shortened(text: object, limit: int) -> str:
+    """Text on one line of at most `limit` characters. Both ends are kept, since names often differ only there."""
+    line = " ".join(plain(text).split())
+    if len(line) <= limit:
+        return line
+    return f"{line[: limit // 2]}…{line[-((limit - 1) // 2) :]}"
+
+
 def literal(text: object, limit: int = 40) -> str:
     r"""A user's text as matplotlib must get it: never mathtext, never hidden from a legend, and on one short line.
 
     >>> literal("$x^$"), literal("_a"), literal("abcdefgh", 5)
     ('\\$x^\\$', ' _a', 'ab…gh')
     """
-    line = " ".join(plain(text).split())
-    if len(line) > limit:
-        line = f"{line[: limit // 2]}…{line[-((limit - 1) // 2) :]}"
-    return " " * line.startswith("_") + line.replace("$", r"\$")
+    line = shortened(text, limit).replace("$", r"\$")
+    return f" {line}" if line.startswith("_") else line
 
 
 def colour(k: int) -> str:
@@ -63,12 +76,12 @@ def colour(k: int) -> str:
     return COLOURS[k % len(COLOURS)]
 
 
-def stroke(k: int) -> dict[str, Any]:
+def stroke(k: int) -> Style:
     """The look of the k-th line. It differs in more than colour, for printers without any."""
     return {"color": colour(k), "linestyle": _DASHES[k % len(_DASHES)]}
 
 
-def symbol(k: int) -> dict[str, Any]:
+def symbol(k: int) -> Style:
     """The look of the k-th set of points."""
     return {"color": colour(k), "marker": _MARKERS[k % len(_MARKERS)]}
 
@@ -82,7 +95,7 @@ def panels(
     projection: str | None = None,
     margins: Mapping[str, float] | None = None,
     **spacing: Any,
-) -> list[Any]:
+) -> list[Axes]:
     """Axes for a figure: those given, or the given one divided, or those of a new figure.
 
     A new figure has fixed `margins`, in inches: matplotlib's own layout would double the time to draw it.
@@ -103,7 +116,7 @@ def panels(
     return axes
 
 
-def _new_cell(size: tuple[float, float], margins: Mapping[str, float]) -> tuple[Any, Any]:
+def _new_cell(size: tuple[float, float], margins: Mapping[str, float]) -> tuple[Figure, SubplotSpec]:
     figure, (width, height) = _Figure(figsize=size), size
     figure.set_layout_engine("none")
     left, right = margins["left"] / width, 1 - margins["right"] / width
@@ -111,14 +124,14 @@ def _new_cell(size: tuple[float, float], margins: Mapping[str, float]) -> tuple[
     return figure, figure.add_gridspec(left=left, right=right, bottom=bottom, top=top)[0]
 
 
-def _cell_of(ax: Any) -> tuple[Any, Any]:
+def _cell_of(ax: Axes) -> tuple[Figure | SubFigure, SubplotSpec]:
     """Remove an axes, and return its figure and the place that it had."""
     figure, cell, box = ax.figure, ax.get_subplotspec(), ax.get_position()
     ax.remove()
     return figure, cell or figure.add_gridspec(left=box.x0, right=box.x1, bottom=box.y0, top=box.y1)[0]
 
 
-def single(ax: Axes | None, size: tuple[float, float] = HALF, **margins: float) -> Any:
+def single(ax: Axes | None, size: tuple[float, float] = HALF, **margins: float) -> Axes:
     """The axes of a figure that has one."""
     return panels(ax, 1, size, margins=margins)[0]
 
@@ -159,12 +172,12 @@ class _RoundValues(Locator):
         return round_values(low, high, self.most) if low > 0 else []
 
 
-def tick_text(value: float, _: Any = None) -> str:
+def tick_text(value: float, _: object = None) -> str:
     """A tick's label, without a power of ten while the number is short."""
     return f"{value:,g}"
 
 
-def logarithmic(ax: Any, which: str, most: int = 9) -> None:
+def logarithmic(ax: Axes, which: str, most: int = 9) -> None:
     """Make "x", "y" or "xy" logarithmic, with plain numbers at round values."""
     for name in which:
         ax.set(**{f"{name}scale": "log"})
@@ -174,20 +187,21 @@ def logarithmic(ax: Any, which: str, most: int = 9) -> None:
         axis.set_minor_locator(NullLocator())
 
 
-def headroom(ax: Any, lines: int) -> None:
+def headroom(ax: Axes, lines: int) -> None:
     """Raise a logarithmic y axis, so that a legend of some lines in the upper right is clear of a falling trend."""
     low, high = ax.get_ylim()
     ax.set_ylim(low, high * (high / low) ** (0.05 * min(lines, 10)))
 
 
-def points(ax: Any, x: Any, y: Any, **style: Any) -> Any:
+def points(ax: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> PathCollection:
     """Scattered points. Many of them go into an SVG as one image, to keep it small."""
-    size = 20 if len(x) < 100 else 9 if len(x) < 1000 else 4
-    look = {"s": size, "linewidths": 0, "alpha": 0.8, "rasterized": len(x) > _DENSE, "zorder": 2}
+    count = np.size(x)
+    size = 20 if count < 100 else 9 if count < 1000 else 4
+    look: Style = {"s": size, "linewidths": 0, "alpha": 0.8, "rasterized": count > _DENSE, "zorder": 2}
     return ax.scatter(x, y, **look | style)
 
 
-def note(ax: Any, text: str, corner: str = "upper left") -> None:
+def note(ax: Axes, text: str, corner: Corner = "upper left") -> None:
     """A remark in a corner of the axes."""
     level, side = corner.split()
     place = (0.03 if side == "left" else 0.97, 0.97 if level == "upper" else 0.03)
@@ -195,7 +209,7 @@ def note(ax: Any, text: str, corner: str = "upper left") -> None:
     ax.text(*place, text, transform=ax.transAxes, ha=side, va=va, fontsize=SMALL, bbox=BACKING, zorder=6)
 
 
-def finish(ax: Any, title: str, x: str, y: str, *, legend: str | None = None, columns: int = 1) -> Figure:
+def finish(ax: Axes, title: str, x: str, y: str, *, legend: LegendPlace | None = None, columns: int = 1) -> Figure:
     """Label the axes, and return their figure. `legend` is the legend's place, and `columns` its width."""
     ax.set_title(title, fontsize=TEXT + 0.5, loc="left", fontweight="bold", y=1.0)
     ax.set_xlabel(x, fontsize=TEXT)
@@ -205,11 +219,11 @@ def finish(ax: Any, title: str, x: str, y: str, *, legend: str | None = None, co
     if legend and ax.get_legend_handles_labels()[0]:
         box = ax.legend(loc=legend, fontsize=SMALL, framealpha=0.85, edgecolor="none", labelspacing=0.3, ncols=columns)
         for handle in box.legend_handles:
-            if hasattr(handle, "set_sizes"):
+            if isinstance(handle, PathCollection):
                 handle.set_sizes([20])
     return figure_of(ax)
 
 
-def figure_of(ax: Any) -> Figure:
+def figure_of(ax: Axes) -> Figure:
     """The whole figure that the axes are in."""
-    return ax.get_figure(root=True)
+    return cast(Figure, ax.get_figure(root=True))

@@ -4,19 +4,21 @@ import collections
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from .. import physics
 from ..errors import InputError, suggestion
 from ..fitting.estimates import Estimates, line
 from ..logfits.pickett import WATER
-from ..results.folder import NO_ZONE, Results
+from ..physics.arrays import FloatArray
+from ..results.folder import Results
 from . import canvas as c
+from .answer import zone_colours, zone_name
 from .relations import rows_of
 from .wells import Run, Well, as_results, choose_wells
 
@@ -34,31 +36,44 @@ MINERALS = {
 """Customary density (g/cm³), slowness (µs/ft) and compensated-neutron reading in limestone units."""
 
 
-def _samples(results: Results, wells: Wells, zone: str | None, needs: Sequence[str]) -> dict[str, Any]:
+@dataclass(frozen=True)
+class _Samples:
+    """The samples of a plot: some curves, and each sample's zone."""
+
+    curves: dict[str, FloatArray]
+    zone: NDArray[np.object_]
+
+    def __getitem__(self, name: str) -> FloatArray:
+        return self.curves[name]
+
+
+def _samples(results: Results, wells: Wells, zone: str | None, needs: Sequence[str]) -> _Samples:
     """An even share of the wells' reservoir samples that have all of `needs`; without reservoir, of all samples."""
-    names, parts, zones = choose_wells(results, wells), [], set[str]()
     columns = {*needs, "sw", "ro", "vsh", "reservoir"}
-    for name in names:
-        well = Well.read(results, name)
-        zones.update(filter(None, well.zone))
-        usable = np.all([np.isfinite(well[need]) for need in needs], axis=0) & ((well.zone == zone) | (zone is None))
-        parts.append({own: well[own][usable] for own in columns} | {"zone": well.zone[usable]})
-    if zone is not None and zone not in zones:
-        raise InputError(f'These wells have no zone "{zone}". {suggestion(zone, zones) if zones else ""}'.strip())
-    data = {own: np.concatenate([part[own] for part in parts]) for own in parts[0]}
-    rows = np.flatnonzero((data["reservoir"] == 1) | ~(data["reservoir"] == 1).any())
+    read = [Well.read(results, name, columns) for name in choose_wells(results, wells)]
+    curves = {own: np.concatenate([well[own] for well in read]) for own in columns}
+    zones = np.concatenate([well.zone for well in read])
+    usable = np.all([np.isfinite(curves[need]) for need in needs], axis=0)
+    if zone is not None:
+        known = set(filter(None, zones))
+        if zone not in known:
+            raise InputError(f'These wells have no zone "{zone}". {suggestion(zone, known) if known else ""}'.strip())
+        usable &= zones == zone
+    reservoir = usable & (curves["reservoir"] == 1)
+    rows = np.flatnonzero(reservoir if reservoir.any() else usable)
     if not rows.size:
         raise c.NoDataError(f"This figure needs {' and '.join(needs)}, which the results lack for these wells.")
-    return {own: values[rows[:: math.ceil(rows.size / _MOST_POINTS)]] for own, values in data.items()}
+    rows = rows[:: math.ceil(rows.size / _MOST_POINTS)]
+    return _Samples({own: values[rows] for own, values in curves.items()}, zones[rows])
 
 
-def _coloured(ax: Any, x: Any, y: Any, values: Any, label: str) -> None:
+def _coloured(ax: Axes, x: FloatArray, y: FloatArray, values: FloatArray, label: str) -> None:
     """Points coloured by a fraction, where they have one."""
     if np.isnan(values).all():
         c.points(ax, x, y, color=c.BLUE, alpha=0.4)
         return
     dots = c.points(ax, x, y, c=values, cmap=colormaps["cividis"].with_extremes(bad=c.PINK), plotnonfinite=True)
-    dots.set_clim(0, np.clip(np.nanmax(values), 0.1, 1))
+    dots.set_clim(0, float(np.clip(np.nanmax(values), 0.1, 1)))
     bar = ax.figure.colorbar(dots, ax=ax, pad=0.02, aspect=30, fraction=0.12)
     bar.set_label(label, fontsize=c.TEXT)
     bar.ax.tick_params(labelsize=c.SMALL)
@@ -81,7 +96,7 @@ class Lines:
 
     @classmethod
     @np.errstate(all="ignore")
-    def behind(cls, data: dict[str, Any]) -> "Lines":
+    def behind(cls, data: _Samples) -> "Lines":
         """The lines that the results imply. They come from the samples, since rules and curves may set anything."""
         x, ro, sw = np.log(data["phi"]), np.log(data["ro"]), data["sw"]
         known, oil = np.isfinite(x + ro), np.isfinite(x + ro) & (sw > 0) & (sw < 0.9)
@@ -91,7 +106,7 @@ class Lines:
         errors = np.abs(read - sw)[np.isfinite(read - sw)]
         return cls(np.exp(intercept), -slope, n, float(np.quantile(errors, 0.95)) if errors.size else 0.0)
 
-    def draw(self, ax: Any) -> None:
+    def draw(self, ax: Axes) -> None:
         """Draw them across the axes, whose limits are set."""
         if not math.isfinite(self.arw + self.m):
             return
@@ -99,9 +114,12 @@ class Lines:
         for sw, dashes in zip(
             _SW_LINES if self.n > 0 else _SW_LINES[:1], ("-", "--", "-.", ":", (0, (6, 4))), strict=False
         ):
-            look = {"color": c.BLUE if sw == 1 else c.RED, "linewidth": 1.3 if sw == 1 else 0.9, "linestyle": dashes}
-            ax.plot(self.arw / phi**self.m / sw**self.n, phi, label=f"Sw = {sw:g}", zorder=3, **look)
-        text = f"a·Rw = {self.arw:.3g} ohm·m, m = {self.m:.2f}" + f", n = {self.n:.2f}" * bool(self.n > 0)
+            look: c.Style = {"color": c.BLUE, "linewidth": 1.3} if sw == 1 else {"color": c.RED, "linewidth": 0.9}
+            rt = self.arw / phi**self.m / sw**self.n
+            ax.plot(rt, phi, label=f"Sw = {sw:g}", linestyle=dashes, zorder=3, **look)
+        text = f"a·Rw = {self.arw:.3g} ohm·m, m = {self.m:.2f}"
+        if self.n > 0:
+            text += f", n = {self.n:.2f}"
         if self.misfit > EXACT:
             text = f"The model varies here. These lines are within\n{self.misfit:.2f} of its Sw for 95% of the samples."
         c.note(ax, text, "lower left")
@@ -112,7 +130,7 @@ def pickett_lines(results: Results, wells: Wells, zone: str | None = None) -> Li
     return Lines.behind(_samples(results, wells, zone, ("rt", "phi")))
 
 
-def _fitted_zone(fitted: Estimates, zone: str | None) -> tuple[dict[str, Any], Lines, str | None]:
+def _fitted_zone(fitted: Estimates, zone: str | None) -> tuple[_Samples, Lines, str | None]:
     rows = {row.labels["zone"]: row for row in rows_of(fitted, WATER, "pickett").values()}
     if zone is None:
         zone = next((name for name, row in rows.items() if row.values), next(iter(rows)))
@@ -120,13 +138,33 @@ def _fitted_zone(fitted: Estimates, zone: str | None) -> tuple[dict[str, Any], L
         raise InputError(f'The fit has no zone "{zone}". {suggestion(zone, map(str, rows))}')
     phi, rt = fitted._points[WATER, zone]
     lines = Lines(*(rows[zone].values.get(name, math.nan) for name in ("arw", "m", "n")))
-    return {"phi": phi, "rt": rt, "sw": np.full(phi.size, np.nan)}, lines, zone
+    return (
+        _Samples({"phi": phi, "rt": rt, "sw": np.full(phi.size, np.nan)}, np.full(phi.size, zone, object)),
+        lines,
+        zone,
+    )
 
 
 def pickett_plot(
     source: Run | Estimates, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None
 ) -> Figure:
-    """φ against Rt with lines of Sw: those of the model behind some results, or those that `pickett` fitted."""
+    """φ against Rt with lines of Sw: those of the model behind some results, or those that `pickett` fitted.
+
+    source : a results folder, or what `recompute` or `pickett` returned.
+    wells : the names of the wells to show. By default, the four with the most hydrocarbon.
+    zone : the name of the one zone to show. By default, all.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1, rows=200)
+    >>> results = fa.recompute("logs", fa.Model(**synthetic.TRUTH), "results")
+    >>> pickett_plot(results).axes[0].get_title("left")
+    'Pickett'
+    """
     if isinstance(source, Estimates):
         data, lines, zone = _fitted_zone(source, zone)
     else:
@@ -145,17 +183,38 @@ def pickett_plot(
 
 
 def buckles_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None) -> Figure:
-    """Sw against φ by zone, with hyperbolas of constant bulk volume of water."""
-    data, ax = _samples(as_results(results), wells, zone, ("phi", "sw")), c.single(ax)
-    counts = collections.Counter(data["zone"]).most_common()
-    names = [name for name, _ in counts[: 6 if len(counts) <= 6 else 5]]
-    if (rest := np.array([name not in names for name in data["zone"]])).any():
+    """Sw against φ by zone, with hyperbolas of constant bulk volume of water.
+
+    results : a results folder, or what `recompute` returned.
+    wells : the names of the wells to show. By default, the four with the most hydrocarbon.
+    zone : the name of the one zone to show. By default, all.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1, rows=200)
+    >>> results = fa.recompute("logs", fa.Model(**synthetic.TRUTH), "results")
+    >>> buckles_plot(results).axes[0].get_title("left")
+    'Buckles'
+    """
+    results = as_results(results)
+    data, ax = _samples(results, wells, zone, ("phi", "sw")), c.single(ax)
+    commonest = [name for name, _ in collections.Counter(data.zone).most_common()]
+    colours = zone_colours(results) or dict(zip(commonest, c.COLOURS[:5], strict=False))
+    rest = np.array([name not in colours for name in data.zone])
+    if rest.any():
         c.points(ax, data["phi"][rest], data["sw"][rest], color=c.GREY, s=5, label="other zones")
-    for k, name in enumerate(names):
-        rows = data["zone"] == name
-        label = None if names == [None] else c.literal(name or NO_ZONE, 22)
-        c.points(ax, data["phi"][rows], data["sw"][rows], label=label, s=5, alpha=0.55, **c.symbol(k))
-    end = max(0.2, min(1.5 * np.quantile(data["phi"], 0.99), 1.0), min(1.0, 1.05 * data["phi"].max()))
+    for k, (name, colour) in enumerate(colours.items()):
+        rows = data.zone == name
+        if rows.any():
+            label = None if commonest == [None] else c.literal(zone_name(name), 22)
+            c.points(
+                ax, data["phi"][rows], data["sw"][rows], label=label, s=5, alpha=0.55, **c.symbol(k) | {"color": colour}
+            )
+    end = float(np.clip(max(1.5 * np.quantile(data["phi"], 0.99), 1.05 * data["phi"].max()), 0.2, 1))
     for water, share in ((0.02, 0.94), (0.04, 0.84), (0.06, 0.74), (0.1, 0.94)):
         phi, place = np.geomspace(water, end, 50), share * end
         ax.plot(phi, water / phi, color=c.INK, linewidth=0.6)
@@ -164,7 +223,9 @@ def buckles_plot(results: Run, *, wells: Wells = None, zone: str | None = None, 
     return c.finish(ax, _title("Buckles", wells, zone), c.PHI, c.SW, legend="upper right")
 
 
-def _lithology(ax: Any, x: Any, y: Any, vsh: Any, minerals: Any, window: Sequence[tuple[float, float]]) -> list[str]:
+def _lithology(
+    ax: Axes, x: FloatArray, y: FloatArray, vsh: FloatArray, minerals: FloatArray, window: Sequence[tuple[float, float]]
+) -> list[str]:
     """Draw samples and mineral points in a window that grows to hold most samples, and say how many it does not."""
     _coloured(ax, x, y, vsh, "Vsh (v/v)")
     ax.fill(*minerals[:, :3], fill=False, edgecolor=c.RED, linewidth=0.8, zorder=3)
@@ -175,13 +236,13 @@ def _lithology(ax: Any, x: Any, y: Any, vsh: Any, minerals: Any, window: Sequenc
         low, high = min(low, min(ends) - margin), max(high, max(ends) + margin)
         ax.set(**{f"{name}lim": (low, high)})
         outside |= (values < low) | (values > high)
-    return [f"Off the plot: {outside.sum():,} of {x.size:,} samples"] * bool(outside.any())
+    return [f"Off the plot: {outside.sum():,} of {x.size:,} samples"] if outside.any() else []
 
 
-def _name_minerals(ax: Any, minerals: Any, offsets: Sequence[tuple[int, int]]) -> None:
+def _name_minerals(ax: Axes, minerals: FloatArray, offsets: Sequence[tuple[int, int]]) -> None:
     for name, place, offset in zip(MINERALS, minerals.T, offsets, strict=True):
-        look = {"ha": "left" if offset[0] > 0 else "right", "va": "center", "fontsize": c.SMALL, "bbox": c.BACKING}
-        ax.annotate(name, place, offset, textcoords="offset points", zorder=5, **look)
+        look: c.Style = {"ha": "left" if offset[0] > 0 else "right", "va": "center", "fontsize": c.SMALL}
+        ax.annotate(name, place, offset, textcoords="offset points", zorder=5, bbox=c.BACKING, **look)
 
 
 def _fluid(results: Results, name: str, fresh: float) -> float:
@@ -190,7 +251,23 @@ def _fluid(results: Results, name: str, fresh: float) -> float:
 
 
 def mn_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None) -> Figure:
-    """Lithology M against N, with mineral points for the model's pore fluid."""
+    """Lithology M against N, with mineral points for the model's pore fluid.
+
+    results : a results folder, or what `recompute` returned.
+    wells : the names of the wells to show. By default, the four with the most hydrocarbon.
+    zone : the name of the one zone to show. By default, all.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1, rows=200)
+    >>> results = fa.recompute("logs", fa.Model(**synthetic.TRUTH, rho_fluid=1.0, dt_fluid=189), "results")
+    >>> mn_plot(results).axes[0].get_title("left")
+    'M-N'
+    """
     results = as_results(results)
     data, ax = _samples(results, wells, zone, ("lith_n", "lith_m")), c.single(ax)
     (rhob, dt, nphi), rho_fluid = np.transpose(list(MINERALS.values())), _fluid(results, "rho_fluid", 1.0)
@@ -204,7 +281,23 @@ def mn_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: A
 
 
 def mid_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: Axes | None = None) -> Figure:
-    """Apparent matrix density against apparent matrix slowness, with mineral points."""
+    """Apparent matrix density against apparent matrix slowness, with mineral points.
+
+    results : a results folder, or what `recompute` returned.
+    wells : the names of the wells to show. By default, the four with the most hydrocarbon.
+    zone : the name of the one zone to show. By default, all.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1, rows=200)
+    >>> results = fa.recompute("logs", fa.Model(**synthetic.TRUTH, rho_fluid=1.0, dt_fluid=189), "results")
+    >>> mid_plot(results).axes[0].get_title("left")
+    'MID'
+    """
     data, ax = _samples(as_results(results), wells, zone, ("dt_maa", "rho_maa")), c.single(ax)
     minerals = np.transpose(list(MINERALS.values()))[1::-1]
     for remark in _lithology(ax, data["dt_maa"], data["rho_maa"], data["vsh"], minerals, [(35, 65), (2.55, 3.05)]):

@@ -3,20 +3,19 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..errors import InputError
 from ..fitting.estimates import Estimates
-from ..io.well_names import same_well
-from ..physics import units
 from ..physics.arrays import FloatArray
 from . import canvas as c
-from .relations import is_corrected
+from .plugs import CorePoints, sealed_points
 from .wells import Run, Well, choose_wells, find_well, named_runs, peaks
 
 _HEIGHT, _HEADER_LINE = 11.5, 9.5
@@ -31,14 +30,14 @@ class _Log:
     top: float
     base: float
     models: dict[str, Well]
-    core: dict[str, Any]
+    core: Sequence[CorePoints]
 
 
 @dataclass
 class _Track:
     """A track's axes, and the lines of its header from the top down."""
 
-    ax: Any
+    ax: Axes
     log: _Log
     keys: list[tuple[str, str]] = field(default_factory=list)
 
@@ -73,7 +72,7 @@ class _Track:
         values = np.clip(well[name][rows], *((0, 1) if "transform" in style else sorted(self.ax.get_xlim())))
         known = np.pad(np.isfinite(values), 1)
         alone = np.flatnonzero(known[1:-1] & ~known[:-2] & ~known[2:])
-        dots = {"marker": ".", "markersize": 1.5, "markevery": alone.tolist()} if alone.size else {}
+        dots: c.Style = {"marker": ".", "markersize": 1.5, "markevery": alone.tolist()} if alone.size else {}
         self.ax.plot(values, well.depth[rows], color=colour, linewidth=0.6, gid=name, **dots | style)
         self.keys.append((f"{'╌' if style.get('linestyle', '-') != '-' else '─'} {label}", colour))
 
@@ -85,19 +84,20 @@ class _Track:
             self.ax.fill_betweenx(depth[rows], left[rows], right[rows], color=colour, linewidth=0)
             self.keys.append((f"■ {label}", colour))
 
-    def plugs(self, name: str, label: str) -> None:
-        """Mark the core's values."""
-        if core := self.log.core:
-            look = {"markersize": 2.8, "markeredgewidth": 0.3, "markeredgecolor": "white", "color": c.RED}
-            self.ax.plot(core[name], core["depth"], "o", gid=f"core-{name}", zorder=4, **look)
-            self.keys.append((f"● {label}", c.RED))
+    def plugs(self, curve: str) -> None:
+        """Mark the core's values of a curve."""
+        look: c.Style = {"markersize": 2.8, "markeredgewidth": 0.3, "markeredgecolor": "white", "color": c.RED}
+        for points in self.log.core:
+            if points.curve == curve:
+                self.ax.plot(points.values, points.depth, "o", gid=f"core-{curve}", zorder=4, **look)
+                self.keys.append((f"● {points.label}", c.RED))
 
     def header(self, title: str, lines: int) -> None:
         """Write the title on the highest of some lines above the track, and the keys below it."""
         for k, (text, colour) in enumerate([(title, c.INK), *self.keys]):
-            place = {"xy": (0.5, 1), "xycoords": "axes fraction", "textcoords": "offset points", "ha": "center"}
-            look = {"color": colour, "size": 7, "weight": "normal" if k else "bold", "annotation_clip": False}
-            self.ax.annotate(text, xytext=(0, 15 + (lines - 1 - k) * _HEADER_LINE), **place, **look)
+            offset = (0, 15 + (lines - 1 - k) * _HEADER_LINE)
+            look: c.Style = {"color": colour, "size": 7, "weight": "normal" if k else "bold", "ha": "center"}
+            self.ax.annotate(text, (0.5, 1), offset, "axes fraction", "offset points", annotation_clip=False, **look)
 
 
 def _fitting(labels: list[str], width: float) -> list[str]:
@@ -113,10 +113,15 @@ def _fitting(labels: list[str], width: float) -> list[str]:
     return shown
 
 
-def _tops(well: Well) -> list[tuple[str | None, float, float]]:
-    starts = np.flatnonzero(np.append(True, well.zone[1:] != well.zone[:-1]))
-    edges = np.append(well.depth[starts], well.depth[-1])
-    return list(zip(well.zone[starts], edges[:-1], edges[1:], strict=True))
+class _Zone(NamedTuple):
+    name: str | None
+    top: float
+    base: float
+
+
+def _tops(well: Well) -> list[_Zone]:
+    ends = np.append(well.depth, well.depth[-1])
+    return [_Zone(well.zone[first], ends[first], ends[last + 1]) for first, last in well.zone_rows()]
 
 
 def _zones(track: _Track) -> None:
@@ -124,8 +129,8 @@ def _zones(track: _Track) -> None:
     log, ax = track.log, track.ax
     ax.set(xticks=[], xlim=(0, 1))
     line = (log.base - log.top) * 8.5 / (ax.bbox.height * 72 / ax.figure.dpi)
-    zones = sorted((zone for zone in _tops(log.well) if zone[0]), key=lambda zone: zone[1] - zone[2])
-    zones = sorted(zones[: int((log.base - log.top) / line / 2)], key=lambda zone: zone[1])
+    zones = sorted((zone for zone in _tops(log.well) if zone.name), key=lambda zone: zone.top - zone.base)
+    zones = sorted(zones[: int((log.base - log.top) / line / 2)], key=lambda zone: zone.top)
     free, room = log.top, 0.87 * ax.bbox.width / ax.figure.dpi
     for k, (name, top, base) in enumerate(zones):
         ax.axhspan(top, base, color=("#E8E8E8", "#F6F6F6")[k % 2], linewidth=0)
@@ -164,16 +169,16 @@ def _pore_scale(track: _Track) -> None:
 def _porosity(track: _Track) -> None:
     _pore_scale(track)
     track.curve("phi", "φ", c.INK)
-    if not np.isin(track.log.core.get("phi", []), track.log.well["phi"]).all():  # a fit may use the log's porosity
-        track.plugs("phi", "core")
+    track.plugs("phi")
 
 
 def _saturation(track: _Track) -> None:
     well = track.log.well
     track.scale([1, 0.75, 0.5, 0.25, 0])
     track.curve("sw", "Sw", c.INK)
-    track.fill(well["sw_low"], well["sw_high"], "10th to 90th", c.SKY)
-    track.plugs("sw", track.log.core.get("label", ""))
+    track.fill(well["sw_bed_low"], well["sw_bed_high"], "80%, one bed", "#B5D9F2")
+    track.fill(well["sw_low"], well["sw_high"], "80%, average rock", c.SKY)
+    track.plugs("sw")
 
 
 def _models(track: _Track) -> None:
@@ -216,7 +221,7 @@ def _flags(track: _Track) -> None:
             starts, ends = np.flatnonzero(np.diff(well[name] == 1, prepend=False, append=False)).reshape(-1, 2).T
             spans = zip(well.depth[starts] - half, well.depth[ends - 1] + half, strict=True)
             boxes = [[(x, top), (x + 1, top), (x + 1, base), (x, base)] for top, base in spans]
-            look: dict[str, Any] = {"color": colour, "linewidth": 0.1, "snap": False, "rasterized": len(boxes) > 500}
+            look: c.Style = {"color": colour, "linewidth": 0.1, "snap": False, "rasterized": len(boxes) > 500}
             track.ax.add_collection(PolyCollection(boxes, gid=name, **look), autolim=False)
             track.keys.append((label, colour))
 
@@ -227,31 +232,22 @@ class _Kind:
 
     title: str
     width: float
-    needs: str
+    needs: set[str]
     draw: Callable[[_Track], None]
 
 
 _TRACKS = (
-    _Kind("Tops", 1.4, "zone", _zones),
-    _Kind("Shale", 1.0, "gr vsh", _shale),
-    _Kind("R (ohm·m)", 1.3, "rt ro", _resistivity),
-    _Kind("Porosity (v/v)", 1.0, "phi", _porosity),
-    _Kind("Sw (v/v)", 1.3, "sw", _saturation),
-    _Kind("Sw by model (v/v)", 1.3, "models", _models),
-    _Kind("Volumes (v/v)", 1.05, "bvw", _volumes),
-    _Kind("Rwa (ohm·m)", 1.0, "rwa", _apparent_water),
-    _Kind("RI", 0.9, "ri", _index),
-    _Kind("Flags", 0.4, "reservoir pay", _flags),
+    _Kind("Tops", 1.4, {"zone"}, _zones),
+    _Kind("Shale", 1.0, {"gr", "vsh"}, _shale),
+    _Kind("R (ohm·m)", 1.3, {"rt", "ro"}, _resistivity),
+    _Kind("Porosity (v/v)", 1.0, {"phi"}, _porosity),
+    _Kind("Sw (v/v)", 1.3, {"sw"}, _saturation),
+    _Kind("Sw by model (v/v)", 1.3, {"models"}, _models),
+    _Kind("Volumes (v/v)", 1.05, {"bvw"}, _volumes),
+    _Kind("Rwa (ohm·m)", 1.0, {"rwa"}, _apparent_water),
+    _Kind("RI", 0.9, {"ri"}, _index),
+    _Kind("Flags", 0.4, {"reservoir", "pay"}, _flags),
 )
-
-
-def _core_of(sealed: Estimates | None, well: Well) -> dict[str, Any]:
-    if sealed is None:
-        return {}
-    label, data = "core, corrected" if is_corrected(sealed) else "core, as measured", sealed._points
-    here = np.array([same_well(name, well.name) for name in data["well"]])
-    depth = units.from_metres(data["depth"][here], well.unit)
-    return {"depth": depth, "sw": data["used_sw"][here], "phi": data["phi"][here], "label": label} if here.any() else {}
 
 
 def _gather(
@@ -273,7 +269,9 @@ def _gather(
     models = {label: Well.read(runs[label], own) for label, own in found.items() if own}
     if any(other.unit != well.unit for other in models.values()):
         raise InputError(f"The results have well {well.name} in different units, so they are not of one field.")
-    return _Log(shown, top, base, {k: other.between(top, base) for k, other in models.items()}, _core_of(sealed, well))
+    return _Log(
+        shown, top, base, {k: other.between(top, base) for k, other in models.items()}, sealed_points(sealed, well)
+    )
 
 
 def log_plot(
@@ -287,12 +285,29 @@ def log_plot(
 ) -> Figure:
     """A well's tracks, for the curves that its results have. Several results add a track with the Sw of each.
 
-    `top` and `base` are in the well's own unit; by default the plot covers the depths that have a Sw. `sealed` is
-    what `fit_sealed_core` returned, for core points.
+    results : a results folder or what `recompute` returned, or several.
+    well : the well's name.
+    top, base : measured depths in the well's own unit. By default, those between which there is a Sw.
+    sealed : what `fit_sealed_core` returned, for core points.
+    ax : matplotlib axes to divide, or one for each panel. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1, rows=200)
+    >>> results = fa.recompute("logs", fa.Model(**synthetic.TRUTH), "results")
+    >>> log_plot(results, "SYNTHETIC-1").axes[0].get_ylabel()
+    'SYNTHETIC-1: depth (m)'
     """
     log = _gather(results, well, top, base, sealed)
-    at_hand = {*log.well.curves, *["zone"] * any(log.well.zone), *["models"] * bool(log.models)}
-    kinds = [kind for kind in _TRACKS if at_hand & set(kind.needs.split())]
+    at_hand = set(log.well.curves)
+    if any(log.well.zone):
+        at_hand.add("zone")
+    if log.models:
+        at_hand.add("models")
+    kinds = [kind for kind in _TRACKS if at_hand & kind.needs]
     if not at_hand - {"zone", "flag"} or not kinds:
         raise c.NoDataError(f"The results of well {log.well.name} have no curve that a log plot shows.")
     widths, lines = [kind.width for kind in kinds], 1 + max(4, len(log.models))
@@ -300,15 +315,15 @@ def log_plot(
     margins = {"left": 0.72, "right": 0.06, "bottom": 0.08, "top": header}
     axes = c.panels(ax, len(kinds), (width, _HEIGHT), width_ratios=widths, wspace=0.08, margins=margins)
     depths = [d for d in MaxNLocator(16, steps=[1, 2, 5]).tick_values(log.top, log.base) if log.top <= d <= log.base]
-    tops = [top for _, top, _ in _tops(log.well)[1:200]]
+    tops = [zone.top for zone in _tops(log.well)[1:200]]
     tracks = [_Track(panel, log) for panel in axes]
     for kind, panel, track in zip(kinds, axes, tracks, strict=True):
         panel.set_ylim(log.base, log.top)
         panel.set_axisbelow(True)
         panel.yaxis.set_visible(panel is axes[0])
         kind.draw(track)
-        if kind.needs != "zone":
-            across = {"xmin": 0, "xmax": 1, "transform": panel.get_yaxis_transform()}
+        if kind.draw is not _zones:
+            across: c.Style = {"xmin": 0, "xmax": 1, "transform": panel.get_yaxis_transform()}
             panel.hlines(depths, color=c.FAINT, linewidth=0.5, zorder=0.5, **across)
             panel.hlines(tops, color=c.GREY, linewidth=0.6, zorder=3, **across)
     for kind, track in zip(kinds, tracks, strict=True):

@@ -1,37 +1,31 @@
 """The report: one HTML file that holds everything it shows."""
 
 import contextlib
-import importlib.resources
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import matplotlib.style
 
-from .. import __version__
-from ..display import plain
 from ..errors import DataWarning, InputError, counted, listing, suggestion, warn
 from ..fitting.compare import compare
 from ..fitting.core import CoreData
 from ..fitting.estimates import Estimates
 from ..fitting.laboratory import read_core
-from ..io.store import write_text
+from ..io.store import as_path, as_place, write_text
 from ..io.text import PathLike
-from . import overview, sections
-from .blocks import FORMATS, STYLE, Gallery, Section
-from .study import Study, fit_sealed
+from . import core_sections, overview, sections
+from .answer import answer
+from .basis import basis
+from .blocks import FORMATS, STYLE, Gallery, Section, Viewer
+from .charts import Charts
+from .doubts import doubts
+from .evidence import Evidence, gather
+from .markup import render
+from .study import Study
 from .wells import Run, choose_wells, named_runs
-
-_SECTIONS = {
-    "Core": sections.core,
-    "Sealed core": sections.sealed,
-    "Wells": sections.wells,
-    "Field": sections.field,
-    "Record": sections.record,
-}
 
 
 def write_report(
@@ -48,30 +42,58 @@ def write_report(
     figures: PathLike | None = None,
     figure_format: str = "png",
 ) -> Path:
-    """Write one self-contained HTML file from core, from results, or from both, and return its path.
+    """Write one self-contained HTML file from core, from results, or from both.
 
-    `core` is tables or what `read_core` returned. `read_options` go to `read_core`, with `exclude` for plugs to leave
-    out, and `fit_options` to `compare`. Of several `results`, the first is reported and the others' Sw overlaid.
-    `wells` are those to plot, by default the four with the most hydrocarbon. `sealed` is what `fit_sealed_core`
-    returned, or a table for it with `sealed_options`. `figures` is a folder to save each figure in, as "png" or "svg".
+    path : the HTML file to write.
+    core : core tables, or what `read_core` returned.
+    results : a results folder, or what `recompute` returned. Of several, the others' Sw is set beside the first's.
+    wells : the wells to print, and to embed first. By default, those with the most hydrocarbon.
+    sealed : what `fit_sealed_core` returned, or a table for it.
+    read_options : for `read_core`, with `exclude` for plugs to leave out.
+    fit_options, sealed_options : for `compare`, and for `fit_sealed_core`.
+    title : the page's heading.
+    figures, figure_format : a folder to save each matplotlib figure in too, as "png" or "svg".
+
+    Returns the path of the page.
+
+    >>> core = CoreData(plug="A", phi=0.2, sw=[0.8, 0.5, 0.25], rt=[3.9, 10, 41], rw=0.1)
+    >>> write_report("core.html", core=core, fit_options={"a": 1.0, "methods": "3d"}).name
+    'core.html'
     """
-    path, study = Path(path), Study()
+    path, study = as_path(path, "The report"), Study()
     _check(path, core is not None or bool(results), bool(wells) and not results, figure_format)
+    gallery = Gallery(None if figures is None else as_place(figures, "The folder of figures"), figure_format)
+    evidence = None
     with _noting() as issued, matplotlib.style.context(STYLE):
         if results:
             study.runs = named_runs(results)
-            study.wells = choose_wells(next(iter(study.runs.values())), wells)
+            study.wells = choose_wells(study.results, wells)
+            study.named_wells = study.wells if wells else ()
         if core is not None:
             _add_core(study, core, _given(read_options), _given(fit_options))
         if sealed is not None:
             _add_sealed(study, sealed, _given(sealed_options))
-        gallery = Gallery(None if figures is None else Path(figures), figure_format)
-        parts = [Section(name, gallery) for name in _SECTIONS]
-        for part, fill in zip(parts, _SECTIONS.values(), strict=True):
-            fill(part, study)
-            part.drop_bare_headings()
-    write_text(path, _render(title, study, [part for part in parts if part.blocks], issued))
+        if results:
+            evidence = gather(study)
+        parts = _sections(study, evidence, gallery)
+    write_text(path, _render(title, study, evidence, parts, issued))
     return path
+
+
+def _sections(study: Study, evidence: Evidence | None, gallery: Gallery) -> list[Section]:
+    """The sections that have anything to show."""
+    titles = ("Wells", "Evidence", "Field", "Core", "Sealed core", "Record")
+    wells, proof, field, core, sealed, record = parts = [Section(title, gallery) for title in titles]
+    if evidence is not None:
+        sections.wells(wells, study)
+        sections.evidence(proof, study, evidence)
+        sections.field(field, study)
+    core_sections.core(core, study)
+    core_sections.sealed(sealed, study)
+    sections.record(record, study)
+    for part in parts:
+        part.drop_bare_headings()
+    return [part for part in parts if part.blocks]
 
 
 def _check(path: Path, has_input: bool, has_stray_wells: bool, figure_format: str) -> None:
@@ -110,7 +132,9 @@ def _noting() -> Iterator[list[str]]:
             warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
 
 
-def _add_core(study: Study, core: Any, reading: dict[str, Any], fitting: dict[str, Any]) -> None:
+def _add_core(
+    study: Study, core: CoreData | PathLike | Sequence[PathLike], reading: dict[str, Any], fitting: dict[str, Any]
+) -> None:
     study.inputs = {"core": "given in Python", "read with": _spelt(reading)}
     excluded = reading.pop("exclude", ())
     if not isinstance(core, CoreData):
@@ -130,36 +154,35 @@ def _add_sealed(study: Study, sealed: Estimates | PathLike, options: dict[str, A
     if isinstance(sealed, Estimates):
         study.sealed, study.inputs["sealed core"] = sealed, "fitted in Python"
     else:
-        study.sealed = fit_sealed(sealed, study.results, options)
+        study.sealed = study.fit_sealed(sealed, options)
         study.inputs["sealed core"] = f"{Path(sealed).resolve()}, with {_spelt(options)}"
 
 
 def _scope(study: Study) -> str:
     parts = [] if study.core is None else [counted(len(study.core.plugs), "core plug")]
-    if (results := study.results) is not None:
-        parts.append(f"{counted(results.run['samples'], 'sample')} of {counted(len(results.run['wells']), 'well')}")
-    first, *others = study.runs or [""]
-    return " and ".join(parts) + (f", by {first}, with {listing(others)} beside it" if others else "")
+    if study.runs:
+        run = study.results.run
+        parts.append(f"{counted(run['samples'], 'sample')} of {counted(len(run['wells']), 'well')}")
+    text = " and ".join(parts)
+    if len(study.runs) > 1:
+        first, *others = study.runs
+        text += f", by {first}, with {listing(others)} beside it"
+    return text
 
 
-def _render(title: str, study: Study, parts: Sequence[Section], issued: list[str]) -> str:
-    fits, results = study.fits, study.results
-    source = importlib.resources.files(__package__).joinpath("page.html.j2").read_text(encoding="utf-8")
-    environment = jinja2.Environment(
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: value if hasattr(value, "__html__") else plain(value),
-    )
-    return environment.from_string(source).render(
+def _render(title: str, study: Study, evidence: Evidence | None, parts: Sequence[Section], issued: list[str]) -> str:
+    blocks = [block for part in parts for block in part.blocks]
+    agreement = overview.agreement(study.fits, study.results) if study.fits and study.runs else None
+    return render(
+        "page.html.j2",
         title=title,
         scope=_scope(study),
-        version=__version__,
-        recommended=fits and overview.recommended(fits),
-        used=results and overview.used(results),
-        agreement=fits and results and overview.agreement(fits, results),
-        zones=results and results.zones and overview.zones(results),
-        doubts=overview.doubts(study, issued),
+        answer=answer(study.results) if study.runs else None,
+        basis=basis(study) if study.runs else None,
+        recommended=study.fits and overview.recommended(study.fits),
+        agreement=agreement,
+        doubts=doubts(study, agreement, evidence, issued),
         sections=parts,
+        logs=[log for block in blocks if isinstance(block, Viewer) for log in block.logs],
+        has_charts=any(isinstance(block, Charts) for block in blocks),
     )

@@ -1,7 +1,7 @@
 """Figures of the smaller fits to core: resistivity index, a varying m, and sealed core."""
 
 import math
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +17,7 @@ from ..fitting.core import CoreData
 from ..fitting.estimates import Estimate, Estimates
 from ..logfits import cored
 from ..model.parameters import M_BOUNDS, RELATIONS
+from ..physics.arrays import FloatArray
 from . import canvas as c
 
 MOST_PANELS = 36
@@ -37,7 +38,7 @@ def _group(row: Estimate) -> str:
     return next(iter(row.labels.values())) or ""
 
 
-def _draw_index(ax: Any, row: Estimate, sw: Any, look: dict[str, Any], label: str | None = None) -> None:
+def _draw_index(ax: Axes, row: Estimate, sw: FloatArray, look: c.Style, label: str | None = None) -> None:
     grid = np.geomspace(sw.min(), 1, 30)
     ri = grid ** -row["n"] if "n" in row.values else physics.fleury_ri(grid, n1=row["n1"], n2=row["n2"], c=row["c"])
     ax.plot(grid, ri, label=label, **look)
@@ -50,7 +51,19 @@ def _exponents(row: Estimate) -> str:
 
 
 def resistivity_index(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
-    """RI against Sw for all plugs, with the curve of each cycle and group, from `fit_resistivity_index`."""
+    """RI against Sw for all plugs, with the curve of each cycle and group.
+
+    fitted : what `fit_resistivity_index` returned.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> fitted = fa.fit_resistivity_index(synthetic.core_study(3, 5), resamples=0)
+    >>> resistivity_index(fitted).axes[0].get_title("left")
+    'Resistivity index'
+    """
     rows, ax = rows_of(fitted, index.POOLED, "fit_resistivity_index"), c.single(ax)
     for k, (place, row) in enumerate(rows.items()):
         sw, ri = fitted._points[place]
@@ -62,8 +75,23 @@ def resistivity_index(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
     return c.finish(ax, "Resistivity index", c.SW, "RI = Rt/Ro", legend="upper right")
 
 
-def plug_resistivity_index(fitted: Estimates, *, plugs: Any = None, ax: c.Target = None) -> Figure:
-    """RI against Sw with its fitted curves, a panel for each of `plugs`: by default the first 36."""
+def plug_resistivity_index(
+    fitted: Estimates, *, plugs: str | Iterable[object] | None = None, ax: c.Target = None
+) -> Figure:
+    """RI against Sw with its fitted curves, a panel for each plug.
+
+    fitted : what `fit_resistivity_index` returned.
+    plugs : the names of the plugs to show. By default, the first 36.
+    ax : matplotlib axes to divide, or one for each panel. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> fitted = fa.fit_resistivity_index(synthetic.core_study(3, 5), resamples=0)
+    >>> len(plug_resistivity_index(fitted).axes)
+    3
+    """
     rows, own = rows_of(fitted, index.PLUGS, "fit_resistivity_index"), dict[str, list[int]]()
     for place, row in rows.items():
         own.setdefault(str(row.labels["plug"]), []).append(place)
@@ -80,9 +108,10 @@ def plug_resistivity_index(fitted: Estimates, *, plugs: Any = None, ax: c.Target
             row, kind = rows[place], cycles.index(str(rows[place].labels["cycle"]))
             panel.plot(*fitted._points[place], linestyle="", markersize=2.5, **c.symbol(kind))
             _draw_index(panel, row, fitted._points[place][0], c.stroke(kind) | {"linewidth": 0.9})
-            text = f"{c.literal(cycles[kind], 12)}, " * (len(cycles) > 1)
-            text += _exponents(row) if "n" in row.values else "curved"
-            look = {"color": c.colour(kind), "fontsize": 6.5, "transform": panel.transAxes}
+            text = _exponents(row) if "n" in row.values else "curved"
+            if len(cycles) > 1:
+                text = f"{c.literal(cycles[kind], 12)}, {text}"
+            look: c.Style = {"color": c.colour(kind), "fontsize": 6.5, "transform": panel.transAxes}
             panel.text(0.03, 0.04 + 0.08 * line, text, **look)
         c.logarithmic(panel, "xy", 6)
         panel.set(xlim=(sw.min() * 0.85, 1.15), ylim=(min(ri.min(), 1) * 0.75, ri.max() * 1.4))
@@ -94,12 +123,13 @@ def plug_resistivity_index(fitted: Estimates, *, plugs: Any = None, ax: c.Target
     return c.figure_of(axes[0])
 
 
-def _relation(row: Estimate, phi: Any, by_porosity: bool) -> Any:
+def _relation(row: Estimate, phi: FloatArray, by_porosity: bool) -> FloatArray | None:
     """The m that a ranked relation gives, or None if it depends on something other than φ."""
     name, values = str(row.labels["relation"]), {key: v for key, v in row.values.items() if key != "held_out"}
     if name == cementation.CONSTANT:
         return np.full(phi.size, values["m"])
-    if RELATIONS[name].arguments[0] not in ("phi", *["curve"] * by_porosity):
+    variable = RELATIONS[name].arguments[0]
+    if variable != "phi" and not (variable == "curve" and by_porosity):
         return None
     return np.clip(RELATIONS[name].function(phi, **values), *M_BOUNDS)
 
@@ -110,16 +140,27 @@ def _by_porosity(fitted: Estimates) -> bool:
 
 
 def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
-    """Each plug's m against φ, from `fit_cementation`.
+    """Each plug's m against φ.
 
     The lines are the chosen relation, the best other, a constant m, Shell's and Borai's; with groups, the chosen ones.
+
+    fitted : what `fit_cementation` returned.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> fitted = fa.fit_cementation(synthetic.core_study(8, 3), resamples=0)
+    >>> porosity_exponent(fitted).axes[0].get_title("left")
+    'Porosity exponent'
     """
     ranking, ax = rows_of(fitted, cementation.RANKING, "fit_cementation").values(), c.single(ax)
     grouped = len(fitted._points) > 1
     for k, (group, (phi, m)) in enumerate(fitted._points.items()):
         grid = np.linspace(phi.min(), phi.max(), 80)
-        curves = [(row, _relation(row, grid, _by_porosity(fitted))) for row in ranking if _group(row) == group]
-        curves = sorted((pair for pair in curves if pair[1] is not None), key=lambda pair: not pair[0].remark)
+        own = sorted((row for row in ranking if _group(row) == group), key=lambda row: not row.remark)
+        curves = [(row, line) for row in own if (line := _relation(row, grid, _by_porosity(fitted))) is not None]
         if grouped:
             chosen = next(row for row in ranking if _group(row) == group and row.remark).labels["relation"]
             c.points(ax, phi, m, label=f"{c.literal(group, 20)}: {chosen}" if k < 10 else None, **c.symbol(k))
@@ -129,7 +170,8 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
         c.points(ax, phi, m, color=c.INK)
         wanted = {cementation.CONSTANT, *_CLASSICS, *(row.labels["relation"] for row, _ in curves[:2])}
         for j, (row, values) in enumerate(pair for pair in curves if pair[0].labels["relation"] in wanted):
-            label = f"{row.labels['relation']}{', chosen' * bool(row.remark)} ({number(row['held_out'])})"
+            name = f"{row.labels['relation']}, chosen" if row.remark else row.labels["relation"]
+            label = f"{name} ({number(row['held_out'])})"
             ax.plot(grid, values, linewidth=2.0 if row.remark else 1.1, label=label, **c.stroke(j))
     every = np.concatenate([m for _, m in fitted._points.values()])
     margin = 0.1 + 0.15 * np.ptp(every)
@@ -138,7 +180,19 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
 
 
 def porosity_exponent_histogram(core: CoreData, *, by: str | None = None, ax: Axes | None = None) -> Figure:
-    """How the plugs' m is distributed, stacked by a column such as `rock_type` or `czi_class`."""
+    """How the plugs' m is distributed.
+
+    core : what `read_core` returned.
+    by : a column to stack the bars by, such as `rock_type` or `czi_class`.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> porosity_exponent_histogram(synthetic.core_study(8, 3)).axes[0].get_ylabel()
+    'Plugs'
+    """
     groups = {None: core} if by is None else core.groups(by)
     classes = {name or "none": physics.porosity_exponent(own._f, own._plug_phi) for name, own in groups.items()}
     classes = {name: m[np.isfinite(m)] for name, m in classes.items() if np.isfinite(m).any()}
@@ -153,18 +207,13 @@ def porosity_exponent_histogram(core: CoreData, *, by: str | None = None, ax: Ax
     for k, name in enumerate(names):
         counts = np.histogram(classes[name], edges)[0]
         label = f"{c.literal(name, 20)} (mean {np.mean(classes[name]):.2f})"
-        look = {"color": c.colour(k), "edgecolor": "white", "label": label if len(names) > 1 and k < 10 else None}
-        ax.bar(edges[:-1], counts, np.diff(edges), bottom, align="edge", **look)
+        look: c.Style = {"color": c.colour(k), "edgecolor": "white", "align": "edge"}
+        ax.bar(edges[:-1], counts, np.diff(edges), bottom, label=label if len(names) > 1 and k < 10 else None, **look)
         bottom += counts
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_ylim(0, bottom.max() * (1.1 + 0.07 * min(len(names), 10)))
-    return c.finish(
-        ax,
-        "m" + f" by {c.literal(_CLASS_NAMES.get(by, by), 24)}" * (len(names) > 1),
-        "m, with a = 1",
-        "Plugs",
-        legend="best",
-    )
+    title = f"m by {c.literal(_CLASS_NAMES.get(by, by), 24)}" if len(names) > 1 else "m"
+    return c.finish(ax, title, "m, with a = 1", "Plugs", legend="best")
 
 
 def is_corrected(sealed: Estimates) -> bool:
@@ -172,12 +221,27 @@ def is_corrected(sealed: Estimates) -> bool:
     return any(row.labels["sw"] == "corrected" for row in rows_of(sealed, cored.REGRESSION, "fit_sealed_core").values())
 
 
-def _unit_square(ax: Any) -> None:
+def _unit_square(ax: Axes) -> None:
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02))
 
 
 def sealed_saturations(sealed: Estimates, *, ax: Axes | None = None) -> Figure:
-    """Measured So against Sw, with the line that gives the shares of fluid kept, from `fit_sealed_core`."""
+    """Measured So against Sw, with the line that gives the shares of fluid kept.
+
+    sealed : what `fit_sealed_core` returned.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1)
+    >>> synthetic.write_laboratory(Path("."))
+    >>> sealed = fa.fit_sealed_core("synthetic-sealed-core.csv", "logs", shift="0.6 m", resamples=0)
+    >>> sealed_saturations(sealed).axes[0].get_title("left")
+    'Sealed core'
+    """
     rows_of(sealed, cored.REGRESSION, "fit_sealed_core")
     so, sw = sealed._points["so"], sealed._points["sw"]
     if np.isnan(so).all():
@@ -193,7 +257,22 @@ def sealed_saturations(sealed: Estimates, *, ax: Axes | None = None) -> Figure:
 
 
 def corrected_saturation(sealed: Estimates, *, ax: Axes | None = None) -> Figure:
-    """Sealed core's saturations with the lost fluid restored, against those measured."""
+    """Sealed core's saturations with the lost fluid restored, against those measured.
+
+    sealed : what `fit_sealed_core` returned.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1)
+    >>> synthetic.write_laboratory(Path("."))
+    >>> sealed = fa.fit_sealed_core("synthetic-sealed-core.csv", "logs", shift="0.6 m", resamples=0)
+    >>> corrected_saturation(sealed).axes[0].get_title("left")
+    'Lost fluid restored'
+    """
     if not is_corrected(sealed):
         raise c.NoDataError("The sealed core was not corrected for lost fluid.")
     data, ax = sealed._points, c.single(ax)

@@ -1,7 +1,6 @@
 """Figures of a field's totals."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,12 +10,13 @@ from ..errors import InputError, suggestion
 from ..physics import units
 from ..results.folder import NO_ZONE
 from . import canvas as c
+from .answer import by_volume
 from .wells import Run, as_results
 
 _MOST_ZONES = 15
 
 
-def _rows(ax: Axes | None, names: Sequence[str]) -> Any:
+def _rows(ax: Axes | None, names: Sequence[str]) -> Axes:
     """Axes with a labelled row for each name."""
     labels = [c.literal(name, 22) for name in names]
     panel = c.single(ax, (c.HALF[0], max(2.4, 1.1 + 0.26 * len(names))), left=c.room_for(labels))
@@ -25,12 +25,26 @@ def _rows(ax: Axes | None, names: Sequence[str]) -> Any:
 
 
 def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
-    """Hydrocarbon pore thickness by zone, summed over wells, with P90 to P10 where there are draws."""
+    """Hydrocarbon pore thickness by zone, summed over wells, with P90 to P10 where there are draws.
+
+    results : a results folder, or what `recompute` returned.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1, rows=200)
+    >>> results = fa.recompute("logs", fa.Model(**synthetic.TRUTH), "results")
+    >>> zone_totals(results).axes[0].get_title("left")
+    'Zones'
+    """
     results = as_results(results)
-    paying = [row for row in results.zones if row["hcpt"] > 0]
+    paying = [row for row in by_volume(results.zones) if row["hcpt"] > 0]
     if not paying:
         raise c.NoDataError("The results have no summary, or no zone with pay.")
-    rows = sorted(paying, key=lambda row: -row["hcpt"])[:_MOST_ZONES]
+    rows = paying[:_MOST_ZONES]
     ax, places = _rows(ax, [row["zone"] or NO_ZONE for row in rows]), np.arange(len(rows))
     best, low, middle, high = (
         units.from_metres(np.array([row.get(name, np.nan) for row in rows]), results._unit)
@@ -38,7 +52,7 @@ def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
     )
     ax.barh(places, best, 0.6, color=c.SKY, label="hcpt")
     if np.isfinite(middle).any():
-        look = {"fmt": "o", "color": c.INK, "markersize": 2.5, "capsize": 4, "linewidth": 1}
+        look: c.Style = {"fmt": "o", "color": c.INK, "markersize": 2.5, "capsize": 4, "linewidth": 1}
         ax.errorbar(middle, places, xerr=np.abs([middle - low, high - middle]), label="P90, P50, P10", **look)
     ax.set_ylim(len(rows) + 0.3, -0.6)
     title = "Zones" if len(rows) == len(paying) else f"The {len(rows)} largest of {len(paying):,} zones"
@@ -46,7 +60,22 @@ def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
 
 
 def tornado(results: Run, *, zone: str | None = None, ax: Axes | None = None) -> Figure:
-    """How far each uncertain input alone moves a zone's hydrocarbon pore thickness: by default the largest zone's."""
+    """How far each uncertain input alone moves a zone's hydrocarbon pore thickness.
+
+    results : a results folder, or what `recompute` returned.
+    zone : the zone's name. By default, the one with the most hydrocarbon.
+    ax : matplotlib axes to draw into. By default a new figure is made.
+
+    Returns the matplotlib figure.
+
+    >>> import fastarchie as fa
+    >>> from fastarchie import synthetic
+    >>> from pathlib import Path
+    >>> synthetic.write_field(Path("."), wells=1, rows=200)
+    >>> results = fa.recompute("logs", fa.Model(**synthetic.TRUTH, uncertainty={"rw": {"relative": 0.1}}), "results")
+    >>> [label.get_text() for label in tornado(results).axes[0].get_yticklabels()]
+    ['rw']
+    """
     results = as_results(results)
     if not results.tornado:
         raise c.NoDataError("The results have no tornado, which needs pay, and draws or [uncertainty] in the model.")

@@ -1,10 +1,10 @@
 """Results made ready to plot: which wells, their curves in their own unit, and fewer samples with the same peaks."""
 
 import collections
+import itertools
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,13 +43,19 @@ def find_well(results: Results, well: str) -> str | None:
     return well if well in wells else next((own for own in wells if same_well(own, well)), None)
 
 
+def ranked_wells(results: Results) -> list[str]:
+    """Every well, the one with the most hydrocarbon first. Without a summary they keep their order."""
+    hcpt: dict[str, float] = collections.defaultdict(float)
+    for row in results.summary:
+        if row["hcpt"] > 0:
+            hcpt[row["well"]] += row["hcpt"]
+    return sorted(results.run["wells"], key=lambda name: -hcpt[name])
+
+
 def choose_wells(results: Results, wells: str | Sequence[str] | None) -> list[str]:
     """The wells named, or else the few with the most hydrocarbon, or without a summary the first few."""
     if not wells:
-        hcpt: dict[str, float] = collections.defaultdict(float)
-        for row in results.summary:
-            hcpt[row["well"]] += np.nan_to_num(row["hcpt"])
-        return sorted(results.run["wells"], key=lambda name: -hcpt[name])[:MOST_WELLS]
+        return ranked_wells(results)[:MOST_WELLS]
     names = []
     for well in [wells] if isinstance(wells, str) else wells:
         if (name := find_well(results, str(well))) is None:
@@ -69,11 +75,12 @@ class Well:
     curves: dict[str, FloatArray]
 
     @classmethod
-    def read(cls, results: Results, name: str) -> "Well":
-        """A well of the results."""
+    def read(cls, results: Results, name: str, columns: Collection[str] | None = None) -> "Well":
+        """A well of the results, with all its curves or only some."""
         table, unit = results.samples(name), results.run["wells"][name]["unit"]
-        curves = {own: arrow.to_floats(table[own]) for own in table.column_names if own not in ("well", "zone")}
-        depth = units.from_metres(curves.pop("depth"), unit)
+        names = [own for own in table.column_names if own not in ("well", "depth", "zone")]
+        curves = {own: arrow.to_floats(table[own]) for own in names if columns is None or own in columns}
+        depth = units.from_metres(arrow.to_floats(table["depth"]), unit)
         zone = arrow.to_texts(table["zone"]) if "zone" in table.column_names else np.full(depth.size, None, object)
         return cls(name, unit, depth, zone, {own: v for own, v in curves.items() if np.isfinite(v).any()})
 
@@ -84,6 +91,20 @@ class Well:
         """The depths between which there is a Sw or, where none was written, anything."""
         depth = self.depth[np.isfinite(self.depth) & (np.isfinite(self["sw"]) | ("sw" not in self.curves))]
         return (depth[0], depth[-1]) if depth.size and depth[-1] > depth[0] else None
+
+    def zone_rows(self) -> list[tuple[int, int]]:
+        """The first and last row of each run of one zone."""
+        edges = arrow.run_edges(self.zone).tolist()
+        return [(start, stop - 1) for start, stop in itertools.pairwise(edges)]
+
+    def at_depths_of(self, other: "Well", curve: str) -> FloatArray:
+        """A curve at the samples of the same well in other results, and NaN where this one has no sample."""
+        if other.unit != self.unit:
+            raise InputError(f"The results have well {self.name} in different units, so they are not of one field.")
+        if np.array_equal(self.depth, other.depth, equal_nan=True):
+            return self[curve]
+        rows = np.minimum(np.searchsorted(self.depth, other.depth - 1e-6), self.depth.size - 1)
+        return np.where(np.abs(self.depth[rows] - other.depth) <= 1e-6, self[curve][rows], np.nan)
 
     def between(self, top: float, base: float) -> "Well":
         """The samples of an interval, with an empty one in each gap in depth so that no line is drawn across it."""
@@ -99,6 +120,12 @@ class Well:
         )
 
 
+def each_well(results: Results, columns: Collection[str]) -> Iterator[Well]:
+    """Every well in turn, with some of its curves."""
+    for name in results.run["wells"]:
+        yield Well.read(results, name, columns)
+
+
 def peaks(depth: FloatArray, *curves: FloatArray, bins: int = BINS) -> NDArray[np.intp]:
     """The rows to draw: each curve's least and greatest in each slice of depth, and a null where a slice has no other.
 
@@ -109,7 +136,7 @@ def peaks(depth: FloatArray, *curves: FloatArray, bins: int = BINS) -> NDArray[n
         return np.arange(depth.size)
     starts = np.unique(np.searchsorted(depth, np.linspace(depth[0], depth[-1], bins, endpoint=False)))
     slices = np.repeat(np.arange(starts.size), np.diff(starts, append=depth.size))
-    kept: list[Any] = [[0, depth.size - 1]]
+    kept = [np.array([0, depth.size - 1])]
     for values in curves:
         for extreme in (np.fmin, np.fmax):
             ends = extreme.reduceat(values, starts)[slices]

@@ -64,3 +64,50 @@ def plain_well(rows=200, name="W"):
 def drawn(figure, name):
     """The artists of a log plot that show one curve."""
     return figure.findobj(lambda artist: artist.get_gid() == name)
+
+
+class Viewer:
+    """The log viewer of a page or a frame, worked as a reader would."""
+
+    def __init__(self, page, frame=None):
+        self.page, self.frame = page, frame or page
+        self.ready()
+
+    def ready(self):
+        self.frame.locator("#viewer[aria-busy=false]").wait_for()
+        self.frame.locator("#viewer .tracks").scroll_into_view_if_needed()
+
+    def control(self, name):
+        return self.frame.locator(f"#viewer [name={name}]")
+
+    def choose(self, name, label):
+        self.control(name).select_option(label=label)
+        self.ready()
+
+    def view(self):
+        return tuple(float(self.control(name).input_value()) for name in ("top", "base"))
+
+    def place(self, depth):
+        """Where a depth is in the window, by the area that Plotly drew."""
+        box, (top, base) = self.frame.locator("#viewer .nsewdrag").first.bounding_box(), self.view()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] * (depth - top) / (base - top)
+
+    def drag(self, start, end):
+        self.page.mouse.move(*self.place(start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.place(end), steps=3)
+        before = self.control("top").input_value()
+        self.page.mouse.up()
+        self.frame.wait_for_function("top => document.querySelector('[name=top]').value !== top", arg=before)
+
+    def read(self, depth):
+        """What the headers say with the pointer at a depth, by label, and the crosshair's words under "at"."""
+        self.page.mouse.move(*self.place(depth))
+        labels, values = (self.frame.locator(f"#viewer .{part}").all_text_contents() for part in ("label", "value"))
+        return dict(zip(labels, values, strict=True)) | {"at": self.frame.locator(".crosshair").text_content()}
+
+    def trace(self, label):
+        """The points that Plotly was given for a label, as x and y."""
+        script = "label => document.querySelector('#viewer .plot').data.find(trace => trace.name?.startsWith(label))"
+        found = self.frame.evaluate(script, label)
+        return np.array(found["x"], float), np.array(found["y"], float)

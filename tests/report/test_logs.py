@@ -44,7 +44,7 @@ def test_tracks_run_as_the_industry_draws_them(results):
     for name in ("gr", "vsh", "rt", "phi", "sw", "rwa", "ri"):
         np.testing.assert_allclose(drawn(figure, name)[0].get_xdata(), table[name].to_numpy())
     words = {text.get_text() for ax in figure.axes for text in ax.texts}
-    assert words >= {"Upper Sand", "■ movable", "■ residual", "■ 10th to 90th", "pay"}
+    assert words >= {"Upper Sand", "■ movable", "■ residual", "■ 80%, average rock", "pay"}
 
 
 def test_no_line_crosses_a_gap_in_depth(tmp_path):

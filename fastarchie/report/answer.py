@@ -1,0 +1,137 @@
+"""The answer: the zones that hold the volume, largest first."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..display import Sheet, number
+from ..errors import counted
+from ..physics import units
+from ..results.folder import NO_ZONE, Results
+from ..results.summary import CASES, Record
+from . import canvas as c
+
+_MOST_ZONES = 6
+_LEAST_SHARE = 0.01
+
+
+def by_volume(rows: Sequence[Record]) -> list[Record]:
+    """Rows of a summary, the one with the most hydrocarbon first."""
+    return sorted(rows, key=lambda row: -row["hcpt"] if row["hcpt"] > 0 else 0)
+
+
+def total_volume(results: Results) -> float:
+    """The hydrocarbon pore thickness of all zones and wells, in metres."""
+    return sum(row["hcpt"] for row in results.zones if row["hcpt"] > 0)
+
+
+def main_zones(results: Results) -> list[Record]:
+    """The rows of the few zones that hold the volume, the largest first."""
+    least = _LEAST_SHARE * total_volume(results)
+    largest = [row for row in by_volume(results.zones)[:_MOST_ZONES] if row["hcpt"] > 0]
+    return [row for row in largest if row["hcpt"] >= least] or largest
+
+
+def zone_colours(results: Results) -> dict[str | None, str]:
+    """The colour that each main zone has throughout the page. Red is kept for the cut-offs."""
+    colours = [colour for colour in c.COLOURS if colour != c.RED]
+    return {row["zone"]: colour for row, colour in zip(main_zones(results), colours, strict=False)}
+
+
+def zone_name(zone: str | None) -> str:
+    """A zone's name, or words for the samples that are in none."""
+    return zone or NO_ZONE
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The answer in a sentence, the table of the main zones, and that of the others."""
+
+    headline: str
+    main: Sheet | None = None
+    others: Sheet | None = None
+    others_label: str = ""
+
+
+def _cases(row: Record, name: str, scale: float, decimals: int) -> list[str]:
+    return [number(row[f"{name}_{case}"] * scale, decimals) for case in CASES]
+
+
+def _volume_sheet(title: str, results: Results, rows: Sequence[Record], caption: str) -> Sheet:
+    unit, total = results._unit, total_volume(results)
+    per_metre = units.from_metres(1.0, unit)
+    has_range = "hcpt_p50" in rows[0]
+    header = ["zone", "wells"]
+    if has_range:
+        header += [case.upper() for case in CASES]
+    header += ["best" if has_range else "hcpt", "share", "pay", "φ", "Sw"]
+    cells = []
+    for row in rows:
+        own = [zone_name(row["zone"]), f"{row['wells']:,}"]
+        if has_range:
+            own += _cases(row, "hcpt", per_metre, 2)
+        own += [number(row["hcpt"] * per_metre, 2), f"{row['hcpt'] / total:.0%}" if total else "–"]
+        own += [number(row["net_pay"] * per_metre, 1), number(row["mean_phi"]), number(row["mean_sw"])]
+        cells.append(own)
+    return Sheet(title, header, cells, caption)
+
+
+def range_sheet(results: Results) -> Sheet | None:
+    """P90, P50 and P10 of the main zones' pay, porosity, Sw and oil in place, as far as the results have them."""
+    unit = results._unit
+    quantities = {
+        "oil_in_place": ("oil, MMbbl", 1e-6 / units.BARREL, 2),
+        "net_pay": (f"pay, {unit}", units.from_metres(1.0, unit), 1),
+        "mean_phi": ("φ", 1.0, 3),
+        "mean_sw": ("Sw", 1.0, 3),
+    }
+    rows = main_zones(results)
+    present = {name: how for name, how in quantities.items() if rows and f"{name}_p50" in rows[0]}
+    if not present:
+        return None
+    cells = [
+        [zone_name(row["zone"]), *(" / ".join(_cases(row, name, *how[1:])) for name, how in present.items())]
+        for row in rows
+    ]
+    return Sheet("P90 / P50 / P10", ["zone", *(how[0] for how in present.values())], cells)
+
+
+def _amount(row: Record, name: str, scale: float, unit: str) -> str:
+    text = f"{number(row[name] * scale, 2)} {unit}"
+    if math.isnan(row.get(f"{name}_p50", math.nan)):
+        return text
+    low, _, high = _cases(row, name, scale, 2)
+    return f"{text} (P90 {low}, P10 {high})"
+
+
+def _headline(results: Results) -> str:
+    largest, unit = main_zones(results)[0], results._unit
+    subject = largest["zone"] or "The rock outside any zone"
+    if len(results.zones) == 1 and not largest["zone"]:
+        subject = "The logged rock"
+    amount = _amount(largest, "hcpt", units.from_metres(1.0, unit), f"{unit} of hydrocarbon pore thickness")
+    text = f"{subject} holds {amount} in {counted(largest['wells'], 'well')}"
+    if len(results.zones) > 1:
+        text += f", {largest['hcpt'] / total_volume(results):.0%} of the total"
+    if largest.get("oil_in_place", 0) > 0:
+        text += f". That is {_amount(largest, 'oil_in_place', 1e-6 / units.BARREL, 'MMbbl in place')}"
+    return f"{text}."
+
+
+def answer(results: Results) -> Answer:
+    """What a run found."""
+    if not results.zones:
+        return Answer("The results have no summary, so there are no volumes to report.")
+    main = main_zones(results)
+    rest = by_volume(results.zones)[len(main) :]
+    others = _volume_sheet("", results, rest, "") if rest else None
+    if not main:
+        return Answer("No zone has any pay.", None, others, counted(len(rest), "zone"))
+    unit = results._unit
+    caption = f"Pay is net pay in {unit}, and φ and Sw are means over it."
+    if "hcpt_p50" in main[0]:
+        caption = f"P90 is the low case, and best is the model's own value. {caption}"
+    title = f"Hydrocarbon pore thickness (hcpt) in {unit}, summed over wells"
+    share = sum(row["hcpt"] for row in rest) / total_volume(results)
+    label = counted(len(rest), "other zone") + (f", with {share:.1%} of the volume" if share else ", with no pay")
+    return Answer(_headline(results), _volume_sheet(title, results, main, caption), others, label)

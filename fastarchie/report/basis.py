@@ -1,0 +1,274 @@
+"""What the answer rests on, in plain words."""
+
+import collections
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from ..display import number
+from ..errors import counted, listing
+from ..field.bands import JOINT
+from ..model.evaluation import Classifier
+from ..model.model import contents_of
+from ..model.values import Constant, Curve, Related, Value
+from ..physics import units
+from ..physics.equations import EQUATIONS
+from ..results.folder import Results
+from ..results.summary import Record
+from .answer import main_zones, total_volume, zone_name
+from .cutoffs import cutoffs_at, cutoffs_of
+from .study import Study
+from .wording import DRAWN, Place, joined, named, places, sentences, spelt
+
+USED_CURVES = ("rt", "phi", "vsh")
+_OF_CLAY = ("rsh", "qv", "b", "swb", "rwb")
+_RESISTIVITIES = ("rw", "arw", "rsh", "rwb")
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A few lines under a name. `see` is the anchor of the evidence for them."""
+
+    name: str
+    lines: list[str]
+    see: str = ""
+
+
+def _values(place: Place) -> str:
+    pairs = ((key, spelt(value, "ohm·m" if key in _RESISTIVITIES else "")) for key, value in place.values.items())
+    return ", ".join(f"{named(key)} = {text}" for key, text in pairs)
+
+
+def _equation(results: Results) -> list[str]:
+    def say(place: Place) -> str:
+        name = str(place.values["equation"]).lower()
+        if name not in EQUATIONS:
+            return "none, so there is no Sw."
+        return f"{name.title()}, {EQUATIONS[name].formula}."
+
+    found = places(results, ["equation"])
+    if not found or found[0].where:
+        found.insert(0, Place({}, {"equation": "archie"}))
+    lines = sentences(found, say)
+    if curved := results.run["equations"].get("fleury"):
+        lines.append(f"With Fleury's RI: {curved}.")
+    return lines
+
+
+def _origin(results: Results, place: Place) -> str:
+    """Where a place's parameters came from, as far as their draws record it."""
+    record = next((own for own in results.run["draws"] if own["file"] == place.values.get("draws")), None)
+    if record is None:
+        return "Given in the model, with no fit on record."
+    if "method" not in record:
+        return f"With {counted(record['count'], 'draw')} from {record['file']}."
+    fit = f"a {record['method']} fit"
+    if "plugs" in record:
+        fit += f" to {counted(record['plugs'], 'core plug')}"
+    if "stale" not in record:  # older results do not say whether the values were edited after the fit
+        return f"The model's draws are from {fit}."
+    return f"Edited since {fit}." if record["stale"] else f"From {fit}."
+
+
+def _parameters(results: Results) -> list[str]:
+    keys = [key for key in (*DRAWN, *_OF_CLAY) if key != "arw"]
+
+    def say(place: Place) -> str:
+        return f"{_values(place.only(keys))}. {_origin(results, place)}"
+
+    return sentences([place for place in places(results, [*keys, "draws"]) if place.only(keys).values], say)
+
+
+def _water(results: Results) -> list[str]:
+    def say(place: Place) -> str:
+        [value, *_] = place.values.values()
+        if isinstance(value, Mapping) and "at" in value:
+            return f"{_values(place)}, moved to the formation's temperature by Arps."
+        if isinstance(value, Mapping) and "relation" in value:
+            return f"{_values(place)}."
+        return f"{_values(place)}, taken as being at the formation's temperature."
+
+    return sentences(places(results, ["rw", "arw"]), say)
+
+
+def _temperature(results: Results) -> list[str]:
+    lines = sentences(places(results, ["temperature"]), lambda place: f"{spelt(place.values['temperature'])}.")
+    return lines or ["None is given."]
+
+
+def _made_from(value: Value, curves: Mapping[str, str]) -> str:
+    if isinstance(value, Constant):
+        return f"fixed at {value.number:g}"
+    inputs = dict.fromkeys(curves.get(part.name, part.name) for part in value.walk() if isinstance(part, Curve))
+    if isinstance(value, Related):
+        return f"{value.name} of {joined(inputs)}" if inputs else value.name
+    return joined(inputs) if inputs else "from the model"
+
+
+def origins_in(study: Study, well: str) -> dict[str, str]:
+    """What each of a well's curves came from: a curve of its files, or the relation that the model gives it."""
+    source = study.sources.wells.get(well)
+    curves = dict(source.curves) if source else {}
+    classifier = Classifier(contents_of(study.model).layers)
+    made: dict[str, dict[str, None]] = collections.defaultdict(dict)
+    for zone in [row["zone"] for row in study.results.summary if row["well"] == well] or [None]:
+        entries = classifier.of_zone(source.names if source else [well], zone).entries
+        for role in USED_CURVES:
+            origin = _made_from(entries[role], curves) if role in entries else curves.get(role)
+            made[role].update({origin: None} if origin else {})
+    return curves | {role: " or ".join(origins) for role, origins in made.items() if origins}
+
+
+def _commonest(names: Iterable[str]) -> str:
+    counts = collections.Counter(names).most_common()
+    if len(counts) == 1:
+        return counts[0][0]
+    return listing((f"{name} ({counted(count, 'well')})" for name, count in counts), 3)
+
+
+def _curves(study: Study) -> list[str]:
+    """The model's own choices of Rt, porosity and Vsh, after the field's curves for those that it leaves open."""
+    found = places(study.results, USED_CURVES)
+    taken = []
+    for role in USED_CURVES:
+        names = [source.curves[role] for source in study.sources.wells.values() if role in source.curves]
+        if names and not any(role in place.values and not place.where for place in found):
+            taken.append(f"{named(role)} from {_commonest(names)}")
+    lines = [f"{'; '.join(taken)}."] if taken else []
+    return lines + sentences(found, lambda place: f"{_values(place)}.") or ["The field's records are not at hand."]
+
+
+def _cutoffs(results: Results) -> list[str]:
+    def say(place: Place) -> str:
+        cutoffs = cutoffs_at(place)
+        of_rock = [str(cutoff) for cutoff in cutoffs if cutoff.curve != "sw"]
+        of_pay = [str(cutoff) for cutoff in cutoffs if cutoff.curve == "sw"]
+        clauses = [f"{what} needs {joined(own)}" for what, own in (("reservoir", of_rock), ("pay", of_pay)) if own]
+        text = "; ".join(clauses) + "."
+        return text if place.where else text[0].upper() + text[1:]
+
+    return sentences(places(results, ["cutoffs"]), say) or ["None: every sample with a Sw counts as pay."]
+
+
+def _thickness(study: Study) -> list[str]:
+    results = study.results
+    wells = {row["well"] for row in results.summary}
+    slanted = [row for row in results.summary if row["thickness"] != "vertical"]
+    count = len({row["well"] for row in slanted})
+    if not slanted:
+        origins = [source.vertical for source in study.sources.wells.values() if source.vertical]
+        origin = f", from {_commonest(origins)}" if origins else ""
+        return [f"Vertical in every well{origin}. It is not corrected for dip."]
+    if all(row["thickness"] == "measured" for row in results.summary):
+        return ["Measured along the hole, not vertical. That overstates it in any deviated well."]
+    text = f"Vertical, but measured along the hole in all or part of {count:,} of {counted(len(wells), 'well')}"
+    if total := total_volume(results):
+        text += f", with {sum(row['hcpt'] for row in slanted) / total:.0%} of the volume"
+    return [f"{text}."]
+
+
+def _error(key: str, raw: object) -> str:
+    """An entry of [uncertainty] in words."""
+    name = key.removeprefix("uncertainty.")
+    name = f"the {named(name.split('.')[1])} cut-off" if name.startswith("cutoffs.") else named(name)
+    given = {"low": raw[0], "high": raw[1]} if isinstance(raw, list) else raw
+    if not isinstance(given, Mapping):
+        return name
+    if "low" in given:
+        text = f"{name} from {given['low']:g} to {given['high']:g}"
+    elif "relative" in given:
+        text = f"{name} ± {100 * given['relative']:.3g}%"
+    else:
+        text = f"{name} ± {given['sd']:.3g}"
+    return f"{text} well by well" if given.get("scope") == "well" else text
+
+
+def _drivers(results: Results) -> set[str]:
+    return {row["driver"] for row in results.tornado}
+
+
+def _range_includes(results: Results) -> list[str]:
+    """The tornado names what moved the volume, so an error in something that the equation lacks is not claimed."""
+    drivers = _drivers(results)
+    errors: dict[str, dict[str, None]] = {}
+    for place in places(results, ["uncertainty"]):
+        for key, raw in place.values.items():
+            name = key.removeprefix("uncertainty.")
+            if name in drivers or (name == "rw" and "arw" in drivers):
+                errors.setdefault(name, {})[_error(key, raw)] = None
+    parts = [listing(own, 2) for own in errors.values()]
+    if JOINT in drivers:
+        parts.insert(0, "the error of the fit to core")
+    text = "; ".join(parts or sorted(drivers))
+    if "±" in text:
+        text += " (± is one standard deviation)"
+    return [re.sub("^the ", "The ", f"{text}.")]
+
+
+def _range_leaves_out(results: Results) -> list[str]:
+    drivers = _drivers(results)
+    if JOINT in drivers:
+        drivers |= {"m", "n"}
+    if "arw" in drivers:
+        drivers.add("rw")
+    cutoffs = dict.fromkeys(cutoff.curve for cutoff in cutoffs_of(results))
+    inputs = ["phi", "rt", "rw", "m", "n"]
+    if "vsh" in cutoffs:
+        inputs.append("vsh")
+    parts = []
+    if exact := [named(key) for key in inputs if key not in drivers]:
+        parts.append(f"any error in {joined(exact)}")
+    uncertain = {driver.split(".")[1] for driver in drivers if driver.startswith("cutoffs.")}
+    if fixed := [named(curve) for curve in cutoffs if curve not in uncertain]:
+        parts.append(f"the choice of cut-offs on {joined(fixed)}" if uncertain else "the choice of cut-offs")
+    parts += ["the choice of equation", "scatter between beds, so it is too narrow for a thin zone"]
+    if "oil_in_place" in results.zones[0]:
+        parts.insert(-1, "area and Bo")
+    text = "; ".join(parts)
+    return [f"{text[0].upper()}{text[1:]}."]
+
+
+def _without_sw(results: Results) -> list[str]:
+    unit = results._unit
+
+    def length(rows: Iterable[Record], column: str) -> str:
+        return f"{number(units.from_metres(sum(row[column] for row in rows), unit), 1)}\N{NO-BREAK SPACE}{unit}"
+
+    main = main_zones(results)
+    lacking = [row for row in main if row["unknown"] > 0]
+    rest = [row for row in results.zones if row not in main and row["unknown"] > 0]
+    if not lacking and not rest:
+        return ["None of the logged rock."]
+    parts = [
+        f"{length([row], 'unknown')} of {zone_name(row['zone'])} ({row['unknown'] / row['gross']:.0%})"
+        for row in lacking
+    ]
+    if rest:
+        parts.append(f"{length(rest, 'unknown')} of the zones that are folded away")
+    text = f"{joined(parts)}. It counts as no pay."
+    if main and main[0] not in lacking:
+        text = f"None of {zone_name(main[0]['zone'])}, but {text}"
+    return [text]
+
+
+def basis(study: Study) -> list[Fact]:
+    """What a study's results rest on."""
+    results = study.results
+    facts = [
+        Fact("Equation", _equation(results)),
+        Fact("Parameters", _parameters(results)),
+        Fact("Water", _water(results)),
+        Fact("Temperature", _temperature(results)),
+        Fact("Curves", _curves(study), "sources"),
+        Fact("Cut-offs", _cutoffs(results), "cut-offs"),
+    ]
+    if results.summary:
+        facts.append(Fact("Thickness", _thickness(study), "sources"))
+    if results.tornado:
+        facts.append(Fact("Range includes", _range_includes(results), "drivers"))
+        facts.append(Fact("It leaves out", _range_leaves_out(results)))
+    elif results.zones:
+        facts.append(Fact("Range", ["There is none."]))
+    if results.zones:
+        facts.append(Fact("Without Sw", _without_sw(results)))
+    return [fact for fact in facts if fact.lines]

@@ -1,0 +1,225 @@
+"""The log viewer: wells packed for the page's script, and the same viewer alone for a notebook."""
+
+import base64
+import dataclasses
+import html
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import InputError
+from ..fitting.core import CoreData, check_core
+from ..fitting.estimates import Estimates
+from ..io.store import as_path, write_text
+from ..io.text import PathLike
+from ..physics import units
+from ..physics.arrays import FloatArray
+from . import canvas as c
+from .answer import zone_colours
+from .basis import origins_in
+from .charts import numbers
+from .cutoffs import cutoffs_along, cutoffs_of
+from .markup import render
+from .plugs import CorePoints, fitted_points, sealed_points
+from .study import Study
+from .tracks import Contents, Plugs, Track, tracks_of
+from .wells import Run, Well, choose_wells, find_well, named_runs, ranked_wells
+
+ROOM = 8_000_000
+"""The bytes of logs in a page, beyond which only the wells that were named are added."""
+_MOST_WELLS = 100
+_LEAST_BYTES_A_ROW = 4
+_DEPTHS = {"depth": "MD", "tvd": "TVD", "tvdss": "TVDSS"}
+_FROM_FIELD = ("rt", "phi", "vsh", "gr", "rxo", "rhob", "nphi", "tvd", "tvdss")
+"""The curves that are taken from the field where the results lack them."""
+_GREYS = ("#E6E6E6", "#F5F5F5")
+
+
+@dataclass(frozen=True)
+class ZoneRun:
+    """Consecutive rows of one zone."""
+
+    name: str
+    first: int
+    last: int
+    colour: str
+
+
+@dataclass(frozen=True)
+class PackedLog:
+    """A well as `web/viewer.js` takes it. `curves` gives the name and the bytes a value of each curve in `data`."""
+
+    name: str
+    unit: str
+    rows: int
+    gaps: Sequence[int]
+    """The rows that are no samples, and only break the lines at a gap in depth."""
+    start: tuple[float, float]
+    """The measured depths that are shown first."""
+    depths: Mapping[str, str]
+    zones: Sequence[ZoneRun]
+    tracks: Sequence[Track]
+    curves: Sequence[tuple[str, int]]
+    data: str
+    remark: str = ""
+
+
+def _packed(curves: Sequence[np.ndarray]) -> str:
+    """Curves as text. The first bytes of all of a curve's values come first, and so on, which compresses far better."""
+    planes = (values.view(np.uint8).reshape(values.size, -1).T.tobytes() for values in curves)
+    return base64.b64encode(zlib.compress(b"".join(planes), 1)).decode()
+
+
+def _with_everything(study: Study, name: str) -> tuple[Well, dict[str, str]]:
+    """A well with the field's curves, the cut-offs and the other models' Sw, and the names of those models."""
+    well = Well.read(study.results, name)
+    wanted = [*_FROM_FIELD, *(cutoff.curve for cutoff in cutoffs_of(study.results))]
+    curves = study.sources.curves(name, [curve for curve in wanted if curve not in well.curves]) | well.curves
+    well = dataclasses.replace(well, curves=curves)
+    source = study.sources.wells.get(name)
+    curves |= cutoffs_along(study.model, well, source.names if source else [name])
+    for key in curves.keys() & _DEPTHS.keys():
+        curves[key] = units.from_metres(curves[key], well.unit)
+    models = {}
+    for label, run in list(study.runs.items())[1:]:
+        if own := find_well(run, name):
+            models[f"sw of {label}"] = label
+            curves[f"sw of {label}"] = Well.read(run, own).at_depths_of(well, "sw")
+    return well, models
+
+
+def _plugs(points: CorePoints, depths: Mapping[str, FloatArray]) -> Plugs:
+    placed = {}
+    for key, values in depths.items():
+        known = np.isfinite(values)
+        along = np.interp(points.depth, depths["depth"][known], values[known], left=np.nan, right=np.nan)
+        placed[key] = [None if np.isnan(depth) else round(depth, 3) for depth in along.tolist()]
+    return Plugs(numbers(points.values), placed)
+
+
+def _zone_runs(well: Well, colours: Mapping[str | None, str]) -> list[ZoneRun]:
+    runs = []
+    for k, (first, last) in enumerate(well.zone_rows()):
+        if name := well.zone[first]:
+            colour = f"{colours[name]}45" if name in colours else _GREYS[k % 2]
+            runs.append(ZoneRun(name, first, last, colour))
+    return runs
+
+
+def pack(study: Study, name: str) -> PackedLog:
+    """One well of a study's results, with every sample."""
+    whole, models = _with_everything(study, name)
+    well = whole.between(-np.inf, np.inf)
+    if well.depth.size < 2 or well.depth[0] == well.depth[-1]:
+        raise c.NoDataError(f"Well {name} has no interval of depth to plot.")
+    depths = {"depth": well.depth} | {key: well[key] for key in _DEPTHS if key in well.curves}
+    core: dict[str, dict[str, Plugs]] = {}
+    for points in (*sealed_points(study.sealed, well), *fitted_points(study.core, well)):
+        core.setdefault(points.curve, {})[points.label] = _plugs(points, depths)
+    tracks = tracks_of(Contents(well, origins_in(study, name), cutoffs_of(study.results), models, core))
+    if not tracks:
+        raise c.NoDataError(f"The results of well {name} have no curve that a log plot shows.")
+    drawn = dict.fromkeys(curve for track in tracks for mark in track.marks for curve in mark.curves)
+    curves = {key: values.astype("<f8") for key, values in depths.items()}
+    with np.errstate(over="ignore"):
+        curves |= {key: well[key].astype("<f4") for key in drawn if key not in depths}
+    return PackedLog(
+        name=name,
+        unit=well.unit,
+        rows=well.depth.size,
+        gaps=np.flatnonzero(~np.isin(well.depth, whole.depth)).tolist(),
+        start=well.extent() or (well.depth[0], well.depth[-1]),
+        depths={key: _DEPTHS[key] for key in depths},
+        zones=_zone_runs(well, zone_colours(study.results)),
+        tracks=tracks,
+        curves=[(key, values.itemsize) for key, values in curves.items()],
+        data=_packed(list(curves.values())),
+        remark=_remark(study, name),
+    )
+
+
+def _remark(study: Study, name: str) -> str:
+    if name in study.sources.changed:
+        return f"{name} has changed in the field since the run. Only what the results hold is shown."
+    return ""
+
+
+def logs_to_embed(study: Study) -> list[PackedLog]:
+    """The wells that were named, and then those with the most hydrocarbon while the page has room."""
+    logs: list[PackedLog] = []
+    named, room = study.named_wells, ROOM
+    for name in list(dict.fromkeys([*named, *ranked_wells(study.results)]))[: max(len(named), _MOST_WELLS)]:
+        if name not in named and study.results.run["wells"][name]["rows"] * _LEAST_BYTES_A_ROW > room:
+            continue
+        try:
+            log = pack(study, name)
+        except c.NoDataError:
+            continue
+        if name not in named and len(log.data) > room:
+            break
+        logs.append(log)
+        room -= len(log.data)
+    return logs
+
+
+@dataclass(frozen=True, repr=False)
+class LogViewer:
+    """The log viewer of one well. A notebook shows it, and `html` is a whole page that opens offline."""
+
+    well: str
+    html: str
+
+    def save(self, path: PathLike) -> Path:
+        """Write the page to an HTML file, and return its path."""
+        target = as_path(path, "The viewer's file")
+        if target.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"The viewer is an HTML file, so it cannot go to {target}. Name a file such as well.html.")
+        write_text(target, self.html)
+        return target
+
+    def _repr_html_(self) -> str:
+        """In a frame, the notebook's styles and scripts and the viewer's leave each other alone."""
+        style = "width: 100%; height: 780px; border: 0"
+        return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+
+    def __repr__(self) -> str:
+        return f'<The log viewer of {self.well}. Show it in a notebook, or call save("well.html").>'
+
+
+def log_viewer(
+    results: Run | Sequence[Run],
+    well: str,
+    *,
+    top: float | None = None,
+    base: float | None = None,
+    core: CoreData | None = None,
+    sealed: Estimates | None = None,
+) -> LogViewer:
+    """The report's log viewer, for any one well.
+
+    results : a results folder, or what `recompute` returned. Of several, the others' Sw is set beside the first's.
+    well : the well's name.
+    top, base : the measured depths to show first, in the well's own unit. By default, those that have a Sw.
+    core : what `read_core` returned. Plugs that have a well and a depth go on the porosity track.
+    sealed : what `fit_sealed_core` returned, for points on the porosity and Sw tracks.
+
+    Returns an object that a notebook shows, and whose `save` writes it as an HTML file. Neither needs a network.
+
+    >>> import fastarchie as fa
+    >>> _ = Path("A-1.csv").write_text("DEPTH (m),PHIE,RT\\n1000,0.2,20\\n1000.5,0.25,30\\n1001,0.22,2")
+    >>> results = fa.recompute("A-1.csv", fa.Model(a=1, m=2, n=2, rw=0.05), "results")
+    >>> log_viewer(results, "A-1").save("A-1.html").name
+    'A-1.html'
+    """
+    if core is not None:
+        check_core(core)
+    study = Study(core=core, runs=named_runs(results), sealed=sealed)
+    log = pack(study, choose_wells(study.results, [well])[0])
+    start = (log.start[0] if top is None else float(top), log.start[1] if base is None else float(base))
+    if not -np.inf < start[0] < start[1] < np.inf:
+        raise InputError(f"top must lie above base, but they are {start[0]:,g} and {start[1]:,g} {log.unit}.")
+    logs = [dataclasses.replace(log, start=start)]
+    return LogViewer(log.name, render("notebook.html.j2", title=log.name, logs=logs))
