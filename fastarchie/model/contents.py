@@ -49,8 +49,15 @@ class Contents:
 
     def draw_records(self) -> list[Table]:
         """Each set of draws and how it was made, for the record of a run."""
-        files = {draws.name or f"{stem}.parquet": draws for _, draws, stem in _draws_in(self.data, "model")}
-        return [{"file": name, "count": len(draws), **draws.origin} for name, draws in files.items()]
+        places = [self.data["parameters"], *self.data.get("rules", [])]
+        stale = {id(place) for place, layer in zip(places, self.layers, strict=True) if layer.stale}
+        records: dict[str, Table] = {}
+        for place, draws, stem in _draws_in(self.data, "model"):
+            name = draws.name or f"{stem}.parquet"
+            records[name] = {"file": name, "count": len(draws), **draws.origin, "stale": id(place) in stale}
+            if draws.plug_range:
+                records[name]["plug_range"] = dataclasses.asdict(draws.plug_range)
+        return list(records.values())
 
     def to_dict(self) -> Table:
         """The data, with a file's name in place of each set of draws."""

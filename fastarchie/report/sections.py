@@ -153,7 +153,7 @@ def field(section: Section, study: Study) -> None:
 
 
 def _pairs(values: Mapping[str, object]) -> str:
-    return ", ".join(f"{name} {value}" for name, value in values.items() if isinstance(value, str | int))
+    return ", ".join(f"{name} {value}" for name, value in values.items() if type(value) in (str, int))
 
 
 def record(section: Section, study: Study) -> None:
