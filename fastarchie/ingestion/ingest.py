@@ -13,7 +13,7 @@ from ..parallel import Pool, open_pool
 from . import packs
 from .kept import wells_to_keep
 from .outcome import Ingested
-from .publish import publish, receiving, waiting
+from .publish import finish_earlier, publish, receiving, waiting
 from .readings import unit_key
 from .steps import Request, Steps
 from .stored import Columns, StoredFile, StoredWell, stored_files
@@ -55,6 +55,7 @@ def ingest_on(
     depth_unit: str | None = None,
 ) -> tuple[Ingested, list[str]]:
     """`ingest` on an open pool, returning all its warnings."""
+    finish_earlier(field)
     request = Request(paths, tops=tops, curves=curves, well=well, depth_unit=depth_unit)
     with (
         store.claim(field, "field") as staging,

@@ -22,6 +22,13 @@ def _incoming(field: Place) -> Place:
     return field / PRIVATE / "incoming"
 
 
+def finish_earlier(field: Place) -> None:
+    """Finish a field that a run left unfinished. It may be among the paths that are about to be searched for logs."""
+    if store.exists(field / UNFINISHED):
+        with store.claim(field, "field"):
+            _finish(field)
+
+
 @contextlib.contextmanager
 def receiving(field: Place) -> Iterator[None]:
     """Let files wait in a claimed field, after finishing what an earlier run began."""

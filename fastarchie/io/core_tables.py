@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from ..errors import InputError, counted, listing, warn
 from ..physics import units
 from .core_columns import HEADINGS, check_names, header_temperature, is_known, match_columns, read_column
+from .folders import expand
+from .store import as_place
 from .tables import Column, Table, check_length, read_tables
 
 MAX_ROWS = 1_000_000
@@ -127,7 +129,12 @@ def read_rows(
     check_names(named)
     headers = {header.casefold() for header in named.values()}
     flat = [one for source in sources for one in (source if isinstance(source, list | tuple) else [source])]
-    unique = {os.path.realpath(s) if isinstance(s, str | os.PathLike) else id(s): s for s in flat}
+    unique: dict[object, Any] = {}
+    for source in flat:
+        if isinstance(source, str | os.PathLike):
+            unique |= {place.resolve(): place for place in expand(as_place(source, "A core table"))}
+        else:
+            unique[id(source)] = source
     if not unique:
         raise InputError("No core table was given.")
 

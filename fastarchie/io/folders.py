@@ -41,7 +41,8 @@ def _is_shown(name: str) -> bool:
     return not any(part.startswith(_HIDDEN) for part in name.split("/"))
 
 
-def _expand(given: Place) -> list[Place]:
+def expand(given: Place) -> list[Place]:
+    """A file or folder itself, or else what its wildcards match. A Windows shell leaves that to us."""
     if store.exists(given):
         return [given]
     if found := [place for place in store.matching(given) if _is_shown(place.name)]:
@@ -57,7 +58,7 @@ def search(paths: PathLike | Iterable[PathLike], suffixes: Collection[str], *, s
     """
     found, spellings = Found(), dict[Place, Place]()
     for given in store.as_places(paths, "A log file"):
-        for place in _expand(given):
+        for place in expand(given):
             if not store.is_folder(place):
                 found.files[spellings.setdefault(place.resolve(), place)] = None
                 continue

@@ -305,15 +305,15 @@ def scratch(staging: Place, *, shared: bool) -> Iterator[Place]:
             yield Path(folder)
 
 
-def _unless_locked(path: Path, change: Callable[[], object]) -> None:
+def _unless_locked(path: Path, change: Callable[[Path], object]) -> None:
     """Replace or delete a file, which Windows refuses while any program has it open."""
     for pause in _LOCKED_PAUSES:
         with contextlib.suppress(PermissionError):
-            change()
+            change(path)
             return
         time.sleep(pause)
     try:
-        change()
+        change(path)
     except PermissionError:
         raise InputError(
             f"{path} is open in another program, such as Excel, or is read-only, so it was left as it was. "
@@ -321,10 +321,17 @@ def _unless_locked(path: Path, change: Callable[[], object]) -> None:
         ) from None
 
 
+def check_unlocked(places: Iterable[Place]) -> None:
+    """Before a run changes anything, refuse it if another program holds a file that it will have to replace."""
+    for place in places:
+        if WINDOWS and isinstance(place, Path) and place.is_file():
+            _unless_locked(place, lambda path: path.open("r+b").close())
+
+
 def remove(place: Place) -> None:
     """Delete a file, if it is there."""
     if isinstance(place, Path):
-        _unless_locked(place, lambda: place.unlink(missing_ok=True))
+        _unless_locked(place, lambda path: path.unlink(missing_ok=True))
     else:
         buckets.delete(place)
 
@@ -387,7 +394,7 @@ def _make_folder(folder: Path) -> None:
 
 
 def _rename(source: Path, target: Path) -> None:
-    _unless_locked(target, lambda: source.replace(target))
+    _unless_locked(target, source.replace)
 
 
 def move(source: Place, target: Place) -> None:
@@ -428,8 +435,10 @@ def claim(folder: P, kind: str) -> Iterator[P]:
                 remove_folder(staging)
     except leases.Taken:
         raise InputError(f"Another run is writing to {place}. Wait for it, or name another folder.") from None
-    except BaseException:
+    except BaseException as error:
         _remove_if_empty(place, existed)
+        if isinstance(error, OSError) and isinstance(error.filename, str):
+            _blame_length(error, Path(error.filename))
         raise
     _remove_if_empty(place, existed)
 
