@@ -10,6 +10,7 @@ from .fitting.compare import compare as compare
 from .fitting.core import CoreData as CoreData
 from .fitting.fit import fit as fit
 from .fitting.laboratory import read_core as read_core
+from .fitting.many import fit_many as fit_many
 from .fitting.resistivity_index import fit_resistivity_index as fit_resistivity_index
 from .fitting.stress import fit_stress as fit_stress
 from .ingestion.ingest import ingest as ingest

@@ -28,7 +28,7 @@ def fit(
 ) -> None:
     """Fit a, m and n to core, with intervals.
 
-    Without --method, all methods are compared, and the best on held-out plugs goes into the model.
+    Without --method, all methods are compared. The model gets conventional, or else 3d, whose volumes are unbiased.
     """
     from ..fitting.compare import compare
 

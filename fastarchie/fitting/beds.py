@@ -7,7 +7,7 @@ import numpy as np
 from ..model.beds import BedScatter, PlugRange
 from ..physics.arrays import FloatArray, quiet
 from .core import CoreData
-from .intervals import MIN_UNITS, jackknife_covariance
+from .intervals import MIN_UNITS, jackknife_deviations
 
 
 def plug_range(core: CoreData) -> PlugRange:
@@ -42,7 +42,8 @@ def bed_scatter(core: CoreData, best: FloatArray, without: FloatArray, *, free_a
     """
     log_f, n = own_lines(core)
     has_f, has_n = np.isfinite(log_f), np.isfinite(n)
-    variance = jackknife_covariance(without)
+    deviations = jackknife_deviations(without)
+    variance = deviations @ deviations.T
     if has_n.sum() < MIN_UNITS or not np.isfinite(variance).all():
         return None
 

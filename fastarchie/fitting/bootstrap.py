@@ -1,7 +1,6 @@
 """The uncertainty of a fit, from resampling whole plugs."""
 
 import functools
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..display import Result, Sheet, number
-from ..errors import InputError, counted, suggestion, warn
+from ..errors import InputError, counted, listing, suggestion, warn
+from ..kernels.regression import determined
 from ..model.beds import BedScatter
 from ..model.draws import Draws
 from ..parallel import Pool, open_pool
@@ -20,75 +20,86 @@ from ..physics.saturation import water_saturation
 from . import intervals
 from .beds import bed_scatter, plug_range
 from .core import CoreData
-from .fit import Fit, fit_quietly
-from .methods import Problem, determined
+from .fit import NAMES, Fit, cohort_of, fit_quietly, fitted_values
+from .intervals import FEW, MIN_UNITS
+from .problems import Cohort
+from .resample import Resampling, check_resampling, resample, shuffled, student_draws
 
-NAMES = ("a", "m", "n")
-MIN_PLUGS = 3
 _MANY_FAILED = 0.05
 _FEW_RESAMPLES = 50
-_JOB = 1 << 15
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bootstrap(Result):
-    """A fit and its resamples. `draws` has a row (a, m, n) for each that succeeded, and `failed` counts the rest."""
+    """A fit and its resamples. `draws` has a row (a, m, n) for each that succeeded, and `failed` counts the rest.
+
+    Below 8 plugs the draws follow Student's t, with the covariance of the fits without each plug.
+    """
 
     fit: Fit
     draws: FloatArray
     failed: int
     seed: int
-    _errors: Sequence[FloatArray] = field(repr=False)
+    _resamples: FloatArray | None = field(repr=False)
+    """What `Cohort.solve` gave for all the resamples, unless there are too few plugs to resample."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What weakens the intervals."""
-        core, total, doubts = self.fit.core, len(self.draws) + self.failed, []
-        if len(core.plugs) < intervals.FEW:
+        cohort, total, doubts = cohort_of(self.fit), len(self.draws) + self.failed, []
+        if cohort.units < FEW:
+            doubts.append(f"Under {FEW} plugs are too few for an interval to mean much: take it as a rough guide.")
+        if 0 < cohort.stepped < min(FEW, cohort.units):
+            outcome = "to mean much" if cohort.stepped >= MIN_UNITS else "at all, and bands on Sw will be too narrow"
             doubts.append(
-                f"Under {intervals.FEW} plugs are too few for an interval to mean much: take it as a rough guide."
-            )
-        if 0 < core._stepped < min(intervals.FEW, len(core.plugs)):
-            outcome = "to mean much" if core._stepped >= MIN_PLUGS else "at all, and bands on Sw will be too narrow"
-            doubts.append(
-                f"Only {counted(core._stepped, 'plug')} had saturation steps, too few for an interval of n {outcome}."
+                f"Only {counted(cohort.stepped, 'plug')} had saturation steps, too few for an interval of n {outcome}."
             )
         if total < _FEW_RESAMPLES:
             doubts.append(f"Under {_FEW_RESAMPLES} resamples are too few to find the ends of an interval. Use more.")
+        remedy = "Add plugs." if self.fit.fixed_a else "Add plugs, or fix a."
+        needed = [self.fit.core.plugs[k] for k in np.flatnonzero(np.isnan(cohort.without[0, 0]))]
+        if cohort.units < FEW and cohort.stepped != 1 and needed:
+            doubts.append(
+                f"There is no fit without plug {listing(needed)}, so the intervals are likely too narrow. {remedy}"
+            )
         if self.failed > _MANY_FAILED * total:
             doubts.append(
                 f"{self.failed:,} of {total:,} resamples failed (degenerate, unconverged, or with m or n below zero), "
-                "so the intervals are likely too narrow. Add plugs" + ("." if self.fit.fixed_a else ", or fix a.")
+                f"so the intervals are likely too narrow. {remedy}"
             )
         return tuple(doubts)
 
     def interval(self, name: str, *, level: float = 0.95, kind: str = "bootstrap-t") -> tuple[float, float]:
-        """The confidence interval of "a", "m" or "n".
+        """The confidence interval of one parameter.
 
-        `kind` is `bootstrap-t` (symmetric, with a plug-wise sandwich error), `percentile` or `bca`. Below 8 plugs
-        the first gives way to percentiles widened by Student's t. Only plugs with saturation steps count for n, whose
-        interval is NaN if there are under 3 of them.
+        name : "a", "m" or "n".
+        level : the share of studies whose interval should hold the true value.
+        kind : `bootstrap-t` (symmetric, with a plug-wise sandwich error), `percentile` or `bca`. Below 8 plugs the
+            first gives way to Student's t, with the error of the fits without each plug.
+
+        Returns its low and high end. Only plugs with saturation steps count for n, whose interval is NaN if there are
+        under 3 of them.
+
+        >>> from fastarchie.synthetic import core_study
+        >>> low, high = bootstrap(core_study(), "conventional").interval("n")
+        >>> print(f"{low:.2f} to {high:.2f}")
+        2.10 to 2.20
         """
         if name not in NAMES:
             raise InputError(f'There is no parameter "{name}". {suggestion(name, NAMES)}')
         intervals.check_interval(level, kind)
-        k, fit = NAMES.index(name), self.fit
-        plugs = fit.core._stepped if name == "n" else len(fit.core.plugs)
-        if name == "a" and fit.fixed_a:
-            return fit.a, fit.a
-        if plugs < MIN_PLUGS:
-            return math.nan, math.nan
-        value, draws = fit._best[k], self.draws[:, k] if k else np.log(self.draws[:, 0])
+        k, cohort = NAMES.index(name), cohort_of(self.fit)
+        if name == "a" and self.fit.fixed_a:
+            return self.fit.a, self.fit.a
+        if kind == "bootstrap-t" or _plugs_behind(cohort, name) < MIN_UNITS:
+            low, high = default_interval(cohort, self._resamples, name, level)[:, 0]
+            return float(low), float(high)
+        draws = np.log(self.draws[:, k]) if name == "a" else self.draws[:, k]
         if kind == "percentile":
             ends = intervals.percentile(draws, level)
-        elif kind == "bca":
-            ends = intervals.bca(value, draws, fit._without[k], level)
-        elif plugs < intervals.FEW:
-            ends = intervals.widened(value, draws, plugs, level)
         else:
-            errors = np.concatenate([part[k] for part in self._errors])
-            ends = intervals.symmetric_t(value, fit._best[3 + k], draws, errors, level)
-        low, high = np.maximum(ends, 0) if k else np.exp(np.clip(ends, -700, 700))
+            ends = intervals.bca(cohort.best[0, k], draws, cohort.without[0, k], level)
+        low, high = _as_shown(name, ends)
         return float(low), float(high)
 
     def predict_interval(
@@ -110,39 +121,19 @@ class Bootstrap(Result):
         intervals.check_interval(level)
         if self._beds is None:
             raise InputError(
-                f"The band of one bed needs at least {MIN_PLUGS} plugs with saturation steps, and a fit without each "
-                "of them. Add plugs or steps."
+                f"The band of one bed needs at least {MIN_UNITS} plugs with saturation steps, and fits without them in "
+                "turn. Add plugs or steps."
             )
         sw = water_saturation(rt, phi, rw, a=self.fit.a, m=self.fit.m, n=self.fit.n, clip=False)
         return self._beds.band(sw, floats(phi, "phi"), level)
 
     @functools.cached_property
     def _beds(self) -> BedScatter | None:
-        fit = self.fit
-        return bed_scatter(fit.core, fit._best, fit._without, free_a=fit.fixed_a is None)
+        cohort = cohort_of(self.fit)
+        return bed_scatter(self.fit.core, cohort.best[0], cohort.without[0], free_a=self.fit.fixed_a is None)
 
-    def _settings(self, stream: int = 0) -> dict[str, Any]:
-        """The parameters for a model, with the draws stretched so that P90 to P10 holds 80% despite few plugs.
-
-        Groups that share a seed get a `stream` each, which shuffles their draws so that they do not move together.
-        """
-        values, columns = self.fit._settings(), self._stretched()
-        count = len(columns["a"])
-        rows = np.random.default_rng([self.seed, stream]).permutation(count) if stream else np.arange(count)
-        origin = {"method": self.fit.method, "plugs": len(self.fit.core.plugs), "seed": self.seed}
-        drawn = {name: columns[name][rows] for name in values}
-        draws = Draws(drawn, values, origin=origin, beds=self._beds, plug_range=plug_range(self.fit.core))
-        return values | {"draws": draws}
-
-    def _stretched(self) -> dict[str, FloatArray]:
-        """Stretching the coefficients of ln Sw, and not a, m and n, keeps every sample's band in proportion."""
-        fit, (a, m, n) = self.fit, np.nan_to_num(self.draws, nan=1.0).T
-        plugs = max(fit.core._stepped or len(fit.core.plugs), MIN_PLUGS)
-        best = np.array([[math.log(fit.a)], [fit.m], [1.0]]) / np.nan_to_num(fit.n, nan=1.0)
-        c = best + intervals.widening(plugs, 0.8) * (np.array([np.log(a), m, np.ones(n.size)]) / n - best)
-        c = c[:, (c[1] > 0) & (c[2] > 0) & (np.abs(c[0]) < 300 * c[2])]
-        a = np.full(c.shape[1], fit.a) if fit.fixed_a else np.exp(c[0] / c[2])
-        return {"a": a, "m": c[1] / c[2], "n": 1 / c[2]}
+    def _settings(self) -> dict[str, object]:
+        return model_settings(self)
 
     def _records(self) -> list[dict[str, Any]]:
         ends = {name: self.interval(name) for name in NAMES}
@@ -150,39 +141,94 @@ class Bootstrap(Result):
 
     def _sheets(self) -> list[Sheet]:
         rows = [[r["parameter"], *(number(r[name]) for name in ("value", "low", "high"))] for r in self._records()]
-        title = f"{self.fit.method} fit to {counted(len(self.fit.core.plugs), 'plug')}, with 95% intervals"
-        counts = f"{len(self.draws) + self.failed:,} resamples of whole plugs, {self.failed:,} failed."
+        plugs = len(self.fit.core.plugs)
+        title = f"{self.fit.method} fit to {counted(plugs, 'plug')}, with 95% intervals"
+        source = "draws from the fits without each plug" if plugs < FEW else "resamples of whole plugs"
+        counts = f"{len(self.draws) + self.failed:,} {source}, {self.failed:,} failed."
         return [Sheet(title, ["", "value", "low", "high"], rows, " ".join([counts, *self.warnings]))]
 
 
-def _draw(job: tuple[Problem, int, int, int, float | None, bool]) -> tuple[FloatArray, FloatArray]:
-    problem, key, first, count, fixed_a, has_n = job
-    out = problem.solve(key, first, count)
-    sound = determined(out) & (out[1] > 0) & (out[2] > 0)
-    out = out if sound.all() else out[:, sound]
-    draws = np.empty((out.shape[1], 3))
-    draws[:, 0], draws[:, 1], draws[:, 2] = fixed_a or np.exp(out[0]), out[1], out[2] if has_n else np.nan
-    return draws, out[3:].astype(np.float32)
+def _plugs_behind(cohort: Cohort, name: str) -> int:
+    """How many plugs say anything of a parameter."""
+    return cohort.stepped if name == "n" else cohort.units
 
 
-def resample_fits(fits: Sequence[Fit], resamples: int, seed: int, pool: Pool) -> list[Bootstrap]:
+def _plugs_behind_sw(cohort: Cohort) -> int:
+    """How many plugs the draws of Sw rest on."""
+    return max(cohort.stepped or cohort.units, MIN_UNITS)
+
+
+def _as_shown(name: str, ends: FloatArray) -> FloatArray:
+    """The ends for a from those for ln a. Those of an exponent are held at zero."""
+    return np.exp(np.clip(ends, -700, 700)) if name == "a" else np.maximum(ends, 0)
+
+
+def default_interval(cohort: Cohort, resamples: FloatArray | None, name: str, level: float) -> FloatArray:
+    """[2, study]: the ends of a parameter's interval, or NaN. `resamples` are needed from 8 plugs up."""
+    k, plugs = NAMES.index(name), _plugs_behind(cohort, name)
+    if plugs < MIN_UNITS:
+        return np.full((2, len(cohort)), np.nan)
+    if plugs < FEW or resamples is None:
+        deviations = intervals.jackknife_deviations(cohort.without)
+        ends = intervals.jackknife_t(cohort.best[:, k], deviations[:, k], plugs, level)
+    else:
+        ends = intervals.symmetric_t(
+            cohort.best[:, k], cohort.errors[:, k], resamples[:, k], resamples[:, 3 + k], level
+        )
+    return _as_shown(name, ends)
+
+
+def model_settings(boot: Bootstrap, stream: int = 0) -> dict[str, object]:
+    """The parameters for a model, with their draws. Groups that share a seed get a `stream` each."""
+    fit, values = boot.fit, fitted_values(boot.fit)
+    columns = boot.draws.T if len(fit.core.plugs) < FEW else _stretched(boot)
+    rows = shuffled(columns.shape[1], boot.seed, stream)
+    drawn = {name: columns[NAMES.index(name), rows] for name in values}
+    origin = {"method": fit.method, "plugs": len(fit.core.plugs), "seed": boot.seed}
+    return {**values, "draws": Draws(drawn, values, origin=origin, beds=boot._beds, plug_range=plug_range(fit.core))}
+
+
+def _stretched(boot: Bootstrap) -> FloatArray:
+    """Rows of a, m and n, stretched so that P90 to P10 holds 80% although the plugs are not many.
+
+    Stretching the coefficients of ln Sw, and not a, m and n, keeps every sample's band in proportion.
+    """
+    fit = boot.fit
+    a, m, n = np.nan_to_num(boot.draws, nan=1.0).T
+    best = np.array([[math.log(fit.a)], [fit.m], [1.0]]) / np.nan_to_num(fit.n, nan=1.0)
+    drawn = np.array([np.log(a), m, np.ones(n.size)]) / n
+    c = best + intervals.widening(_plugs_behind_sw(cohort_of(fit)), 0.8) * (drawn - best)
+    c = c[:, (c[1] > 0) & (c[2] > 0) & (np.abs(c[0]) < 300 * c[2])]
+    a = np.full(c.shape[1], fit.a) if fit.fixed_a else np.exp(c[0] / c[2])
+    return np.array([a, c[1] / c[2], 1 / c[2]])
+
+
+def _from_few_plugs(cohort: Cohort, resampling: Resampling) -> FloatArray:
+    """Rows of ln a, m and n, with NaN for a draw that is impossible."""
+    found = student_draws(cohort.best[0], cohort.without[0], _plugs_behind_sw(cohort) - 1, resampling)
+    return np.where(determined(found) & (found[1] > 0) & (found[2] > 0), found, np.nan)
+
+
+def _gathered(fit: Fit, resamples: FloatArray | None, resampling: Resampling) -> Bootstrap:
+    found = _from_few_plugs(cohort_of(fit), resampling) if resamples is None else resamples[0, :3]
+    failed = np.isnan(found[0])
+    log_a, m, n = found[:, ~failed] if failed.any() else found
+    columns = np.empty((3, m.size))
+    if fit.fixed_a:
+        columns[0] = fit.fixed_a
+    else:
+        np.exp(log_a, out=columns[0])
+    columns[1] = m
+    columns[2] = np.nan if math.isnan(fit.n) else n
+    columns.flags.writeable = False
+    return Bootstrap(fit, columns.T, resampling.resamples - m.size, resampling.seed, resamples)
+
+
+def resample_fits(fits: Sequence[Fit], resampling: Resampling, pool: Pool) -> list[Bootstrap]:
     """The bootstraps of several fits, as one batch of jobs."""
-    key = intervals.check_resampling(resamples, seed)
-    rounds = math.ceil(resamples / (_JOB * pool.workers))  # equal jobs, and as many for each worker
-    size = max(512, math.ceil(resamples / (rounds * pool.workers)))
-    starts = range(0, resamples, size)
-    jobs = [
-        (fit._problem, key, first, min(size, resamples - first), fit.fixed_a, fit.core._has_steps)
-        for fit in fits
-        for first in starts
-    ]
-    done, results = iter(pool.map(_draw, jobs)), []
-    for fit in fits:
-        parts, errors = zip(*itertools.islice(done, len(starts)), strict=True)
-        draws = np.concatenate(parts)
-        draws.flags.writeable = False
-        results.append(Bootstrap(fit, draws, int(resamples) - len(draws), int(seed), errors))
-    return results
+    enough = [fit for fit in fits if len(fit.core.plugs) >= FEW]
+    found = dict(zip(enough, resample([cohort_of(fit) for fit in enough], resampling, pool), strict=True))
+    return [_gathered(fit, found.get(fit), resampling) for fit in fits]
 
 
 def bootstrap(
@@ -195,19 +241,28 @@ def bootstrap(
     workers: int | None = None,
     scheduler: Any = None,
 ) -> Bootstrap:
-    """Fit, and refit to resamples of whole plugs. The draws depend on `seed`, and never on the workers.
+    """Fit a, m and n, and refit them to resamples of whole plugs.
 
-    `workers` is a number of threads, by default one a core. `scheduler` is a Dask scheduler's address or a client.
+    core, method, a : as for `fit`. For volumes choose `conventional`: CAPE's are biased where plugs differ.
+    resamples : how many draws to make. They depend on `seed`, and never on the workers.
+    workers : a number of threads, by default one a core.
+    scheduler : a Dask scheduler's address, or a client.
+
+    Returns the fit with its `draws`, which give `interval` and `predict_interval`, and go into a model.
+
+    >>> from fastarchie.synthetic import core_study
+    >>> bootstrap(core_study(), "conventional", resamples=1000).draws.shape
+    (1000, 3)
     """
-    intervals.check_resampling(resamples, seed)
+    resampling = check_resampling(resamples, seed)
     fit = fit_quietly(core, method, a)
-    if len(core.plugs) < MIN_PLUGS:
+    if len(core.plugs) < MIN_UNITS:
         raise InputError(
             f"Too few plugs to resample: the core has {len(core.plugs)}, and the bootstrap needs at least "
-            f"{MIN_PLUGS}. Use fit for a, m and n without intervals."
+            f"{MIN_UNITS}. Use fit for a, m and n without intervals."
         )
     with open_pool(workers, scheduler) as pool:
-        (result,) = resample_fits([fit], resamples, seed, pool)
+        (result,) = resample_fits([fit], resampling, pool)
     if not len(result.draws):
         raise InputError(f"All {resamples:,} resamples failed. Add plugs, or fix a.")
     warn(*fit.warnings, *result.warnings)

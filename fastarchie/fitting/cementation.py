@@ -13,7 +13,8 @@ from ..model.parameters import M_BOUNDS, RELATIONS
 from ..physics.arrays import FloatArray
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
 from .core import CoreData
-from .estimates import RESAMPLES, Estimate, Estimates, Resampled, Rule, power_law, with_resamples
+from .estimates import RESAMPLES, Estimate, Estimates, Rule, power_law
+from .resample import Resampled, with_resamples
 
 PLUGS, LINES, RANKING = "Plugs", "F = a/φ^m", "Relations for m"
 CONSTANT = "constant"

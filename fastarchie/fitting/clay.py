@@ -11,7 +11,8 @@ from ..errors import InputError, listing
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, factorize, fill_down, read_rows, stack
 from ..io.headers import key
-from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, power_law, with_resamples
+from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, power_law
+from .resample import with_resamples
 
 PLUGS, LINE = "Clay conductivity of each plug", "F* = a/φ^m"
 _WANTED = ("plug", "phi", "qv", "cw", "co", "rw", "ro")

@@ -1,4 +1,4 @@
-"""Methods side by side, ranked on held-out plugs, for a whole study or for each group of it."""
+"""Methods side by side, and the choice of one for volumes, for a whole study or for each group of it."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -13,11 +13,16 @@ from ..io.core_columns import standard_name
 from ..parallel import open_pool
 from ..physics.arrays import quiet
 from . import intervals
-from .bootstrap import MIN_PLUGS, NAMES, Bootstrap, resample_fits
+from .bootstrap import Bootstrap, model_settings, resample_fits
 from .core import CoreData, check_core
-from .fit import ERRORS, Fit, check_a, error_text, fit_quietly
-from .methods import METHODS, method_name
+from .fit import ERRORS, NAMES, Fit, error_text, fit_of, fitted_values, held_out_squares
+from .intervals import FEW, MIN_UNITS
+from .methods import METHODS, Solved, check_a, method_name, solve
+from .resample import check_resampling
+from .studies import Studies, group
 
+UNBIASED = ("conventional", "3d")
+"""The methods whose volumes stay true where plugs differ, in the order in which they are chosen."""
 Remark = tuple[str | None, str]
 """A group, or None for the whole study, and what is said of it."""
 
@@ -35,7 +40,10 @@ class Entry:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(Result):
-    """Each group's fits, the best on held-out plugs first. `skipped` says what could not be fitted, and why."""
+    """Each group's fits in order of their error on held-out plugs, of which one is `chosen`, not always the first.
+
+    `skipped` says what could not be fitted, and why.
+    """
 
     by: str | None
     entries: tuple[Entry, ...]
@@ -45,10 +53,10 @@ class Comparison(Result):
 
     @property
     def best(self) -> Fit:
-        """The best fit, where there are no groups."""
+        """The chosen fit, where there are no groups."""
         if self.by is not None:
             raise InputError(f"Each {self.by} has its own best fit: see the entries that are chosen.")
-        return self.entries[0].fit
+        return self._chosen()[0].fit
 
     def _chosen(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.chosen]
@@ -69,16 +77,16 @@ class Comparison(Result):
 
     @property
     def verdict(self) -> str:
-        """Which method is recommended, and whether its lead means anything."""
+        """Which method predicts held-out plugs best, whether its lead means anything, and which is chosen."""
         groups: dict[str | None, list[Fit]] = {}
         for entry in self.entries:
             groups.setdefault(entry.group, []).append(entry.fit)
-        return " ".join(_merged(self.by, [(group, _verdict(fits)) for group, fits in groups.items() if len(fits) > 1]))
+        return " ".join(_merged(self.by, [(name, _verdict(fits)) for name, fits in groups.items() if len(fits) > 1]))
 
     def _rules(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
         column = "well" if standard_name(self.by or "") == "well" else self.by
         return [
-            ({column: e.group} if column else {}, e.bootstrap._settings(k) if e.bootstrap else e.fit._settings())
+            ({column: e.group} if column else {}, model_settings(e.bootstrap, k) if e.bootstrap else e.fit._settings())
             for k, e in enumerate(self._chosen())
         ]
 
@@ -105,66 +113,140 @@ class Comparison(Result):
         ]
 
     def _sheets(self) -> list[Sheet]:
-        group = [] if self.by is None else [self.by, "plugs"]
-        names = [name for name in NAMES if any(not math.isnan(getattr(e.fit, name)) for e in self.entries)]
+        labels = ["method"] if self.by is None else [self.by, "plugs", "method"]
+        names = [name for name in NAMES if any(name in fitted_values(entry.fit) for entry in self.entries)]
         measures = [name for name in ERRORS if any(name in entry.fit.errors for entry in self.entries)]
+        marks = [""] if len(self._chosen()) < len(self.entries) else []
         values, errors = [], []
         for entry in self.entries:
             fit = entry.fit
-            start = [str(entry.group), str(len(fit.core.plugs)), fit.method] if group else [fit.method]
-            values.append(start + [ranged(getattr(fit, name), entry.intervals.get(name)) for name in names])
+            start = [fit.method] if self.by is None else [str(entry.group), str(len(fit.core.plugs)), fit.method]
+            cells = [ranged(getattr(fit, name), entry.intervals.get(name)) for name in names]
+            values.append([*start, *cells, *("chosen" if entry.chosen else "" for _ in marks)])
             errors.append(start + [error_text(fit.errors.get(name, math.nan)) for name in measures])
-        boots, first = [entry.bootstrap for entry in self.entries if entry.bootstrap], self.entries[0].fit
-        title = "Archie's parameters" + f" from {counted(len(first.core.plugs), 'plug')}" * (self.by is None)
-        caption = "a is fixed. " * bool(first.fixed_a)
-        if boots:
-            caption += (
-                f"95% {self._kind} intervals from {len(boots[0].draws) + boots[0].failed:,} resamples of whole plugs; "
-                f"{sum(boot.failed for boot in boots):,} failed."
-            )
-        plugs = [
+        title = "Archie's parameters"
+        if self.by is None:
+            title += f" from {counted(len(self.best.core.plugs), 'plug')}"
+        return [
+            *self._plug_sheets(),
+            Sheet(title, [*labels, *names, *marks], values, self._sources()),
+            Sheet("Errors", [*labels, *(ERRORS[name] for name in measures)], errors, self.verdict),
+        ]
+
+    def _plug_sheets(self) -> list[Sheet]:
+        return [
             replace(sheet, title=f"Plugs of the {e.fit.method} fit" + (f", {self.by} {e.group}" if self.by else ""))
             for e in (self._chosen() if self._with_plugs else ())
             for sheet in e.fit.plugs._sheets()
         ]
-        return [
-            *plugs,
-            Sheet(title, [*group, "method", *names], values, caption),
-            Sheet("Errors", [*group, "method", *(ERRORS[name] for name in measures)], errors, self.verdict),
-        ]
+
+    def _sources(self) -> str:
+        """Where the intervals come from. Failures are counted as the warnings count them: in a chosen fit."""
+        sentences = ["a is fixed."] if self.entries[0].fit.fixed_a else []
+        boots = [entry.bootstrap for entry in self._chosen() if entry.bootstrap]
+        if not boots:
+            return " ".join(sentences)
+        total, most = len(boots[0].draws) + boots[0].failed, max(boot.failed for boot in boots)
+        sizes = [len(boot.fit.core.plugs) for boot in boots]
+        if max(sizes) < FEW:
+            source = f"95% intervals and {total:,} draws from the fits without each plug"
+        else:
+            source = f"95% {self._kind} intervals from {total:,} resamples of whole plugs"
+        if min(sizes) < FEW <= max(sizes):
+            source += f", or below {FEW} plugs from the fits without each"
+        failed = f"up to {most:,} failed in a group" if most and len(boots) > 1 else f"{most:,} failed"
+        if len(self._chosen()) < len(self.entries):
+            failed += " for the chosen method"
+        return " ".join([*sentences, f"{source}; {failed}."])
 
 
 def _merged(by: str | None, remarks: Iterable[Remark]) -> tuple[str, ...]:
     """Each remark once, after the groups that it is about."""
     groups: dict[str, list[str]] = {}
-    for group, text in remarks:
-        groups.setdefault(text, []).extend([] if group is None else [group])
+    for label, text in remarks:
+        groups.setdefault(text, []).extend([] if label is None else [label])
     return tuple(f"{by} {listing(names, 20)}: {text}" if names else text for text, names in groups.items())
 
 
-@quiet
-def _verdict(fits: Sequence[Fit]) -> str:
-    if math.isnan(fits[0].errors["held_out"]):
-        return (
-            f"There are too few plugs to hold one out, so {fits[0].method} is chosen by its error on the fitted ones."
+def _choice(ranked: Sequence[Fit]) -> Fit:
+    """The fit to book volumes on, of fits in order of their error on held-out plugs."""
+    by_method = {fit.method: fit for fit in ranked}
+    return next((by_method[method] for method in UNBIASED if method in by_method), ranked[0])
+
+
+def _verdict(ranked: Sequence[Fit]) -> str:
+    """What the held-out plugs say, and why the choice is what it is."""
+    top, chosen = ranked[0].method, _choice(ranked).method
+    if math.isnan(ranked[0].errors["held_out"]):
+        reason = (
+            ": its volumes stay true where plugs differ" if chosen in UNBIASED else " by its error on the fitted ones"
         )
-    least, plugs = fits[0]._held_out_squares(), len(fits[0].core.plugs)
+        return f"There are too few plugs to hold one out, so {chosen} is chosen{reason}."
+    if chosen not in UNBIASED:
+        outcome = "It is chosen, though where plugs differ its volumes are biased, and those of conventional are not."
+    elif chosen == top:
+        outcome = "It is chosen."
+    elif top in UNBIASED:
+        outcome = f"{chosen} is chosen all the same: it finds n within each plug, where {top} can mix n up with m."
+    else:
+        outcome = (
+            f"{chosen} is chosen all the same: {top} wins by pulling Sw towards the laboratory's mean, which biases "
+            "the volume of a reservoir."
+        )
+    return f"{top} has the least error on held-out plugs. {_lead(ranked)} {outcome}"
+
+
+@quiet
+def _lead(ranked: Sequence[Fit]) -> str:
+    least, plugs = held_out_squares(ranked[0]), len(ranked[0].core.plugs)
     margin = intervals.student(plugs, 0.95) / math.sqrt(plugs)
-    gaps = {fit.method: fit._held_out_squares() - least for fit in fits[1:]}
+    gaps = {fit.method: held_out_squares(fit) - least for fit in ranked[1:]}
     level = [name for name, gap in gaps.items() if not gap.mean() > margin * gap.std(ddof=1) + 1e-20]
-    lead = f"Its lead over {listing(level)} is within noise." if level else "Its lead is more than noise."
-    return f"{fits[0].method} has the least error on held-out plugs. {lead}"
+    return f"Its lead over {listing(level)} is within noise." if level else "Its lead is more than noise."
 
 
-def _ranked(core: CoreData, methods: Sequence[str], a: float | None) -> tuple[list[Fit], list[str]]:
-    fits, reasons = [], []
-    for method in [name for name in methods if core._has_steps or not METHODS[name].needs_steps] or methods:
-        try:
-            fits.append(fit_quietly(core, method, a))
-        except InputError as error:
-            reasons.append(str(error))
+def _ranked(core: CoreData, batches: Sequence[Solved], study: int) -> tuple[list[Fit], list[str]]:
+    """One study's fits in order of their error on held-out plugs, and why any method failed."""
+    suited = [solved for solved in batches if core._has_steps or not METHODS[solved.method].needs_steps] or batches
+    fits = [fit_of(core, solved, study) for solved in suited if study not in solved.reasons]
     fits.sort(key=lambda fit: [np.nan_to_num(fit.errors.get(name, 0), nan=9e9) for name in ("held_out", "rms_sw")])
-    return fits, list(dict.fromkeys(reasons))
+    return fits, list(dict.fromkeys(solved.reasons[study] for solved in suited if study in solved.reasons))
+
+
+def _fit_groups(
+    core: CoreData, methods: Sequence[str], a: float | None, by: str | None
+) -> tuple[dict[str | None, list[Fit]], list[Remark]]:
+    """Each group's ranked fits, from one batch for each method, and what was skipped."""
+    groups: dict[str | None, CoreData] = {None: core}
+    places: dict[str | None, int] = {None: 0}
+    studies = Studies.of(core)
+    if by is not None:
+        groups, grouping = core.groups(by), group(core, [by])
+        studies = grouping.studies(0, len(grouping))
+        places = {label: k for k, label in enumerate(grouping.labels[0])}
+    batches = [solve(studies, method, a) for method in methods]
+
+    found = {}
+    skipped: list[Remark] = []
+    for label, data in groups.items():
+        if by is not None and label is None:
+            skipped.append((None, f"Left out for having no {by}: plug {listing(data.plugs)}."))
+        elif by is not None and a is None and len(data.plugs) < MIN_UNITS:
+            skipped.append((label, f"Left out: under {MIN_UNITS} plugs are too few to fit with a free a."))
+        else:
+            fits, reasons = _ranked(data, batches, places[label])
+            skipped += [(label, reason) for reason in reasons]
+            if fits:
+                found[label] = fits
+    if not found:
+        reasons = list(_merged(by, skipped))
+        raise InputError(reasons[0] if by is None else " ".join(["No group could be fitted.", *reasons[:5]]))
+    return found, skipped
+
+
+def _entry(label: str | None, fit: Fit, boot: Bootstrap | None, kind: str, chosen: bool) -> Entry:
+    ends = {name: boot.interval(name, kind=kind) for name in fitted_values(fit)} if boot else {}
+    return Entry(label, fit, boot, {name: own for name, own in ends.items() if not math.isnan(own[0])}, chosen)
 
 
 def compare(
@@ -179,46 +261,40 @@ def compare(
     workers: int | None = None,
     scheduler: Any = None,
 ) -> Comparison:
-    """Fit and bootstrap by several methods, all by default, and rank them by their error on held-out plugs.
+    """Fit and bootstrap by several methods, list them by their error on held-out plugs, and choose one for volumes.
 
-    `by` names a column to fit each group of, such as a rock type. `resamples=0` leaves the intervals out.
+    The choice is `conventional`, or else `3d`, or else the first of the list: the other two are biased in volume.
+
+    core : the measurements, from `read_core` or `CoreData`.
+    methods : the names of some methods, by default all.
+    a : a number to hold a at, or None to fit it.
+    by : a column to fit each group of, such as a rock type.
+    resamples, seed, workers, scheduler : as for `bootstrap`. `resamples=0` leaves the intervals out.
+    interval : `bootstrap-t`, `percentile` or `bca`.
+
+    Returns the `entries`, the `best` fit, and a `verdict` in words. A model takes the chosen fits and their draws.
+
+    >>> from fastarchie.synthetic import core_study
+    >>> compare(core_study(), resamples=0).best.method
+    'conventional'
     """
     check_core(core)
     names = list(dict.fromkeys(map(method_name, [methods] if isinstance(methods, str) else methods or METHODS)))
     a, interval = check_a(a), str(interval).lower()
-    intervals.check_resampling(resamples, seed, 0)
+    resampling = check_resampling(resamples, seed, 0)
     intervals.check_interval(0.95, interval)
     found, skipped = _fit_groups(core, names, a, by)
-    enough = [fit for _, fit, _ in found if resamples and len(fit.core.plugs) >= MIN_PLUGS]
+
+    enough = [fit for fits in found.values() for fit in fits if resamples and len(fit.core.plugs) >= MIN_UNITS]
     with open_pool(workers, scheduler) as pool:
-        boots = {id(b.fit): b for b in (resample_fits(enough, resamples, seed, pool) if enough else []) if len(b.draws)}
+        resampled = resample_fits(enough, resampling, pool) if enough else []
+    boots = {boot.fit: boot for boot in resampled if len(boot.draws)}
     entries = []
-    for group, fit, chosen in found:
-        boot = boots.get(id(fit))
-        ends = {name: boot.interval(name, kind=interval) for name in fit._settings()} if boot else {}
-        entries.append(Entry(group, fit, boot, {k: v for k, v in ends.items() if not math.isnan(v[0])}, chosen))
-        if resamples and chosen and not boot:
-            skipped.append((group, "There are too few plugs to resample, so no intervals."))
+    for label, fits in found.items():
+        chosen = _choice(fits)
+        entries += [_entry(label, fit, boots.get(fit), interval, fit is chosen) for fit in fits]
+        if resamples and chosen not in boots:
+            skipped.append((label, "There are too few plugs to resample, so no intervals."))
     result = Comparison(by, tuple(entries), _merged(by, skipped), interval)
     warn(*result.warnings)
     return result
-
-
-def _fit_groups(
-    core: CoreData, methods: Sequence[str], a: float | None, by: str | None
-) -> tuple[list[tuple[str | None, Fit, bool]], list[Remark]]:
-    found = []
-    skipped: list[Remark] = []
-    for group, data in ({None: core} if by is None else core.groups(by)).items():
-        if by is not None and group is None:
-            skipped.append((None, f"Left out for having no {by}: plug {listing(data.plugs)}."))
-        elif by is not None and a is None and len(data.plugs) < MIN_PLUGS:
-            skipped.append((group, f"Left out: under {MIN_PLUGS} plugs are too few to fit with a free a."))
-        else:
-            fits, reasons = _ranked(data, methods, a)
-            skipped += [(group, reason) for reason in reasons]
-            found += [(group, fit, fit is fits[0]) for fit in fits]
-    if not found:
-        reasons = list(_merged(by, skipped))
-        raise InputError(reasons[0] if by is None else " ".join(["No group could be fitted.", *reasons[:5]]))
-    return found, skipped

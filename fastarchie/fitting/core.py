@@ -101,6 +101,13 @@ class CoreData(Result):
         own = {name: getattr(self, name)[chosen] for name in _OWN}
         return CoreData(**own, columns={name: values[chosen] for name, values in self.columns.items()})
 
+    def _as_plugs(self, rows: NDArray[np.intp] | slice, codes: NDArray[np.intp], names: list[str]) -> "CoreData":
+        """Some rows, not checked again and without their other columns, as the plugs `codes`. Names may repeat."""
+        part = CoreData.__new__(CoreData)
+        part.plug, part.phi, part.sw, part.rt, part.rw = (getattr(self, name)[rows] for name in _OWN)
+        part._codes, part.plugs, part.columns = codes, names, {}
+        return part
+
     def without(self, *plugs: str) -> "CoreData":
         """The data of the other plugs."""
         names = {label(name) for name in plugs}

@@ -1,7 +1,7 @@
 """The one result type of the smaller fits: rows of labelled values with intervals, and rules for a model."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..display import Result, Sheet, number, ranged
-from ..errors import InputError, counted, warn
+from ..errors import InputError, warn
 from ..physics.arrays import FloatArray
-from . import intervals
 
 RESAMPLES = 400
 _FEWEST_BLOCKS, _MOST_BLOCKS = 5, 30
@@ -116,52 +115,6 @@ def _cell(row: Estimate, name: str) -> str:
 def remarks(*parts: str) -> str:
     """The remarks that are not empty, as one."""
     return "; ".join(filter(None, parts))
-
-
-@dataclass(frozen=True)
-class Resampled:
-    """Named values from all the data, and from each resample that succeeded."""
-
-    values: dict[str, float]
-    draws: dict[str, FloatArray]
-    units: int
-    failed: int
-
-    def _stretched(self, name: str, level: float, *, logarithm: bool) -> FloatArray:
-        factor, value, draws = intervals.widening(self.units, level), self.values[name], self.draws[name]
-        return value * np.maximum(draws / value, 0) ** factor if logarithm else value + factor * (draws - value)
-
-    def intervals(self, logarithms: Sequence[str] = ()) -> dict[str, tuple[float, float]]:
-        """95% percentile intervals, widened for the number of units. `logarithms` are values that stay positive."""
-        with np.errstate(all="ignore"):
-            stretched = {name: self._stretched(name, 0.95, logarithm=name in logarithms) for name in self.draws}
-            return {name: tuple(intervals.percentile(draws, 0.95).tolist()) for name, draws in stretched.items()}
-
-    def for_model(self, names: Mapping[str, str]) -> dict[str, Any]:
-        """Some of the values under a model's names, with their draws."""
-        settings: dict[str, Any] = {to: self.values[name] for name, to in names.items()}
-        if self.draws:
-            drawn = {to: self._stretched(name, 0.8, logarithm=to in ("a", "arw")) for name, to in names.items()}
-            sound = np.all([values > 0 for values in drawn.values()], axis=0)
-            settings["draws"] = {name: values[sound] for name, values in drawn.items()}
-        return settings
-
-    @property
-    def remark(self) -> str:
-        """What a reader of the intervals should know."""
-        return f"{counted(self.failed, 'resample')} failed" if self.failed else ""
-
-
-def with_resamples(
-    estimate: Callable[[FloatArray], Any], names: Sequence[str], units: NDArray[np.intp], resamples: int, seed: int
-) -> Resampled:
-    """Apply `estimate` to weights on the rows: all ones, and then resamples of the `units` that the rows are in."""
-    with np.errstate(all="ignore"):
-        values = dict(zip(names, map(float, estimate(np.ones(units.size))), strict=True))
-    codes = np.unique(units, return_inverse=True)[1]
-    count = int(codes.max()) + 1
-    draws, failed = intervals.resample(lambda weights: estimate(weights[codes]), count, resamples * (count > 2), seed)
-    return Resampled(values, dict(zip(names, draws.T, strict=True)) if len(draws) > 1 else {}, count, failed)
 
 
 def block_count(residual: FloatArray) -> int:

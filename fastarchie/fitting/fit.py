@@ -1,7 +1,6 @@
 """One method's a, m and n, with its errors on the plugs it saw and on each plug held out."""
 
 import math
-import numbers
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,9 +10,13 @@ from ..display import Result, Sheet, number
 from ..errors import InputError, counted, listing, warn
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
-from .core import FULL, CoreData
-from .methods import Problem, determined, method_name, pose
+from .beds import own_lines
+from .core import FULL, CoreData, check_core
+from .methods import Solved, check_a, method_name, solve
+from .problems import Cohort
+from .studies import Studies
 
+NAMES = ("a", "m", "n")
 ERRORS = {
     "ea": "Ea",
     "emin": "Emin",
@@ -29,6 +32,8 @@ ERRORS = {
 _USUAL = {"a": (0.3, 4.0), "m": (1.0, 4.0), "n": (1.0, 5.0)}
 _LOOSE_A = 0.12
 """The standard error of ln a beyond which a 95% interval from a dozen plugs spans nearly a factor of 2."""
+_STRAY_N = 0.02
+"""How far n may lie beyond every plug's, relatively, before that is more than the noise of their steps."""
 OUTLYING = 5.0
 """A plug is outlying if its held-out error is this many times the median plug's."""
 
@@ -50,7 +55,7 @@ class Plugs(Result):
     def _sheets(self) -> list[Sheet]:
         header = ["plug", "φ", "F", "m", "n", "τ", "CZI", "Δa", "Δm", "Δn", "held out", ""]
         rows = [
-            [name, *(number(round(value, 3)) for value in values), "outlying" * outlying]
+            [name, *(number(round(value, 3)) for value in values), "outlying" if outlying else ""]
             for name, *values, outlying in zip(*self._columns.values(), strict=True)
         ]
         caption = (
@@ -77,9 +82,15 @@ class Fit(Result):
     errors: dict[str, float]
     core: CoreData
     warnings: tuple[str, ...]
-    _problem: Problem = field(repr=False)
-    _best: FloatArray = field(repr=False)
-    _without: FloatArray = field(repr=False)
+    _cohort: Cohort = field(repr=False)
+
+    @property
+    def _best(self) -> FloatArray:
+        return self._cohort.best[0]
+
+    @property
+    def _without(self) -> FloatArray:
+        return self._cohort.without[0]
 
     def predict(self) -> FloatArray:
         """The Sw that the parameters give for each measurement, unclipped."""
@@ -111,22 +122,36 @@ class Fit(Result):
         lists = {name: values.tolist() for name, values in columns.items()}
         return Plugs({"plug": core.plugs, **lists, "outlying": [name in outliers for name in core.plugs]})
 
-    def _held_out_squares(self) -> FloatArray:
-        return self.core._sum(_held_out(self.core, self._without) ** 2)
-
-    def _settings(self) -> dict[str, Any]:
-        return {name: value for name, value in (("a", self.a), ("m", self.m), ("n", self.n)) if not math.isnan(value)}
+    def _settings(self) -> dict[str, float]:
+        return fitted_values(self)
 
     def _records(self) -> list[dict[str, Any]]:
         return [{"method": self.method, "fixed_a": self.fixed_a, "a": self.a, "m": self.m, "n": self.n, **self.errors}]
 
     def _sheets(self) -> list[Sheet]:
         row = [*(number(value) for value in (self.a, self.m, self.n)), *map(error_text, self.errors.values())]
-        title = f"{self.method} fit to {counted(len(self.core.plugs), 'plug')}" + ", a fixed" * bool(self.fixed_a)
+        title = f"{self.method} fit to {counted(len(self.core.plugs), 'plug')}"
+        if self.fixed_a:
+            title += ", a fixed"
         return [Sheet(title, ["a", "m", "n", *(ERRORS[name] for name in self.errors)], [row], " ".join(self.warnings))]
 
 
-def _log_sw(core: CoreData, parameters: Any) -> FloatArray:
+def cohort_of(fit: Fit) -> Cohort:
+    """A fit as a cohort of one study, which can be solved again under other weightings."""
+    return fit._cohort
+
+
+def fitted_values(fit: Fit) -> dict[str, float]:
+    """a and m, and n if the fit has one."""
+    return {name: value for name, value in zip(NAMES, (fit.a, fit.m, fit.n), strict=True) if not math.isnan(value)}
+
+
+def held_out_squares(fit: Fit) -> FloatArray:
+    """Each plug's sum of squared errors, by the fit without it."""
+    return fit.core._sum(_held_out(fit.core, fit._without) ** 2)
+
+
+def _log_sw(core: CoreData, parameters: FloatArray) -> FloatArray:
     """ln Sw by Archie. With n = 1, which stands in where there are no steps, it is the error in ln F."""
     n = parameters[2] if core._has_steps else 1.0
     return (parameters[0] + np.log(core.rw / core.rt) - parameters[1] * np.log(core.phi)) / n
@@ -180,6 +205,8 @@ def _doubts(core: CoreData, values: dict[str, float], free: bool, without: Float
             f"A free a is poorly determined: its standard error is over {_LOOSE_A:.0%}. Use it only with its own m "
             "and within the plugs' range of porosity, or fix a."
         )
+    if stray := _stray_n(core, values["n"]):
+        doubts.append(stray)
     if outliers := _outliers(core, without):
         doubts.append(f"Outlying, and kept in the fit unless you exclude them: plug {listing(outliers)}.")
     if (pressures := core._column("pressure")) is not None and len(set(pressures) - {None}) > 1:
@@ -191,40 +218,46 @@ def _doubts(core: CoreData, values: dict[str, float], free: bool, without: Float
     return doubts
 
 
-def check_a(a: Any) -> float | None:
-    """A fixed a as a float."""
-    if a is not None and (isinstance(a, bool) or not isinstance(a, numbers.Real) or not 0 < float(a) < math.inf):
-        raise InputError(f"a is {a!r}, but a fixed a must be a finite number above zero.")
-    return None if a is None else float(a)
+def _stray_n(core: CoreData, n: float) -> str | None:
+    """The warning for an n that no plug has. A pooled fit finds one where plugs' F and least Sw differ together."""
+    own = own_lines(core)[1]
+    own = own[np.isfinite(own)]
+    if not own.size or own.min() * (1 - _STRAY_N) <= n <= own.max() * (1 + _STRAY_N):
+        return None
+    return (
+        f"n = {number(n)} lies outside the n of every plug ({number(own.min())} to {number(own.max())}): it has taken "
+        "up differences between the plugs, and will mislead at other saturations. The conventional method finds n "
+        "within each plug."
+    )
+
+
+def fit_of(core: CoreData, solved: Solved, study: int) -> Fit:
+    """One study of a batch that has been solved. `core` is that study's data."""
+    if study in solved.reasons:
+        raise InputError(solved.reasons[study])
+    cohort = solved.cohort(np.array([study]), len(core.plugs), core._stepped)
+    a, m, n = solved.values[study].tolist()
+    doubts = _doubts(core, {"a": a, "m": m, "n": n}, solved.fixed_a is None, cohort.without[0])
+    errors = _errors(core, solved.method, cohort.best[0], cohort.without[0])
+    return Fit(solved.method, a, m, n, solved.fixed_a, errors, core, tuple(doubts), cohort)
 
 
 def fit_quietly(core: CoreData, method: str, a: float | None) -> Fit:
     """`fit`, with its warnings only in the result."""
     method, a = method_name(method), check_a(a)
-    problem = pose(core, method, a)
-    best = problem.best()
-    if not determined(best):
-        raise InputError(
-            f"The {method} fit did not converge to one answer: there are too few measurements, or Sw, porosity and "
-            "Rt do not vary independently. Add plugs or saturation steps" + (", or fix a." if a is None else ".")
-        )
-    if best[1] <= 0 or best[2] <= 0:
-        name, value, cause = ("n", best[2], "Sw") if best[2] <= 0 else ("m", best[1], "porosity")
-        raise InputError(
-            f"The {method} fit gives {name} = {value:.3g}: resistivity does not fall as {cause} rises. Check the "
-            "columns and their units" + (", or fix a." if a is None and name == "m" else ".")
-        )
-    without = problem.leave_each_out()
-    without[:, ~determined(without)] = np.nan
-    n = float(best[2]) if core._has_steps else math.nan
-    values = {"a": math.exp(best[0]) if a is None else a, "m": float(best[1]), "n": n}
-    doubts = tuple(_doubts(core, values, a is None, without))
-    errors = _errors(core, method, best, without)
-    return Fit(method, values["a"], values["m"], n, a, errors, core, doubts, problem, best, without)
+    check_core(core)
+    return fit_of(core, solve(Studies.of(core), method, a), 0)
 
 
 def fit(core: CoreData, method: str = "cape", *, a: float | None = None) -> Fit:
-    """Fit a, m and n by the `conventional`, `3d`, `cape` or `saturation` method. A number for `a` fixes it.
+    """Fit Archie's a, m and n to one study.
+
+    core : the measurements, from `read_core` or `CoreData`.
+    method : `conventional`, `3d`, `cape` or `saturation`. For volumes choose the first: the last two predict a plug's
+        Sw best, but are biased where plugs differ.
+    a : a number to hold a at, or None to fit it.
+
+    Returns `a`, `m` and `n`, their `errors`, and each plug's own values as `plugs`.
 
     >>> core = CoreData(plug="A", phi=0.2, sw=[1, 0.5, 0.25], rt=[2.5, 10, 40], rw=0.1)
     >>> round(fit(core, "3d", a=1.0).n, 9)

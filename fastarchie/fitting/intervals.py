@@ -1,37 +1,20 @@
-"""From resampled estimates to intervals, and the weights that resample whole plugs or depth blocks."""
+"""From resampled estimates to intervals. Resamples lie along the last axis, and one that failed is NaN."""
 
-import hashlib
 import math
 import numbers
-from collections.abc import Callable
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, suggestion
-from ..kernels.lanes import WIDTH
-from ..kernels.regression import weigh
-from ..physics.arrays import FloatArray
+from ..physics.arrays import FloatArray, quiet
 
 KINDS = ("bootstrap-t", "percentile", "bca")
-MAX_RESAMPLES = 10_000_000
 MIN_UNITS = 3
 """The fewest plugs or blocks that give an interval."""
 FEW = 8
-"""Below this many plugs an interval means little, and a resample's standard error is too often zero."""
+"""Below this many plugs there are too few distinct resamples, and a resample's standard error is too often zero."""
 _NORMAL = NormalDist()
-
-
-def check_resampling(resamples: Any, seed: Any, least: int = 1) -> int:
-    """Check a count of resamples and a seed, and return the kernels' key for that seed."""
-    if isinstance(resamples, bool) or not isinstance(resamples, numbers.Integral):
-        raise InputError(f"resamples is {resamples!r}, but must be a whole number.")
-    if not least <= int(resamples) <= MAX_RESAMPLES:
-        raise InputError(f"resamples is {resamples:,}, but must be from {least} to the limit of {MAX_RESAMPLES:,}.")
-    if not isinstance(seed, numbers.Integral) or seed < 0:
-        raise InputError(f"seed is {seed!r}, but must be a whole number from 0 up.")
-    return int.from_bytes(hashlib.sha256(str(int(seed)).encode()).digest()[:8]) >> 1
 
 
 def check_interval(level: float, kind: str = KINDS[0]) -> None:
@@ -54,55 +37,56 @@ def widening(units: int, level: float) -> float:
     return student(units, level) / _NORMAL.inv_cdf((1 + level) / 2) * math.sqrt(units / (units - 2))
 
 
-def jackknife_covariance(without: FloatArray) -> FloatArray:
-    """The covariance of some estimates (rows), from their values without each unit (columns). NaN if too few."""
-    known = without[:, np.isfinite(without).all(axis=0)]
-    units = known.shape[1]
-    if units < 2:
-        return np.full((len(without), len(without)), np.nan)
-    centred = known - known.mean(axis=1, keepdims=True)
-    return (units - 1) / units * centred @ centred.T
+@quiet
+def jackknife_deviations(without: FloatArray) -> FloatArray:
+    """D such that D·Dᵀ is the covariance of some values, from their fits without each unit: [..., value, unit].
+
+    A fit that failed is passed over, and D is NaN unless two remain.
+    """
+    known = np.isfinite(without).all(axis=-2, keepdims=True)
+    units = known.sum(axis=-1, keepdims=True)
+    mean = np.where(known, without, 0).sum(axis=-1, keepdims=True) / units
+    return np.where(known, without - mean, 0) * np.where(units > 1, np.sqrt((units - 1) / units), np.nan)
+
+
+def jackknife_t(value: FloatArray, deviations: FloatArray, units: int, level: float) -> FloatArray:
+    """[2, ...]: Student's t interval, with the standard error of the jackknife."""
+    half = student(units, level) * np.sqrt(np.sum(deviations**2, axis=-1))
+    return np.array([value - half, value + half])
+
+
+@quiet
+def symmetric_t(
+    value: FloatArray, error: FloatArray, draws: FloatArray, errors: FloatArray, level: float
+) -> FloatArray:
+    """[2, ...]: the symmetric bootstrap-t interval, in which each draw's distance is in its own standard error."""
+    distances = np.abs(draws - value[..., None])
+    distances /= np.fmax(errors, 1e-13)
+    half = _quantile(distances, level) * error
+    return np.array([value - half, value + half])
+
+
+def _quantile(values: FloatArray, level: float) -> FloatArray:
+    """What `np.nanquantile` gives along the last axis, without its Python loop. `values` are sorted in place."""
+    values.sort()
+    last = np.maximum(np.count_nonzero(values == values, axis=-1, keepdims=True) - 1, 0)
+    below = (level * last).astype(np.intp)
+    low, high = (np.take_along_axis(values, at, axis=-1) for at in (below, np.minimum(below + 1, last)))
+    return (low + (high - low) * (level * last - below))[..., 0]
 
 
 def percentile(draws: FloatArray, level: float) -> FloatArray:
-    """The plain percentile interval."""
+    """The plain percentile interval of draws that all succeeded."""
     return np.quantile(draws, [(1 - level) / 2, (1 + level) / 2])
 
 
-def widened(value: float, draws: FloatArray, units: int, level: float) -> FloatArray:
-    """The percentile interval, stretched about the estimate by `widening`."""
-    return value + widening(units, level) * (percentile(draws, level) - value)
-
-
-def symmetric_t(value: float, error: float, draws: FloatArray, errors: FloatArray, level: float) -> FloatArray:
-    """The symmetric bootstrap-t interval: each draw's distance is measured in its own standard error."""
-    distance = np.quantile(np.abs(draws - value) / np.fmax(errors, 1e-13), level)
-    return value + np.array([-1, 1]) * distance * error
-
-
 def bca(value: float, draws: FloatArray, jackknife: FloatArray, level: float) -> FloatArray:
-    """Efron's bias-corrected and accelerated interval."""
-    below = (np.sum(draws < value) + np.sum(draws <= value)) / 2
+    """Efron's bias-corrected and accelerated interval, of draws that all succeeded."""
+    tie = 1e-10 * (1 + abs(value))  # a resample that draws each unit once differs from `value` only by rounding
+    below = (np.sum(draws < value - tie) + np.sum(draws <= value + tie)) / 2
     bias = _NORMAL.inv_cdf(min(max(below, 0.5), draws.size - 0.5) / draws.size)
     known = jackknife[np.isfinite(jackknife)]
     d = known.mean() - known if known.size else known
     acceleration = (d**3).sum() / (6 * (d**2).sum() ** 1.5) if (d**2).sum() > 1e-100 else 0.0
     ends = [bias + _NORMAL.inv_cdf(tail) for tail in ((1 - level) / 2, (1 + level) / 2)]
     return np.quantile(draws, [_NORMAL.cdf(bias + z / max(1 - acceleration * z, 1e-9)) for z in ends])
-
-
-def resample(estimate: Callable[[FloatArray], Any], units: int, resamples: int, seed: int) -> tuple[FloatArray, int]:
-    """The estimates of many resamples, one a row, and how many failed.
-
-    `estimate` is told how often each unit was drawn, and returns numbers: NaN if it fails.
-    """
-    key, weights, rows = check_resampling(resamples, seed, 0), np.empty((units, WIDTH)), []
-    for first in range(0, resamples, WIDTH):
-        weigh(key, first, weights)
-        with np.errstate(all="ignore"):
-            rows += [estimate(column) for column in weights.T[: resamples - first]]
-    if not rows:
-        return np.empty((0, 0)), 0
-    draws = np.array(rows, float)
-    sound = np.isfinite(draws).all(axis=1)
-    return draws[sound], int((~sound).sum())

@@ -14,7 +14,8 @@ from ..errors import InputError, counted, listing
 from ..io.core_tables import factorize
 from ..physics.arrays import FloatArray
 from .core import FULL, CoreData
-from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, remarks, with_resamples
+from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, remarks
+from .resample import with_resamples
 
 MIN_STEPS = 5
 PLUGS, POOLED, INVERSE = "Resistivity index of each plug", "Resistivity index", "Polynomial inverse"
@@ -127,7 +128,7 @@ def _fit(table: str, labels: dict[str, Any], sw: FloatArray, ri: FloatArray, plu
     steps = _Steps(-np.log(sw), np.log(ri), plugs if pooled else np.arange(sw.size))
     enough = np.unique(sw).size >= MIN_STEPS
     if (best := steps.supported_curve(pooled) if enough else None) is None:
-        found = with_resamples(lambda weights: [steps.archie(weights)], ["n"], steps.units, *options)
+        found = with_resamples(lambda weights: [steps.archie(weights)], ["n"], steps.units, *options, of_plugs=pooled)
         fitted, remark = found.values["n"] * steps.u, "Archie" if enough else "Archie: too few points for a curve"
     else:
 
@@ -135,7 +136,7 @@ def _fit(table: str, labels: dict[str, Any], sw: FloatArray, ri: FloatArray, plu
             n1, n2, log_c = steps.curve(weights, best)
             return [n1, n2, math.exp(log_c)]
 
-        found = with_resamples(estimate, ["n1", "n2", "c"], steps.units, *options)
+        found = with_resamples(estimate, ["n1", "n2", "c"], steps.units, *options, of_plugs=pooled)
         fitted, remark = _log_ri(best, steps.u), remarks("curved", found.remark)
     values = {"steps": int(sw.size), **found.values, "rms": float(np.sqrt(np.mean((fitted - steps.y) ** 2)))}
     if table == PLUGS and values["rms"] > _POOR:

@@ -12,8 +12,9 @@ from ..io.core_columns import check_range
 from ..io.core_tables import Rows, read_rows
 from .cementation import LINES, formation_lines
 from .core import CoreData, label
-from .estimates import RESAMPLES, Estimate, Estimates, Resampled, Rule, correlation, line, power_law, with_resamples
+from .estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, line, power_law
 from .laboratory import gather_plugs, read_core
+from .resample import Resampled, with_resamples
 
 POROSITY, PERMEABILITY = "Porosity under stress", "Permeability under stress"
 _WANTED = ("plug", "phi", "permeability", "pressure", "pore_volume", "bulk_volume", "expelled")

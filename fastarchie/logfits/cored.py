@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, depth_blocks, line, with_resamples
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, depth_blocks, line
+from ..fitting.resample import with_resamples
 from ..ingestion.grid import nearest
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, factorize, fill_down, present, read_rows, stack
@@ -179,7 +180,9 @@ def calibrate_porosity(
     rows = _Join(field, model, well, shift, tolerance).onto(rows, ["phi"])
     x, y = rows["log_phi"], rows["phi"]
     blocks = depth_blocks(np.nan_to_num(y - np.polyval(line(x, y, np.ones(x.size)), x)))
-    found = with_resamples(functools.partial(line, x, y), ["slope", "intercept"], blocks, resamples, seed)
+    found = with_resamples(
+        functools.partial(line, x, y), ["slope", "intercept"], blocks, resamples, seed, of_plugs=False
+    )
     if not found.values["slope"] > 0:
         raise InputError(f"{rows.place}: core porosity does not rise with the log's. Check the well and the shift.")
     r = correlation(x, y)

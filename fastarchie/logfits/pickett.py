@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, listing, suggestion
 from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, remarks
-from ..fitting.intervals import check_resampling
+from ..fitting.resample import check_resampling
 from ..io.core_tables import factorize
 from ..io.text import PathLike
 from ..model.layers import combine

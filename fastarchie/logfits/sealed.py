@@ -7,7 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import InputError
-from ..fitting.estimates import Resampled, depth_blocks, line, with_resamples
+from ..fitting.estimates import depth_blocks, line
+from ..fitting.resample import Resampled, with_resamples
 from ..physics.arrays import FloatArray
 
 NAMES = ("arw", "m", "n")
@@ -27,7 +28,9 @@ def fit_retention(so: FloatArray, sw: FloatArray, resamples: int, seed: int) -> 
     if math.isnan(eta_w):
         return None
     blocks = depth_blocks(sw / eta_w + so / eta_o)
-    return with_resamples(functools.partial(retention, so, sw), ["eta_w", "eta_o"], blocks, resamples, seed)
+    return with_resamples(
+        functools.partial(retention, so, sw), ["eta_w", "eta_o"], blocks, resamples, seed, of_plugs=False
+    )
 
 
 def retention_doubts(kept: Resampled, r: float) -> Iterator[str]:
@@ -80,7 +83,7 @@ def regress(
         cause = "Rt rises" if best[0] <= 1e-3 else "porosity rises at one Rt"
         raise InputError(f"The core's Sw does not fall as {cause}. Check the well, the depth shift and the columns.")
     blocks = depth_blocks(np.log(used(ones)) - design @ best)
-    return with_resamples(estimate, NAMES, blocks, resamples, seed), used(ones), np.exp(design @ best)
+    return with_resamples(estimate, NAMES, blocks, resamples, seed, of_plugs=False), used(ones), np.exp(design @ best)
 
 
 def regression_doubts(found: Resampled) -> Iterator[str]:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..fitting.estimates import Resampled, block_count, correlation, remarks, with_resamples
+from ..fitting.estimates import block_count, correlation, remarks
+from ..fitting.resample import Resampled, with_resamples
 from ..physics.arrays import FloatArray
 from .envelope import Edge, biweight, centre, lower_edge, resistant
 
@@ -132,7 +133,7 @@ def _resampled(x: FloatArray, y: FloatArray, water: _Band, upper: _Band | None, 
     count = min(block_count(band.edge.residual(x[band.on], own[band.on])) for band, own in bands)
     for band, _ in bands:
         units[band.rows] = band.units(count)
-    return with_resamples(estimate, ["product", "m", "n", "buckles"][: 2 * len(bands)], units, *options)
+    return with_resamples(estimate, ["product", "m", "n", "buckles"][: 2 * len(bands)], units, *options, of_plugs=False)
 
 
 def _check_width(found: Resampled, name: str, widest: float) -> None:

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import fastarchie as fa
-from fastarchie.fitting import intervals
+from fastarchie.fitting.resample import Resampling, Weighted, resample
 from fastarchie.synthetic import core_study
 from tests.fitting import reference
 from tests.fitting.reference import METHODS
@@ -11,7 +12,7 @@ from tests.fitting.reference import METHODS
 
 def counts(plugs, resamples, seed):
     """How often each resample draws each plug."""
-    return intervals.resample(np.copy, plugs, resamples, seed)[0].astype(int)
+    return resample([Weighted(np.copy, plugs)], Resampling(resamples, seed))[0][0].T.astype(int)
 
 
 def with_steps_on(plugs):
@@ -55,14 +56,66 @@ def test_more_resamples_extend_the_same_draws_and_another_seed_does_not():
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_resamples_of_one_plug_alone_are_counted_as_failed(method):
-    core = core_study(3, m_scatter=0.01)
+def test_resamples_of_one_porosity_are_counted_as_failed(method):
+    core = core_study(8, m_scatter=0, n_scatter=0.01)
+    phi = np.where(core.plug == "SYN-01", 0.1, 0.2)
+    core = fa.CoreData(plug=core.plug, phi=phi, sw=core.sw, rt=core.rt * (core.phi / phi) ** 2.05, rw=0.09)
     with pytest.warns(fa.DataWarning) as caught:
         boot = fa.bootstrap(core, method, resamples=2000)
-    assert boot.failed == np.sum(counts(3, 2000, 0).max(axis=1) == 3) == 2000 - len(boot.draws)
+    assert boot.failed == np.sum(counts(8, 2000, 0)[:, 0] == 0) == 2000 - len(boot.draws)
     assert np.isfinite(boot.draws).all()
-    said = " ".join(str(warning.message) for warning in caught)
-    assert f"{boot.failed} of 2,000 resamples failed" in said and "too few for an interval" in said
+    assert f"{boot.failed} of 2,000 resamples failed" in " ".join(str(warning.message) for warning in caught)
+
+
+# a, m and n of draws 0 and 999 as the first release made them, with seed 7 from core_study(8).
+FIRST_RELEASE = """
+conventional 0.77913914209 2.13990719628 2.08589170431 0.58014075288 2.27464253799 2.10802661136
+3d 0.91370460122 2.04036722352 2.13703861813 0.66503977620 2.18639821607 2.12878550447
+cape 0.80154378278 2.10239050267 2.16360105440 0.61955705686 2.22500794113 2.14284358839
+saturation 0.89766834653 2.04096031287 2.16542332827 0.66003095627 2.18417303648 2.14944246909
+"""
+
+
+@pytest.mark.parametrize("line", FIRST_RELEASE.strip().splitlines(), ids=METHODS)
+def test_a_seed_gives_the_draws_of_the_first_release(line):
+    method, *expected = line.split()
+    draws = fa.bootstrap(core_study(8), method, resamples=1000, seed=7).draws
+    assert_allclose(draws[[0, -1]].ravel(), np.array(expected, float), rtol=1e-9)
+
+
+@pytest.mark.parametrize("a", [None, 1.0])
+@pytest.mark.parametrize("method", METHODS)
+def test_few_plugs_give_students_t_with_the_covariance_of_the_jackknife(method, a):
+    core = core_study(6, seed=2)
+
+    def logged(values):
+        return np.column_stack([np.log(values[:, 0]), values[:, 1:]])
+
+    (best,) = logged(reference.fit(core, method, a)[None])
+    without = logged(np.array([reference.fit(reference.without(core, k), method, a) for k in range(6)]))
+    covariance = np.cov(without.T) * 5 * 5 / 6
+    with pytest.warns(fa.DataWarning, match="too few for an interval"):
+        boot = fa.bootstrap(core, method, a=a, resamples=20_000)
+    found = np.array([boot.interval(name, level=0.9) for name in "amn"])
+    half = stats.t.ppf(0.95, 5) * np.sqrt(np.diag(covariance))
+    assert_allclose(logged(found.T), [best - half, best + half], atol=1e-6)
+
+    z = np.array([1, -np.log(0.2), -np.log(0.3)])
+    scores = (logged(boot.draws) - best) @ z / np.sqrt(z @ covariance @ z)
+    assert stats.kstest(scores, stats.t(5).cdf).statistic < 0.015
+    assert_array_equal(boot._settings()["draws"].columns["m"], boot.draws[:, 1])
+    assert_array_equal(fa.bootstrap(core, method, a=a, resamples=60).draws, boot.draws[:60])
+
+
+def test_few_plugs_give_no_draw_with_an_exponent_below_zero():
+    boot = fa.bootstrap(core_study(3, m_scatter=0.3, seed=1), "conventional", resamples=2000)
+    assert boot.draws.min() > 0 and boot.failed == 2000 - len(boot.draws) > 0
+
+
+def test_a_plug_that_the_fit_cannot_do_without_is_named():
+    core = fa.CoreData(plug=list("ABCD"), phi=[0.2, 0.2, 0.2, 0.1], sw=1, rt=[24, 25, 26, 100], rw=1)
+    with pytest.warns(fa.DataWarning, match="no fit without plug D"):
+        fa.bootstrap(core, "conventional", resamples=100)
 
 
 def test_the_default_interval_is_the_symmetric_bootstrap_t():

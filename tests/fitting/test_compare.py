@@ -25,12 +25,52 @@ def test_real_plugs_are_ranked_on_held_out_error_and_not_on_their_own(data):
 def test_a_lead_is_more_than_noise_only_when_it_is_real():
     assert "within noise" in fa.compare(core_study(12), resamples=0).verdict
     result = fa.compare(core_study(300, m_scatter=0.3), methods=["3d", "cape"], resamples=0)
-    assert result.best.method == "cape" and "more than noise" in result.verdict
+    assert result.entries[0].fit.method == "cape" and "more than noise" in result.verdict
+
+
+@pytest.mark.parametrize(
+    ("methods", "chosen"), [(None, "conventional"), (["cape", "3d"], "3d"), (["saturation", "cape"], "cape")]
+)
+def test_the_choice_is_the_method_whose_volume_is_true(methods, chosen):
+    result = fa.compare(core_study(60, m_scatter=0.2, n_scatter=0.3), methods=methods, resamples=100)
+    assert result.entries[0].fit.method == "cape" and result.best.method == chosen
+    assert [entry.fit for entry in result.entries if entry.chosen] == [result.best]
+    assert fa.Model.from_bootstrap(result).to_dict()["parameters"]["n"] == result.best.n
+    assert (f"{chosen} is chosen all the same: cape wins by" in result.verdict) == (chosen != "cape")
+
+
+def low_plugs_drained_least():
+    """Every plug has n = 1.3, but a line through a = 1 misses the F of the tight plugs, which were drained least."""
+    phi = np.linspace(0.04, 0.11, 8).repeat(3)
+    sw = 1 - np.linspace(0.12, 0.76, 8).repeat(3) * np.tile([0, 0.67, 1], 8)
+    return fa.CoreData(plug=np.arange(8).repeat(3), phi=phi, sw=sw, rt=4 * phi**-1.45 * sw**-1.3, rw=1)
+
+
+def test_an_n_that_no_plug_has_is_not_chosen_and_is_a_warning_if_asked_for():
+    core = low_plugs_drained_least()
+    result = fa.compare(core, a=1.0, resamples=0)
+    assert result.best.n == pytest.approx(1.3) and result.warnings == ()
+    with pytest.warns(fa.DataWarning, match=r"outside the n of every plug \(1\.300 to 1\.300\)"):
+        assert fa.compare(core, methods="cape", a=1.0, resamples=0).best.n > 1.6
+
+
+def test_real_tight_plugs_keep_their_own_n(data):
+    core = fa.read_core(data / "core/poseidon-2.csv")
+    assert fa.compare(core, a=1.0, resamples=0).best.n == pytest.approx(1.260053, abs=1e-6)
+    with pytest.warns(fa.DataWarning, match="n = 1.503 lies outside the n of every plug"):
+        fa.fit(core, "cape")
+
+
+def test_failures_are_counted_once():
+    result = fa.compare(core_study(3, m_scatter=0.3, seed=1), resamples=500)
+    (failed,) = (entry.bootstrap.failed for entry in result.entries if entry.chosen)
+    assert f"; {failed} failed" in " ".join(repr(result).split())
+    assert f"{failed} of 500 resamples failed" in " ".join(result.warnings)
 
 
 def test_one_plug_cannot_be_held_out():
     result = fa.compare(core_study(1), a=1.0)
-    assert "too few plugs to hold one out" in result.verdict and result.best.method == "cape"
+    assert "too few plugs to hold one out" in result.verdict and result.best.method == "conventional"
     assert result.entries[0].intervals == {} and "too few plugs to resample" in result.warnings[0]
 
 
@@ -49,7 +89,8 @@ def test_a_method_that_cannot_run_is_reported_and_the_others_go_on():
         plug=core.plug[drained], phi=core.phi[drained], sw=core.sw[drained], rt=core.rt[drained], rw=0.09
     )
     with pytest.warns(fa.DataWarning, match="conventional method needs a row at Sw = 1"):
-        assert len(fa.compare(core, resamples=0).entries) == 3
+        result = fa.compare(core, resamples=0)
+    assert len(result.entries) == 3 and result.best.method == "3d"
 
 
 def test_each_group_is_fitted_alone_and_small_ones_are_reported():

@@ -5,7 +5,8 @@ import pytest
 
 from fastarchie import synthetic
 from fastarchie.cli import run
-from fastarchie.fitting.estimates import Estimate, Estimates, Resampled, block_count, line
+from fastarchie.fitting.estimates import Estimate, Estimates, block_count, line
+from fastarchie.fitting.resample import Resampled
 from tests.fitting.special import beds
 
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastarchie as fa
-from fastarchie.fitting import methods
+from fastarchie.fitting import cape
 from fastarchie.synthetic import core_study
 from tests.fitting import reference
 from tests.fitting.reference import METHODS
@@ -160,12 +160,7 @@ def test_data_that_determine_nothing_give_no_fit(method):
 
 
 def test_a_cape_fit_that_runs_out_of_passes_is_refused(monkeypatch):
-    compiled = methods.cape.cape
-
-    def never_satisfied(rows, free, origin, moments, reach, _tolerance, *rest):
-        compiled(rows, free, origin, moments, reach, np.nan, *rest)
-
-    monkeypatch.setattr(methods.cape, "cape", never_satisfied)
+    monkeypatch.setattr(cape, "_TOLERANCE", np.nan)
     with pytest.raises(fa.InputError, match="did not converge"):
         fa.fit(core_study(6), "cape")
 

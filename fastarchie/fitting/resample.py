@@ -1,0 +1,202 @@
+"""The one bootstrap: every fit is repeated under the same seeded weightings of its plugs or depth blocks.
+
+Below `FEW` plugs there are too few distinct resamples, and draws come from the fits without each plug instead.
+"""
+
+import hashlib
+import itertools
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, counted
+from ..kernels.arrays import Ints
+from ..kernels.lanes import WIDTH
+from ..kernels.weights import LEAVE_OUT, weigh
+from ..parallel import Pool
+from ..physics.arrays import FloatArray, quiet
+from . import intervals
+from .intervals import FEW, MIN_UNITS
+
+MAX_RESAMPLES = 10_000_000
+_SMALLEST_JOB, _LARGEST_JOB = 512, 1 << 20
+
+
+class Resampling(NamedTuple):
+    """How many resamples to take, and their seed."""
+
+    resamples: int
+    seed: int
+
+    @property
+    def key(self) -> int:
+        """The kernels' key for the seed."""
+        return int.from_bytes(hashlib.sha256(str(self.seed).encode()).digest()[:8]) >> 1
+
+
+def check_resampling(resamples: object, seed: object, least: int = 1) -> Resampling:
+    """Refuse an impossible count of resamples, or seed."""
+    if isinstance(resamples, bool) or not isinstance(resamples, numbers.Integral):
+        raise InputError(f"resamples is {resamples!r}, but must be a whole number.")
+    if not least <= int(resamples) <= MAX_RESAMPLES:
+        raise InputError(f"resamples is {resamples:,}, but must be from {least} to the limit of {MAX_RESAMPLES:,}.")
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise InputError(f"seed is {seed!r}, but must be a whole number from 0 up.")
+    return Resampling(int(resamples), int(seed))
+
+
+class Estimator(Protocol):
+    """One or more studies that can be fitted under any weighting of their units."""
+
+    def solve(self, key: int, first: int, count: int) -> FloatArray:
+        """[study, value, weighting] for `count` weightings from number `first`. One that fails has NaN."""
+
+
+@dataclass(frozen=True)
+class _Job:
+    estimator: Estimator
+    key: int
+    first: int
+    count: int
+
+    def run(self) -> FloatArray:
+        return self.estimator.solve(self.key, self.first, self.count)
+
+
+def resample(estimators: Sequence[Estimator], resampling: Resampling, pool: Pool | None = None) -> list[FloatArray]:
+    """Each estimator's [study, value, resample]. Resample j depends on the seed and j, and never on the pool."""
+    pool, total, key = pool or Pool(1), resampling.resamples, resampling.key
+    parts = math.ceil(total / _LARGEST_JOB)
+    if len(estimators) < 4 * pool.workers:
+        parts = pool.workers * math.ceil(parts / pool.workers)  # equal jobs, and as many for each worker
+    size = max(_SMALLEST_JOB, math.ceil(total / parts))
+    starts = range(0, total, size)
+    jobs = [_Job(estimator, key, first, min(size, total - first)) for estimator in estimators for first in starts]
+    done = iter(pool.map(_Job.run, jobs))
+    if len(starts) == 1:
+        return list(done)
+    return [np.concatenate(list(itertools.islice(done, len(starts))), axis=2) for _ in estimators]
+
+
+def student_draws(best: FloatArray, without: FloatArray, degrees: int, resampling: Resampling) -> FloatArray:
+    """[value, draw]: Student's t about `best`, with the covariance of the fits `without` each plug, [value, plug].
+
+    The values keep their correlations. All draws are NaN unless two of those fits succeeded.
+    """
+    normal, chi = (np.random.default_rng([resampling.seed, stream]) for stream in (1, 2))
+    mix = normal.standard_normal((resampling.resamples, without.shape[1]))
+    spread = np.sqrt(degrees / chi.chisquare(degrees, resampling.resamples))
+    return best[:, None] + np.einsum("vp,dp->vd", intervals.jackknife_deviations(without), mix) * spread
+
+
+def shuffled(count: int, seed: int, stream: int) -> Ints:
+    """An order for the draws of one of several groups that share a seed, so that they do not move together."""
+    return np.random.default_rng([seed, stream]).permutation(count) if stream else np.arange(count)
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """One study, fitted by a Python function of how often each of its units was drawn."""
+
+    estimate: Callable[[FloatArray], ArrayLike]
+    units: int
+
+    @quiet
+    def solve(self, key: int, first: int, count: int) -> FloatArray:
+        """As `Estimator.solve`."""
+        weights, rows = np.empty((self.units, WIDTH)), []
+        for start in range(0, count, WIDTH):
+            weigh(key, first + start, self.units, weights)
+            rows += [self.estimate(column) for column in weights.T[: count - start]]
+        return np.array(rows, float).T[None]
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """Named values from all the data, and from each resample that succeeded."""
+
+    values: dict[str, float]
+    draws: dict[str, FloatArray]
+    units: int
+    failed: int
+
+    @quiet
+    def spread(self, name: str, level: float, *, logarithm: bool = False) -> FloatArray:
+        """Draws of a value whose middle share `level` holds the truth that often, however few the units."""
+        factor, value, draws = intervals.widening(self.units, level), self.values[name], self.draws[name]
+        if logarithm:
+            return value * np.maximum(draws / value, 0) ** factor
+        return value + factor * (draws - value)
+
+    @quiet
+    def intervals(self, logarithms: Sequence[str] = ()) -> dict[str, tuple[float, float]]:
+        """The 95% interval of each value. `logarithms` are those that stay positive."""
+        ends = {}
+        for name in self.draws:
+            low, high = intervals.percentile(self.spread(name, 0.95, logarithm=name in logarithms), 0.95).tolist()
+            ends[name] = (low, high)
+        return ends
+
+    def for_model(self, names: Mapping[str, str]) -> dict[str, Any]:
+        """Some of the values under a model's names, with their draws."""
+        settings: dict[str, Any] = {to: self.values[name] for name, to in names.items()}
+        if self.draws:
+            drawn = {to: self.spread(name, 0.8, logarithm=to in ("a", "arw")) for name, to in names.items()}
+            sound = np.all([(values > 0) & (values < np.inf) for values in drawn.values()], axis=0)
+            settings["draws"] = {name: values[sound] for name, values in drawn.items()}
+        return settings
+
+    @property
+    def remark(self) -> str:
+        """What a reader of the intervals should know."""
+        return f"{counted(self.failed, 'resample')} failed" if self.failed else ""
+
+
+@dataclass(frozen=True)
+class _Jackknifed(Resampled):
+    """The same for few plugs, whose resamples are the fits without each."""
+
+    resampling: Resampling
+
+    @quiet
+    def spread(self, name: str, level: float, *, logarithm: bool = False) -> FloatArray:
+        value, without = np.array([self.values[name]]), self.draws[name][None]
+        if logarithm and (without > 0).all():
+            return value * np.exp(student_draws(np.zeros(1), np.log(without), self.units - 1, self.resampling)[0])
+        return student_draws(value, without, self.units - 1, self.resampling)[0]
+
+
+def with_resamples(
+    estimate: Callable[[FloatArray], ArrayLike],
+    names: Sequence[str],
+    units: Ints,
+    resamples: int,
+    seed: int,
+    *,
+    of_plugs: bool = True,
+) -> Resampled:
+    """Apply `estimate` to weights on the rows: all ones, and then resamples of the `units` that the rows are in.
+
+    `of_plugs` is false where the units are depth blocks or one plug's steps, which are resampled however few.
+    """
+    resampling = check_resampling(resamples, seed, 0)
+    with np.errstate(all="ignore"):
+        values = dict(zip(names, np.array(estimate(np.ones(units.size)), float).tolist(), strict=True))
+    distinct, codes = np.unique(units, return_inverse=True)
+    if not resamples or distinct.size < MIN_UNITS:
+        return Resampled(values, {}, distinct.size, 0)
+
+    estimator = Weighted(lambda weights: estimate(weights[codes]), distinct.size)
+    few = of_plugs and distinct.size < FEW
+    (found,) = estimator.solve(LEAVE_OUT, 0, distinct.size) if few else resample([estimator], resampling)[0]
+    sound = np.isfinite(found).all(axis=0)
+    draws = dict(zip(names, found[:, sound], strict=True)) if sound.sum() > 1 else {}
+    failed = int(np.sum(~sound))
+    if few:
+        return _Jackknifed(values, draws, distinct.size, failed, resampling)
+    return Resampled(values, draws, distinct.size, failed)
