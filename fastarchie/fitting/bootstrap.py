@@ -244,7 +244,7 @@ def bootstrap(
     """Fit a, m and n, and refit them to resamples of whole plugs.
 
     core, method, a : as for `fit`. For volumes choose `conventional`: CAPE's are biased where plugs differ.
-    resamples : how many draws to make. They depend on `seed`, and never on the workers.
+    resamples, seed : how many draws to make, and their seed. They never depend on the workers.
     workers : a number of threads, by default one a core.
     scheduler : a Dask scheduler's address, or a client.
 

@@ -47,7 +47,7 @@ def _add_log_linear(sums: Symbols, rows: Symbol, block: Symbol, centre: Symbols)
 @formula
 def _start(sums: Symbols, free: Symbol) -> tuple[Symbols, Symbol]:
     """The coefficients of the log-linear fit, and the last of its sums."""
-    totals = [total(part) for part in sums]
+    totals = _totals(sums)
     matrix, right = pinned(totals, free)
     return times(invert(matrix), right), totals[9]
 
