@@ -2,21 +2,33 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..io import roles
-from ..io.log import Curve, Log
+from ..io.log import Curve, Extent, Log
 from ..io.roles import ROLES, Claim
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
 from . import checks
-from .readings import Reading, is_high, read_as
+from .readings import Reading, is_mislabelled, read_as
 from .splice import Placed
 
 METRES_AND_FEET = (units.Unit("length"), units.Unit("length", units.FOOT))
+
+
+class Trial(NamedTuple):
+    """A curve as it would be in a role, with its values in the role's unit."""
+
+    reading: Reading
+    values: FloatArray
+    extent: Extent
+    objection: str
+    """Why it cannot have the role."""
+    doubt: str
+    """Why it should have the role only for want of another."""
 
 
 class Candidate:
@@ -24,64 +36,53 @@ class Candidate:
 
     def __init__(self, claim: Claim, placed: Placed, grid: FloatArray, depth_unit: str) -> None:
         self.claim, self.role, self.placed, self.curve = claim, claim.role, placed, placed.curve
-        self._depth, self._depth_unit = grid[placed.rows], depth_unit
-
-    @cached_property
-    def reading(self) -> Reading:
-        """How its values become the role's."""
-        own = self.placed.log.curves[0].unit
-        depth_unit = own if units.find(own, "length") in METRES_AND_FEET else self._depth_unit
-        return read_as(self.role, self.curve, self._depth, depth_unit, self.placed.log.place)
-
-    @cached_property
-    def values(self) -> FloatArray:
-        """Its values in the role's unit."""
-        return self.reading.standard(self.curve.values)
-
-    @cached_property
-    def extent(self) -> checks.Extent:
-        """The count and the extremes of those values."""
-        return checks.extent_of(self.values)
+        self._grid, self._depth_unit = grid, depth_unit
+        self._trial: Trial | None = None
 
     @property
-    def _has_unit(self) -> bool:
-        return units.find(self.curve.unit, ROLES[self.role].quantity) is not None
+    def trial(self) -> Trial:
+        """What its values are in the role, and what speaks against them."""
+        if self._trial is None:
+            self._trial = self._try()
+        return self._trial
 
-    @cached_property
+    def _try(self) -> Trial:
+        role, curve, log, depth = self.role, self.curve, self.placed.log, self._grid[self.placed.rows]
+        own = log.curves[0].unit
+        depth_unit = own if units.find(own, "length") in METRES_AND_FEET else self._depth_unit
+        reading = read_as(role, curve, depth, depth_unit, log.place)
+        values = reading.standard(curve.values)
+        extent = reading.extent(curve, values)
+        doubt = checks.mostly_unusual(role, values, extent)
+        if doubt and is_mislabelled(curve, role):  # which the reading reports
+            doubt = ""
+        objection, has_unit = "", units.find(curve.unit, ROLES[role].quantity) is not None
+        if role in ("tvd", "tvdss") and extent.known:
+            objection = checks.steeper_than_hole(depth, values)
+        elif role in ("phi", "nphi") and _are_flags(curve, has_unit):
+            objection = "it holds only a few whole numbers, as a flag does"
+        elif doubt and not has_unit and extent.low > checks.RANGES[role].usual[1]:
+            objection = f"it has no known unit, and {doubt}"
+        return Trial(reading, values, extent, objection, doubt)
+
+    @property
     def objection(self) -> str:
         """Why it cannot have the role."""
-        if self.claim.objection or not self.extent.count:
-            return self.claim.objection
-        if self.role in ("tvd", "tvdss"):
-            return checks.steeper_than_hole(self._depth, self.values)
-        if self.role in ("phi", "nphi") and self.extent.high >= 0.01 and _are_flags(self.curve, self._has_unit):
-            return "it holds only a few whole numbers, as a flag does"
-        if not self._has_unit and self.doubt and self.extent.low > checks.RANGES[self.role].usual[1]:
-            return f"it has no known unit, and {self.doubt}"
-        return ""
-
-    @cached_property
-    def doubt(self) -> str:
-        """Why it should have the role only for want of another. A wrong label is the reading's to report."""
-        doubt = checks.mostly_unusual(self.role, self.values, self.extent)
-        is_mislabelled = (
-            doubt and self._has_unit and self.reading.note and is_high(self.values, self.reading.unit.quantity)
-        )
-        return "" if is_mislabelled else doubt
+        return self.claim.objection or self.trial.objection
 
     @property
     def is_sound(self) -> bool:
         """Whether it has values, and nothing speaks against them."""
-        return not self.objection and self.extent.count > 0 and not self.doubt
+        return not self.objection and self.trial.extent.known > 0 and not self.trial.doubt
 
     def notes(self, well: str, *, by_hand: bool) -> Iterator[str]:
         """What to say of it once it has the role."""
         name, role, title = self.curve.name, self.role, ROLES[self.role].title
-        if self.reading.note:
-            yield self.reading.note
-        if fault := self.doubt or self.objection:
+        if self.trial.reading.note:
+            yield self.trial.reading.note
+        if fault := self.trial.doubt or self.objection:
             yield Note.of_well(well, f"{name} is its {title}, but {fault}. Check the curve.", kind=f"unusual {role}")
-        elif fault := checks.partly_impossible(role, self.values, self.extent):
+        elif fault := checks.partly_impossible(role, self.trial.values, self.trial.extent):
             yield Note.of_well(well, f"{fault} in {name}, its {title}. They were kept.", kind=f"impossible {role}")
         if by_hand:
             return
@@ -97,7 +98,7 @@ class Candidate:
 
 def _are_flags(curve: Curve, has_unit: bool) -> bool:
     """Whether a supposed porosity is all 0 and 1, or without a unit all small whole numbers."""
-    if not 1 <= np.fmax.reduce(curve.values) <= (1 if has_unit else 5):
+    if not 1 <= curve.extent.high <= (1 if has_unit else 5):
         return False
     known = curve.values[curve.valid()]
     return bool((known == known.round()).all())
@@ -128,15 +129,17 @@ def find_candidates(
 
 def choose(well: str, candidates: Sequence[Candidate], notes: list[str]) -> Candidate | None:
     """The best sound candidate, or else a doubtful one. An empty one serves only in the roles that Sw needs."""
+    if candidates[0].is_sound:
+        return candidates[0]
     role, title = candidates[0].role, ROLES[candidates[0].role].title
     best = next((one for one in candidates if one.is_sound), None)
     if best is None:
         allowed = [one for one in candidates if not one.objection]
-        best = next((one for one in allowed if one.extent.count), None)
+        best = next((one for one in allowed if one.trial.extent.known), None)
         if best is None and allowed and role in ("rt", "phi"):
             best = allowed[0]
     for one in candidates[: candidates.index(best) if best else None]:
-        if (reason := one.objection or one.doubt) and one.curve.valid().any():
+        if (reason := one.objection or one.trial.doubt) and one.curve.extent.known:
             outcome = f"{best.curve.name} was." if best else f"If it is that, use --curve {role}={one.curve.name}."
             message = f"{one.curve.name} was not taken as its {title}, since {reason}. {outcome}"
             notes.append(Note.of_well(well, message, kind=f"not {role}", minor=best is not None))
@@ -150,7 +153,7 @@ def roles_in(log: Log) -> dict[str, str]:
     depth = unit.standard(index.values) if unit and not index.is_text else np.full(index.values.size, np.nan)
     found = find_candidates([Placed(curve, log, 0) for curve in log.curves], {}, depth, units.display_unit(index.unit))
     best = (choose(log.well, candidates, []) for candidates in found.values())
-    return {one.curve.name: one.role for one in best if one and one.extent.count}
+    return {one.curve.name: one.role for one in best if one and one.trial.extent.known}
 
 
 def porosities_by_kind(taken: Candidate, candidates: Sequence[Candidate]) -> dict[str, Candidate]:

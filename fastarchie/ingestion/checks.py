@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..errors import listing
 from ..io import roles
+from ..io.log import Extent
 from ..io.roles import ROLES
 from ..notes import Note
 from ..physics import units
@@ -44,25 +45,11 @@ _FLAT_ALONE, _FLAT_BESIDE_OTHERS = 50, 10
 _Sources = Mapping[str, Mapping[str, Any]]
 
 
-class Extent(NamedTuple):
-    """How many values a curve has, and the least and the greatest, which are NaN if it has none."""
-
-    count: int  # type: ignore[assignment]
-    low: float
-    high: float
-
-
-def extent_of(values: FloatArray) -> Extent:
-    """The extent of a curve."""
-    count = values.size - np.count_nonzero(np.isnan(values))
-    return Extent(int(count), float(np.fmin.reduce(values)), float(np.fmax.reduce(values)))
-
-
 def _share_outside(values: FloatArray, extent: Extent, limits: tuple[float, float]) -> float:
     low, high = limits
     if not (extent.low < low or extent.high > high):
         return 0.0
-    return int(np.count_nonzero((values < low) | (values > high))) / extent.count
+    return int(np.count_nonzero((values < low) | (values > high))) / extent.known
 
 
 def _spelt(role: str, limits: tuple[float, float]) -> str:
@@ -96,11 +83,14 @@ def steeper_than_hole(depth: FloatArray, vertical: FloatArray) -> str:
 
 
 def check_well(
-    well: str, depth: FloatArray, columns: Mapping[str, NDArray[Any]], record: Mapping[str, Any]
+    well: str,
+    depth: FloatArray,
+    columns: Mapping[str, NDArray[Any]],
+    extents: Mapping[str, Extent],
+    record: Mapping[str, Any],
 ) -> list[str]:
-    """Notes on a merged well. `record` says which curve has each role, and each column's unit."""
-    sources = {role: source for role, source in record["roles"].items() if source["file"]}
-    extents = {role: extent_of(columns[role]) for role in sources}
+    """Notes on a merged well. `extents` are those of the roles that curves have, and `record` says which curves."""
+    sources = {role: record["roles"][role] for role in extents}
     notes: list[str] = [*_constant(well, sources, extents), *_odd_depths(well, depth, columns, sources)]
     if note := _without_sw(well, depth, columns, extents, record):
         notes.append(note)
@@ -108,11 +98,13 @@ def check_well(
 
 
 def _constant(well: str, sources: _Sources, extents: Mapping[str, Extent]) -> Iterator[Note]:
+    if all(extent.low < extent.high for extent in extents.values()):
+        return
     varying = [role for role, extent in extents.items() if extent.low < extent.high and role not in ("tvd", "tvdss")]
     lively = {sources[role]["file"] for role in varying}
     for role, extent in extents.items():
         least = _FLAT_BESIDE_OTHERS if sources[role]["file"] in lively else _FLAT_ALONE
-        if extent.low == extent.high != 0 and extent.count >= least:
+        if extent.low == extent.high != 0 and extent.known >= least:
             value = f"{extent.low:.4g} {units.STANDARD[ROLES[role].quantity]}"
             message = f"{sources[role]['curve']}, its {ROLES[role].title}, is constant at {value}. Check the curve."
             yield Note.of_well(well, message, kind="constant")
@@ -137,7 +129,7 @@ def _without_sw(
 ) -> Note | None:
     """A note if much of the well has one of Rt and porosity without the other. Density may stand for porosity."""
     porosity = "phi" if "phi" in extents else "rhob"
-    counts = [extents[role].count if role in extents else 0 for role in ("rt", porosity)]
+    counts = [extents[role].known if role in extents else 0 for role in ("rt", porosity)]
     if not all(counts) or min(counts) > (1 - _MUCH) * depth.size:
         return None
     known = {role: ~np.isnan(columns[role]) for role in ("rt", porosity)}

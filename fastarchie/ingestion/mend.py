@@ -1,5 +1,6 @@
 """The repairs that make a run's curves mean what they would in a clean file. Each is reported."""
 
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -34,13 +35,10 @@ def mend(well: str, log: Log, chosen: Mapping[str, str], notes: list[str]) -> Lo
     spread = []
     for k, curve in enumerate(curves):
         claims = claims_of(curve, chosen)
-        if not claims or claims[0].objection or curve.values.min() > 0:  # the least is NaN if any is
+        if not claims or claims[0].objection:
             continue
         curves[k] = curve = _without_zeros(well, curve, claims[0], notes)
-        if (
-            claims[0].role not in ("tvd", "tvdss")
-            and (values := _between_samples(depth.values, curve.values)) is not None
-        ):
+        if claims[0].role not in ("tvd", "tvdss") and (values := _between_samples(depth.values, curve)) is not None:
             curves[k] = replace(curve, values=values)
             spread.append(curve.name)
     if spread:
@@ -48,12 +46,13 @@ def mend(well: str, log: Log, chosen: Mapping[str, str], notes: list[str]) -> Lo
             f"curves sampled more coarsely than its rows were interpolated between their samples ({listing(spread)})."
         )
         notes.append(Note.of_well(well, message, kind="coarser curves", minor=True))
-    return replace(log, curves=[depth, *curves])
+    is_same = all(map(operator.is_, curves, log.curves[1:]))
+    return log if is_same else replace(log, curves=[depth, *curves])
 
 
 def _without_zeros(well: str, curve: Curve, claim: Claim, notes: list[str]) -> Curve:
     role = ROLES[claim.role]
-    if role.quantity not in _NEVER_ZERO or claim.base:
+    if role.quantity not in _NEVER_ZERO or claim.base or curve.extent.low > 0:
         return curve
     zeros = curve.values == 0
     count, unit = int(np.count_nonzero(zeros)), units.find(curve.unit, role.quantity)
@@ -67,8 +66,11 @@ def _without_zeros(well: str, curve: Curve, claim: Claim, notes: list[str]) -> C
     return replace(curve, values=np.where(zeros, np.nan, curve.values))
 
 
-def _between_samples(depth: FloatArray, values: FloatArray) -> FloatArray | None:
+def _between_samples(depth: FloatArray, curve: Curve) -> FloatArray | None:
     """A curve that has an even step of its own, with values on the rows between its samples. Its gaps stay."""
+    values, known = curve.values, curve.extent.known
+    if 5 * (values.size - known) < known:
+        return None
     rows = np.flatnonzero(~np.isnan(values))
     if rows.size < 4 or 5 * (rows[-1] + 1 - rows[0] - rows.size) < rows.size:
         return None

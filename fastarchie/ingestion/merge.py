@@ -1,5 +1,6 @@
 """The second step of ingest: a well's runs become one table, with its curves in their roles."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import listing
 from ..io import roles
-from ..io.log import Log, Pick, distinct
+from ..io.log import Extent, Log, Pick, distinct
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -53,7 +54,7 @@ def merge(
         merger.fill_role(role, candidates, by_hand=role in chosen)
     merger.add_picks(picks or [pick for log in logs for pick in log.picks])
     merger.keep_the_rest()
-    merger.well.notes += check_well(name, merger.well.depth, merger.well.columns, merger.well.details)
+    merger.well.notes += check_well(name, merger.well.depth, merger.well.columns, merger.extents, merger.well.details)
     return merger.well
 
 
@@ -71,6 +72,11 @@ def _mud_by_depth(
             if logged.size:
                 ranges.append(([logged.min(), logged.max()], log.parameters))
     return [{"range": list(map(float, ends)), "parameters": parameters} for ends, parameters in ranges]
+
+
+@functools.lru_cache(maxsize=16)
+def _file_name(place: str) -> str:
+    return Path(place).name
 
 
 def _takes_in(first: Spliced, one: Placed) -> bool:
@@ -102,6 +108,7 @@ class _Merger:
             self.well.details["mud"] = mud
         self.placed: list[Placed] = []
         self.used: set[Placed] = set()
+        self.extents: dict[str, Extent] = {}
         self.porosities: dict[str, Candidate] = {}
         for log, depth in zip(logs, depths, strict=True):
             if not log.curves[0].unit and not depth_unit:
@@ -128,34 +135,36 @@ class _Merger:
         self.well.columns[role] = spliced.values
         for part in parts:
             self.well.notes += part.notes(self.name, by_hand=by_hand)
-        if role in ("rt", "phi") and not any(part.extent.count for part in parts):
+        if role in ("rt", "phi") and not any(part.trial.extent.known for part in parts):
             self._note(None, f"{first.curve.name}, its {roles.ROLES[role].title}, holds no values.")
         if role in ("tvd", "tvdss"):
             self.well.columns[role] = bridge(
                 self.name, first.curve.name, self.well.depth, spliced.values, self.well.notes
             )
+        column = self.well.columns[role]
+        self.extents[role] = first.trial.extent if column is first.trial.values else Extent.of(column)
         self._record(first, spliced, by_hand=by_hand)
         if role == "phi" and not by_hand:
             self.porosities = porosities_by_kind(first, candidates)
 
     def _splice_role(self, first: Candidate, candidates: Sequence[Candidate]) -> tuple[Spliced, list[Candidate]]:
         """The role's values, and the candidates that gave some."""
-        spliced, used = Spliced(self.well.depth.size, first.placed, first.values), [first.placed]
+        spliced, used = Spliced(self.well.depth.size, first.placed, first.trial.values), [first.placed]
         for other in (other for other in candidates if other is not first):
             one = other.placed
             if one.key == first.placed.key:
-                if not other.objection and spliced.add_namesake(one, other.values):
+                if not other.objection and spliced.add_namesake(one, other.trial.values):
                     used.append(one)
             elif (
                 not spliced.is_whole
                 and spliced.is_continued_by(one, successive_only=first.role in _INTERPRETED)
                 and other.is_sound
             ):
-                spliced.continue_with(one, other.values)
+                spliced.continue_with(one, other.trial.values)
         # Where the role's column is the curve itself, the curve's name finds that column, and it needs no other.
         names_another_role = first.curve.name != first.role and first.curve.name in RESERVED
         is_one_curve = all(one.key == first.placed.key for one in spliced.parts)
-        if is_one_curve and first.reading.is_linear and not names_another_role:
+        if is_one_curve and first.trial.reading.is_linear and not names_another_role:
             self.well.details["aliases"][first.curve.name] = first.role
             self.used.update(used)
         return spliced, [one for one in candidates if one.placed in spliced.parts or one.placed in used]
@@ -166,13 +175,17 @@ class _Merger:
         details["units"][role] = units.STANDARD[roles.ROLES[role].quantity]
         if curve.description:
             details["descriptions"][role] = curve.description
-        source: dict[str, object] = {"curve": curve.name, "unit": curve.unit, "file": Path(first.placed.log.place).name}
-        source |= {"read_as": first.reading.spelling, "negated": first.reading.negated}
+        source: dict[str, object] = {
+            "curve": curve.name,
+            "unit": curve.unit,
+            "file": _file_name(first.placed.log.place),
+        }
+        source |= {"read_as": first.trial.reading.spelling, "negated": first.trial.reading.negated}
         if others := [one.curve.name for one in spliced.parts if one.key != first.placed.key]:
             source["continued_by"] = list(dict.fromkeys(others))
         if by_hand:
             source["by_hand"] = True
-        if len(spliced.parts) == 1 and not first.extent.count:
+        if len(spliced.parts) == 1 and not first.trial.extent.known:
             source["empty"] = True
         details["roles"][role] = source
 
@@ -221,7 +234,7 @@ class _Merger:
             well.columns[name], well.details["units"][name] = spliced.values, curve.unit
             for kind, other in self.porosities.items():
                 if other.placed is spliced.parts[0]:
-                    well.details["roles"]["phi"][kind] = {"column": name, "read_as": other.reading.spelling}
+                    well.details["roles"]["phi"][kind] = {"column": name, "read_as": other.trial.reading.spelling}
             if curve.description:
                 well.details["descriptions"][name] = curve.description
             if name != curve.name and curve.name not in well.columns and curve.name not in RESERVED:

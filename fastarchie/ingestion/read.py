@@ -81,7 +81,8 @@ def read_runs(job: FileJob) -> FileResult:
     fits = sum(curve.values.nbytes for part in parts for curve in part.curves) <= job.room
     for k, part in enumerate(parts):
         well, uwi = "" if is_placeholder(part.well) else part.well, part.uwi if uwi_key(part.uwi) else ""
-        staged = stage(replace(part, notes=[]), job.spill.with_suffix(f".{k}"), fits=fits)
+        part.notes = []
+        staged = stage(part, job.spill.with_suffix(f".{k}") if k else job.spill, fits=fits)
         result.runs.append(Run(job.path, well, uwi, part.sheet if by_sheet else "", several, staged, part.is_export))
     return result
 
@@ -144,10 +145,10 @@ def _put_depth_first(log: Log, named: str | None) -> None:
     elif declared not in (None, own):
         log.note(f'the depth is in "{depth.unit}" but the header\'s range in "{log.range_unit}". The curve holds.')
     log.curves = [depth, *(curve for curve in log.curves if curve is not depth)]
-    known = depth.valid()
-    if not known.any():
+    if not depth.extent.known:
         raise InputError(f"{log.place} has no rows with a depth.")
-    if not known.all():
+    if depth.extent.known < depth.values.size:
+        known = depth.valid()
         log.note(f"left out {counted(int((~known).sum()), 'row')} without a depth.")
         log.curves = _take(log, known).curves
 
@@ -163,6 +164,8 @@ def _names_in(log: Log, headers: Sequence[str]) -> Curve | None:
 
 def _by_well(log: Log) -> list[Log]:
     """Split a table on its columns of well names and identifiers."""
+    if not any(curve.is_text for curve in log.curves):
+        return [log]
     wells = _names_in(log, roles.PLAIN_WELLS) or _names_in(log, roles.WELLS)
     uwis = _names_in(log, roles.UWIS)
     if wells is None and uwis is None:
@@ -211,11 +214,11 @@ def _last_marked(marked: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 def _rising(log: Log) -> list[Log]:
     """The log as runs with one row for each depth, from the top down."""
-    depth = log.curves[0].values
-    if depth.max() <= 0 and depth.min() < 0:
+    depth, extent = log.curves[0].values, log.curves[0].extent
+    if extent.high <= 0 and extent.low < 0:
         log.note("its depths are negative, and were taken as positive downwards.")
         depth = log.curves[0].values = np.abs(depth)
-    steps = np.diff(depth)
+    steps = depth[1:] - depth[:-1]
     if (steps > 0).all():
         return [log]
     if (steps < 0).all():

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..io.log import Curve
+from ..io.log import Curve, Extent
 from ..io.roles import ROLES, is_foreign, split_logarithm
 from ..notes import Note
 from ..physics import units
@@ -49,6 +49,15 @@ class Reading:
                 values = self.base**values
         return self.unit.standard(-values if self.negated else values)
 
+    def extent(self, curve: Curve, values: FloatArray) -> Extent:
+        """The extent of the role's `values`, which were made from a curve."""
+        if self.negated or not self.is_linear:
+            return Extent.of(values)
+        known, low, high = curve.extent
+        return (
+            curve.extent if values is curve.values else Extent(known, self.unit.standard(low), self.unit.standard(high))
+        )
+
     def original(self, values: FloatArray) -> FloatArray:
         """The role's values as the curve had them."""
         return (-values if self.negated else values) / self.unit.scale
@@ -83,15 +92,16 @@ def read_as(role: str, curve: Curve, depth: FloatArray, depth_unit: str, place: 
     return Reading(role, spelling, negated, Note.of_file(place, " ".join(f"{curve.name} {text}" for text in doubts)))
 
 
-def is_high(values: FloatArray, quantity: str) -> bool:
+def _is_high(curve: Curve, quantity: str) -> bool:
     """Whether most values are too high for the standard unit, as those in percent are."""
-    if quantity not in _GUESSES:
+    if quantity not in _GUESSES or not curve.extent.high > _GUESSES[quantity][0]:
         return False
+    values = curve.values
     return bool(2 * np.count_nonzero(values > _GUESSES[quantity][0]) > np.count_nonzero(values > 0))
 
 
 def _guess(curve: Curve, quantity: str, usual: str) -> tuple[str, str]:
-    spelling = _GUESSES[quantity][1] if is_high(curve.values, quantity) else usual
+    spelling = _GUESSES[quantity][1] if _is_high(curve, quantity) else usual
     if units.find(curve.unit, "count rate"):
         return spelling, f'is in "{curve.unit}", so its values do not compare with those in {spelling}.'
     if not units.is_blank(curve.unit):
@@ -99,11 +109,17 @@ def _guess(curve: Curve, quantity: str, usual: str) -> tuple[str, str]:
     return spelling, "" if spelling == usual else f"has no unit, and was read as {spelling}."
 
 
+def is_mislabelled(curve: Curve, role: str) -> bool:
+    """Whether a curve says that it is in its role's standard unit, and its values say otherwise."""
+    unit = units.find(curve.unit, ROLES[role].quantity)
+    return unit is not None and unit.scale == 1 and _is_high(curve, unit.quantity)
+
+
 def _check(curve: Curve, unit: units.Unit) -> tuple[str, str]:
     """A stated unit holds, unless it is a percent sign on what can only be fractions."""
-    if unit.quantity == "fraction" and unit.scale != 1 and 0.02 < np.fmax.reduce(curve.values) <= 1:
+    if unit.quantity == "fraction" and unit.scale != 1 and 0.02 < curve.extent.high <= 1:
         return "v/v", f'is labelled "{curve.unit}" but never exceeds 1, and was read as a fraction.'
-    if unit.scale == 1 and is_high(curve.values, unit.quantity):
+    if unit.scale == 1 and _is_high(curve, unit.quantity):
         limit, likely = _GUESSES[unit.quantity]
         return curve.unit, f'is labelled "{curve.unit}" but mostly exceeds {limit}. If it is in {likely}, correct that.'
     return curve.unit, ""

@@ -1,6 +1,5 @@
 """One curve from the curves of several runs. The first wins, and later ones carry it on."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,23 +8,13 @@ from numpy.typing import NDArray
 from ..io.log import Curve, Log
 
 
-@dataclass(eq=False)
 class Placed:
-    """A run's curve on the rows of the well's grid from `start` on."""
+    """A run's curve on the rows of the well's grid from `start` on. `key` is its name, whatever the case."""
 
-    curve: Curve
-    log: Log
-    start: int
-
-    @property
-    def rows(self) -> slice:
-        """The rows that its run spans."""
-        return slice(self.start, self.start + self.curve.values.size)
-
-    @property
-    def key(self) -> str:
-        """Its name, whatever the case."""
-        return self.curve.name.casefold()
+    def __init__(self, curve: Curve, log: Log, start: int) -> None:
+        self.curve, self.log, self.start = curve, log, start
+        self.rows = slice(start, start + curve.values.size)
+        self.key = curve.name.casefold()
 
 
 class Spliced:

@@ -18,6 +18,7 @@ from .text import decode, read_bytes
 
 _WELL_ITEMS = frozenset({"STRT", "STOP", "STEP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
 """The items of the well section that a log has members for."""
+_TEXT_FORMAT = re.compile(r"\{S\d*\}")
 _PARAMETERS = MUD_PARAMETERS | DATUM_PARAMETERS | {RUN_DEPTH, "PROG"}
 
 
@@ -99,7 +100,7 @@ def _read_file(file: _File) -> list[Log]:
     sections = [s for s in sections if s.is_log] or sections
     if not sections:
         raise InputError(f"{file.place} has no data section (~A), only a header.")
-    places = [file.place + f", data section {k + 1}" * (len(sections) > 1) for k in range(len(sections))]
+    places = [f"{file.place}, data section {k + 1}" for k in range(len(sections))] if sections[1:] else [file.place]
     found = [_read_section(file, section, place) for section, place in zip(sections, places, strict=True)]
     if not (logs := [log for log in found if log.curves[0].values.size]):
         raise InputError(f"{file.place} has no whole row of data below its ~A line.")
@@ -143,7 +144,7 @@ def _name_well(file: _File, log: Log) -> None:
     describe_well(log, file.well, file.read("parameters", _PARAMETERS), file.text("VERS"))
     if log.is_export:
         log.zone_names = zone_names(file.read("parameters"))
-    pages = [decode(file.data[s.start : s.stop])[1] for s in file.sections if s.kind == "well"]
+    pages = (decode(file.data[s.start : s.stop])[1] for s in file.sections if s.kind == "well")
     if not log.well.isascii() and (page := next(filter(None, pages), None)):
         log.note(f'it is not UTF-8 and was read as {page}. If "{log.well}" looks wrong, save it as UTF-8.')
 
@@ -155,7 +156,7 @@ def _read_section(file: _File, section: Section, place: str) -> Log:
     items = _curve_items(file, section, data, log, wrapped)
     check_width(len(items), place)
     unfinished = file.unfinished and section.stop == len(file.data)
-    texts = [k for k, item in enumerate(items) if re.search(r"\{S\d*\}", item.description)]
+    texts = [k for k, item in enumerate(items) if _TEXT_FORMAT.search(item.description)]
     columns = data.read(len(items), declared, wrapped, file.number("NULL"), unfinished, texts)
     log.curves = [
         Curve(item.name, item.unit, values, item.description) for item, values in zip(items, columns, strict=True)
@@ -246,11 +247,10 @@ def _check_end(file: _File, logs: list[Log]) -> None:
     last, stop = float(index.values[-1]), file.number("STOP")
     step = last - float(index.values[-2]) if index.values.size > 1 else file.number("STEP")
     if step and (stop - last) / step > 0.75 and stop != file.number("NULL"):
-        dropped = file.unfinished and not any("cut off" in note for note in log.notes)
-        log.note(
-            f"the data end at {last:.10g} and the header says {stop:.10g}, so the file may be cut short."
-            + " Its last line has no line break: check that row." * dropped
-        )
+        message = f"the data end at {last:.10g} and the header says {stop:.10g}, so the file may be cut short."
+        if file.unfinished and not any("cut off" in note for note in log.notes):
+            message += " Its last line has no line break: check that row."
+        log.note(message)
 
 
 def _picks(file: _File) -> list[Pick]:

@@ -1,6 +1,7 @@
 """The data section of a LAS file: cells from the compiled scanner, checked and shaped into columns."""
 
 import itertools
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,9 @@ _NUMBER = re.compile(rb"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
 _PLAIN = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _COMMENT = re.compile(rb'(?m)(?<=[ \t])#(?!N/A|\d)[^"#\n]*$')
 _BLANKS = -1
+_SMALL = 1 << 17
+_NO_TEXT = pa.nulls(0, pa.large_string())
+_FIRST_LINE = re.compile(rb"(?m)^[ \t\r,]*+([^#\s].*)")
 
 
 @dataclass
@@ -68,33 +72,47 @@ class Cells:
         )
 
 
+def _empty(shape: tuple[int, ...], dtype: type[np.generic] = np.float64) -> NDArray[Any]:
+    """Room for a scan. Arrow's pool spares a large one its fresh pages, but costs a small one time."""
+    return np.empty(shape, dtype) if math.prod(shape) < _SMALL else pooled(shape, dtype)
+
+
 def scan_cells(body: memoryview, delimiter: int) -> Cells:
     """Scan bytes that end in a newline. Room is guessed, and grows if it runs out."""
     data, room = np.frombuffer(body, np.uint8), len(body) // 8 + 64
-    text = pooled(data.shape, np.uint8)
+    text = _empty(data.shape, np.uint8)
     while True:
         values, lines, others = (
-            pooled((room,)),
-            pooled((room // 4, 2), np.int64),
-            pooled((room // 4, 2), np.int64),
+            _empty((room,)),
+            _empty((room // 4, 2), np.int64),
+            _empty((room // 4, 2), np.int64),
         )
         cells, line_count, other_count = scan(data, delimiter, values, lines, others, text)
         if cells >= 0:
             break
         room *= 4
-    ends = np.concatenate([[0], others[:other_count, 1]])
-    buffers = [None, pa.py_buffer(ends), pa.py_buffer(text[: ends[-1]])]
-    strings = pa.Array.from_buffers(pa.large_string(), other_count, buffers)
-    if text[: ends[-1]].max(initial=0) > 127:
-        strings = pa.array([decode(cell)[0] for cell in strings.view(pa.large_binary()).to_pylist()], pa.large_string())
-    counts = np.diff(lines[:line_count, 1], prepend=0)
+    strings = _strings(text, others[:other_count, 1]) if other_count else _NO_TEXT
+    counts = lines[:line_count, 1].copy()
+    counts[1:] -= lines[: max(line_count - 1, 0), 1]
     return Cells(body, values[:cells], lines[:line_count, 0], counts, others[:other_count, 0], strings, delimiter)
+
+
+def _strings(text: NDArray[np.uint8], ends: NDArray[np.int64]) -> pa.Array:
+    """Cells of text from their bytes, which lie end to end."""
+    buffers = [None, pa.py_buffer(np.concatenate([[0], ends])), pa.py_buffer(text[: ends[-1]])]
+    strings = pa.Array.from_buffers(pa.large_string(), ends.size, buffers)
+    if text[: ends[-1]].max(initial=0) > 127:
+        return pa.array([decode(cell)[0] for cell in strings.view(pa.large_binary()).to_pylist()], pa.large_string())
+    return strings
 
 
 def find_delimiter(body: memoryview, declared: str, width: int) -> int:
     """The delimiter that splits the first lines into `width` cells, or else the declared one."""
-    head = _head(body, width).split(b"\n")
-    lines = list(itertools.islice((line for line in head if line.strip() and not line.lstrip().startswith(b"#")), 8))
+    head = _head(body, width)
+    if not any(mark in head for mark in b";,\t"):
+        return _BLANKS
+    filled = (line for line in head.split(b"\n") if line.strip() and not line.lstrip().startswith(b"#"))
+    lines = list(itertools.islice(filled, 8))
     lines = [re.sub(rb""""[^"]*"|(?<![^\s,;])'[^']*'(?![^\s,;])""", b"x", line.strip(b" \r")) for line in lines]
     for mark in (b";", b",", b"\t"):
         if width > 1 and 2 * sum(_splits(line, mark, width) for line in lines) > len(lines):
@@ -133,8 +151,8 @@ class DataSection:
 
     def first_words(self, width: int) -> list[str]:
         """The words of the first line that is not blank or a comment."""
-        lines = (line.replace(",", " ").split() for line in decode(_head(self.body, width))[0].split("\n"))
-        return next((words for words in lines if words and not words[0].startswith("#")), [])
+        found = _FIRST_LINE.search(_head(self.body, width))
+        return decode(found[1])[0].replace(",", " ").split() if found else []
 
     def starts_with_rows_of(self, width: int) -> bool:
         """Whether the first lines have `width` cells each."""
@@ -154,6 +172,15 @@ class DataSection:
         quoted = self._data.find(b"'", self._start, self._start + len(self.body)) >= 0
         body = memoryview(_double_quotes(self.body, delimiter)) if quoted else self.body
         cells = scan_cells(body, delimiter)
+        if len(cells.others) or (cells.counts != width).any():
+            cells = self._repair(cells, width, wrapped)
+        if unfinished and _ends_mid_number(cells, width):
+            self._drop_last(cells, width)
+        return self._columns(cells, width, null, texts)
+
+    def _repair(self, cells: Cells, width: int, wrapped: bool) -> Cells:
+        """Cells in rows of `width`, without the comments and prose among them."""
+        body, delimiter = cells.body, cells.delimiter
         if delimiter != _BLANKS and cells.counts.size and ((cells.counts > width).mean() > 0.5 or wrapped):
             cells = self._rescan(re.sub(rb"(?m)%c[ \r]*$" % delimiter, b"", body), delimiter)
         if (cells.counts > width).any() and _COMMENT.search(cells.body):
@@ -164,9 +191,7 @@ class DataSection:
             self._drop_prose(cells, width)
         if (cells.counts != width).any():
             cells = self._line_up(cells, width, wrapped)
-        if unfinished and _ends_mid_number(cells, width):
-            self._drop_last(cells, width)
-        return self._columns(cells, width, null, texts)
+        return cells
 
     def _rescan(self, body: bytes, delimiter: int) -> Cells:
         return scan_cells(memoryview(body), delimiter)
@@ -231,7 +256,7 @@ class DataSection:
     def _columns(self, cells: Cells, width: int, null: float, declared: Sequence[int]) -> list[NDArray[Any]]:
         rows = cells.values.size // width
         texts = self._read_others(cells, width, null, declared) if len(cells.others) or declared else {}
-        matrix = pooled((width, rows))
+        matrix = _empty((width, rows))
         to_columns(cells.values.reshape(rows, width), null, matrix)
         if null >= 0:  # a depth may well equal it
             matrix[0] = cells.values[::width]

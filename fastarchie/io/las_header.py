@@ -1,4 +1,4 @@
-"""The sections of a LAS file, and the lines of its header. lasio splits each line into its parts."""
+"""The sections of a LAS file, and the lines of its header. lasio splits each line that is not plainly standard."""
 
 import functools
 import re
@@ -18,6 +18,10 @@ _KINDS = {
     "well": r"w($|\W|ell)",
     "parameters": r"p($|\W|ar)|log_parameter",
 }
+_FIRST_WORD, _MNEMONIC = re.compile(r"[\s|]"), re.compile(r"[.:]")
+_STANDARD_LINE = re.compile(r"(\w+) *\.([A-Za-z/%]*) ([^:]*):([^:]*)")
+_SMALL = 1 << 14
+"""The bytes of a section that is remembered. The files of a field share most of their sections and lines."""
 _LABEL_WORDS = re.compile(
     r"well(bore)?(name)?|borehole|lease|name|uwid?|api(number|no)?|unique|id|ident(ifier|ification)?|serial|code"
     r"|number|num|no|of|the|and"
@@ -39,7 +43,7 @@ class Section:
     @property
     def label(self) -> str:
         """The title's first word, in lower case."""
-        return re.split(r"[\s|]", self.title.casefold())[0]
+        return _FIRST_WORD.split(self.title.casefold(), 1)[0]
 
     @property
     def association(self) -> str:
@@ -54,6 +58,12 @@ class Section:
         return "|" not in self.title and "_data" not in self.label
 
 
+@functools.lru_cache(maxsize=256)
+def _kind_and_title(line: bytes) -> tuple[str, str]:
+    title = decode(line)[0].strip()
+    return next((kind for kind, form in _KINDS.items() if re.match(form, title, re.IGNORECASE)), "other"), title
+
+
 def find_sections(data: bytes) -> list[Section]:
     """Every section, in order. One whose title is not understood is of the kind "other"."""
     sections: list[Section] = []
@@ -61,12 +71,13 @@ def find_sections(data: bytes) -> list[Section]:
     while at >= 0:
         line_start, line_stop = data.rfind(b"\n", 0, at) + 1, data.find(b"\n", at)
         if not data[line_start:at].strip():
-            title = decode(data[at + 1 : line_stop])[0].strip()
-            kind = next((kind for kind, form in _KINDS.items() if re.match(form, title, re.IGNORECASE)), "other")
+            kind, title = _kind_and_title(data[at + 1 : line_stop])
             if sections:
                 sections[-1].stop = line_start
             sections.append(Section(kind, title, line_stop + 1, len(data)))
         at = data.find(b"~", line_stop)
+    if {"data", "curves", "well"} <= {section.kind for section in sections}:
+        return sections
     if all(section.kind != "data" for section in sections):  # the names of the columns may follow a bare tilde
         for section in (s for s in sections if is_depth(s.label)):
             section.kind, section.title = "data", f"A {section.title}"
@@ -85,11 +96,18 @@ def read_items(
 
     With `strict`, a line is free text unless it has the standard's form: one word, a dot and a colon.
     """
+    body = data[section.start : section.stop]
+    read = _read_small if len(body) < _SMALL and section.kind != "well" else _read_body
+    items, remarks = read(body, section.kind, only, strict)
+    return list(items), list(remarks)
+
+
+def _read_body(body: bytes, kind: str, only: frozenset[str] | None, strict: bool) -> tuple[list[Item], list[str]]:
     items, remarks = [], []
-    for line in map(str.strip, decode(data[section.start : section.stop])[0].split("\n")):
-        if not line or line[0] == "#" or (only and re.split(r"[.:]", line, maxsplit=1)[0].strip().upper() not in only):
+    for line in map(str.strip, decode(body)[0].split("\n")):
+        if not line or line[0] == "#" or (only and _MNEMONIC.split(line, 1)[0].strip().upper() not in only):
             continue
-        item = _item(line[:1000], section.kind)
+        item = _item(line[:1000], kind)
         if item is None or (strict and not re.match(r"[^\s.:]*\s*\..*:", line)):
             remarks.append(line)
         else:
@@ -97,8 +115,13 @@ def read_items(
     return items, remarks
 
 
-@functools.lru_cache(maxsize=1 << 12)  # the files of a field share most of their lines
+_read_small = functools.lru_cache(maxsize=256)(_read_body)
+
+
+@functools.lru_cache(maxsize=1 << 12)
 def _item(line: str, kind: str) -> Item | None:
+    if kind != "curves" and (found := _STANDARD_LINE.fullmatch(line)):
+        return Item(found[1], found[2], found[3].strip(), found[4].strip())
     if "." not in line and ":" not in line:
         return None
     try:
@@ -112,12 +135,14 @@ def _item(line: str, kind: str) -> Item | None:
     return Item(parts["name"], parts["unit"].strip("[]():"), parts["value"], parts["descr"])
 
 
+@functools.lru_cache(maxsize=1 << 10)
 def _is_label(text: str) -> bool:
     """Whether the text only says what an item is, as "Unique Well ID" does."""
     words = re.findall(r"[^\W_]+", text.casefold())
     return bool(words) and all(map(_LABEL_WORDS.fullmatch, words))
 
 
+@functools.lru_cache(maxsize=1 << 10)
 def well_value(item: Item | None, version: str) -> str:
     """An item of the well section. LAS 1.2 puts it after the colon, and many files mistake their version."""
     if item is None:

@@ -1,5 +1,6 @@
 """What every log reader returns: one run of curves, in the file's own names and units."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 
 from ..errors import counted, listing
 from ..notes import Note
+from ..physics.arrays import FloatArray
 from . import arrow
-from .nulls import curve_without_nulls
+from .nulls import any_between, curve_without_nulls
 from .roles import is_vertical
 
 _END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
@@ -42,6 +44,25 @@ class MudRun(NamedTuple):
     parameters: dict[str, tuple[str, str]]
 
 
+class Extent(NamedTuple):
+    """How many values a curve has, and the least and the greatest, which are NaN if it has none."""
+
+    known: int
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, values: FloatArray) -> "Extent":
+        """The extent of some numbers."""
+        if not values.size:
+            return cls(0, math.nan, math.nan)
+        low = values[values.argmin()].item()  # the first NaN, if there is one
+        if not math.isnan(low):
+            return cls(values.size, low, values[values.argmax()].item())
+        known = values.size - int(np.count_nonzero(np.isnan(values)))
+        return cls(known, np.fmin.reduce(values).item(), np.fmax.reduce(values).item())
+
+
 @dataclass
 class Curve:
     """A curve: float64 with NaN for null, or objects that are text or None."""
@@ -50,6 +71,14 @@ class Curve:
     unit: str
     values: NDArray[Any]
     description: str = ""
+    _measured: tuple[NDArray[Any], Extent] | None = field(default=None, init=False, repr=False, compare=False)
+
+    @property
+    def extent(self) -> Extent:
+        """The extent of a curve of numbers. It is worked out once for each array that `values` is given."""
+        if self._measured is None or self._measured[0] is not self.values:
+            self._measured = self.values, Extent.of(self.values)
+        return self._measured[1]
 
     @property
     def is_text(self) -> bool:
@@ -145,7 +174,7 @@ class Log:
         found: dict[float, list[str]] = {}
         for curve, name in zip(self.curves, names, strict=True):
             curve.name = name
-            if curve.is_text:
+            if curve.is_text or not any_between(curve.extent.low, curve.extent.high):
                 continue
             curve.values, nulls = curve_without_nulls(curve.values)
             for value in nulls:
@@ -168,6 +197,8 @@ def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
     """
     names, used = list(names), {name.casefold() for name in taken}
     spoken_for = {name.casefold() for name in names}
+    if len(spoken_for) == len(names) and used.isdisjoint(spoken_for):
+        return names
     last: dict[str, int] = {}
     result = []
     for name in names:

@@ -1,5 +1,7 @@
 """The numbers that stand for "no value" in logs, core tables, tops and surveys."""
 
+import bisect
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,12 +16,22 @@ _NEGATIVE = (
 )
 _POSITIVE = (999.25, 9999.0, 9999.25, 9999.99, 99999.0)
 _NULLS = np.sort([kind(f"{null:.4f}") for null in _NEGATIVE + _POSITIVE for kind in (float, np.float32)])
+_SORTED = _NULLS.tolist()
 _HUGE = 1e29
 
 
 def is_customary(values: FloatArray) -> NDArray[np.bool_]:
     """Which values are customary nulls. The positive ones, such as 9999, may also be true values."""
     return (_NULLS.take(_NULLS.searchsorted(values), mode="clip") == values) | (np.abs(values) >= _HUGE)
+
+
+def any_between(low: float, high: float) -> bool:
+    """Whether a curve with these extremes may hold a customary null.
+
+    >>> any_between(1500, 3000), any_between(-999.25, 1)
+    (False, True)
+    """
+    return max(-low, high) >= _HUGE or bisect.bisect_left(_SORTED, low) < bisect.bisect_right(_SORTED, high)
 
 
 def without_nulls(values: FloatArray) -> NDArray[np.float64]:

@@ -243,6 +243,7 @@ def _plain(description: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", _FILLERS.sub(" ", description.casefold())))
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def split_logarithm(name: str, unit: str) -> tuple[str, str, float]:
     """A curve's name and unit without the mark of a logarithm, and that logarithm's base, or else 0.
 

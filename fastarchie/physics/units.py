@@ -121,6 +121,7 @@ def is_known(text: str) -> bool:
     return _spelling(text) in _UNITS
 
 
+@functools.lru_cache(maxsize=4096)
 def find(text: str, quantity: str) -> Unit | None:
     """The unit of a quantity that the text spells.
 
