@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -82,29 +82,29 @@ def _one_line(notes: Sequence[Note]) -> str:
     return f"{first} ({len(others):,} more like this{names}.)"
 
 
-def _folded(kinds: Sequence[Sequence[Note]], most: int) -> list[str]:
+def _folded(kinds: Sequence[Sequence[Note]], most: int, failures: Collection[str]) -> list[str]:
     lines = [line for own in kinds for line in (map(str, own) if len(own) <= _FEW else [_one_line(own)])]
     if len(lines) <= most:
         return lines
     if len(kinds) <= most:
         return [_one_line(own) for own in kinds]
-    ranked = sorted(range(len(kinds)), key=lambda k: (kinds[k][0].minor, -len(kinds[k])))
+    ranked = sorted(range(len(kinds)), key=lambda k: (kinds[k][0] not in failures, kinds[k][0].minor, -len(kinds[k])))
     shown, hidden = sorted(ranked[: most - 1]), ranked[most - 1 :]
     count = counted(sum(len(kinds[k]) for k in hidden), "more warning")
     return [*(_one_line(kinds[k]) for k in shown), f"{count}, of {len(hidden):,} other kinds, are not shown."]
 
 
-def fold(notes: Iterable[str], file: Place | None = None) -> list[str]:
+def fold(notes: Iterable[str], file: Place | None = None, *, failures: Collection[str] = ()) -> list[str]:
     """At most `MOST_SHOWN` lines to warn with. More than three notes of a kind become one, with a count and names.
 
     Where the lines leave something out, every note is written to `file`, and the last line says so. Otherwise a list
-    that an earlier run left there is removed.
+    that an earlier run left there is removed. `failures` follow the notes, and are the last to be left out.
 
     >>> fold(Note.of_well(name, "GR is constant.") for name in "ABCDEF")
     ['Well A: GR is constant. (5 more like this, for B, C, D and 2 more.)']
     """
-    kinds = by_kind(notes)
-    total, lines = sum(map(len, kinds)), _folded(kinds, MOST_SHOWN - 1)
+    kinds = by_kind([*notes, *failures])
+    total, lines = sum(map(len, kinds)), _folded(kinds, MOST_SHOWN - 1, set(failures))
     if file is None:
         return lines
     if len(lines) < total:

@@ -107,7 +107,7 @@ def _constant(well: str, sources: _Sources, extents: Mapping[str, Extent]) -> It
         if extent.low == extent.high != 0 and extent.known >= least:
             value = f"{extent.low:.4g} {units.STANDARD[ROLES[role].quantity]}"
             message = f"{sources[role]['curve']}, its {ROLES[role].title}, is constant at {value}. Check the curve."
-            yield Note.of_well(well, message, kind="constant")
+            yield Note.of_well(well, message, kind=f"constant {role}", minor=role not in ("rt", "phi"))
 
 
 def _odd_depths(well: str, depth: FloatArray, columns: Mapping[str, NDArray[Any]], sources: _Sources) -> Iterator[Note]:
@@ -139,10 +139,12 @@ def _without_sw(
     if (share := np.count_nonzero(lacking) / np.count_nonzero(either)) < _MUCH:
         return None
     unit = record["depth_unit"]
-    top, base = units.from_metres(depth[lacking][[0, -1]], unit)
+    edges = np.flatnonzero(np.diff(lacking, prepend=False, append=False)).reshape(-1, 2)
+    start, stop = edges[np.diff(edges).argmax()]
+    top, base = units.from_metres(depth[[start, stop - 1]], unit)
     message = (
-        f"{share:.0%} of it, between {top:,.1f} and {base:,.1f} {unit}, gets no Sw only because "
-        f"{record['roles'][role]['curve']}, its {ROLES[role].title}, has no values there."
+        f"{share:.0%} of it gets no Sw only because {record['roles'][role]['curve']}, its {ROLES[role].title}, has no "
+        f"values there, as from {top:,.1f} to {base:,.1f} {unit}."
     )
     if others := _others_there(role, lacking, columns, record["units"]):
         message += f" These have: {listing(others, 3)} (see --curve {role}=NAME)."
@@ -162,8 +164,7 @@ def _others_there(
 
 
 def check_field(records: list[Mapping[str, Any]]) -> Iterator[Note]:
-    """Notes on the wells that get no Sw at all for want of one curve, where a curve of theirs might serve or other
-    wells have it."""
+    """Notes on the wells that get no Sw for want of one curve, if other wells have it or one of theirs might serve."""
     for role, other in (("rt", "phi"), ("phi", "rt")):
         others_have_it = any(has_role(record, role) for record in records)
         for record in records:

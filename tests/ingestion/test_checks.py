@@ -39,7 +39,7 @@ def test_a_curve_that_makes_no_sense_is_reported_and_kept(tmp_path, curve, role,
 def test_a_well_that_mostly_lacks_one_curve_says_which_where_and_what_could_serve(tmp_path):
     curves = SOUND | {"RT.OHMM": np.where(DEPTH < 1030, 10 + WAVE, NAN), "ILD.OHMM": 9 + WAVE}
     notes = ingest(las(tmp_path / "a.las", DEPTH, curves), tmp_path).notes
-    assert re.fullmatch(r"Well A-1: 40% of it, between 1,030.0 and 1,049.5 m, .* because RT, .* ILD .*", notes)
+    assert re.fullmatch(r"Well A-1: 40% of it .* because RT, .* from 1,030.0 to 1,049.5 m.* ILD .*", notes)
 
 
 def test_a_well_without_rt_or_porosity_is_told_what_it_has(tmp_path):
