@@ -11,21 +11,22 @@ from numpy.typing import NDArray
 
 from ..errors import listing
 from ..io import roles
-from ..io.log import Extent, Log, Pick, distinct
+from ..io.log import Extent, Log, distinct
+from ..io.picks import Pick
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
 from . import zones
 from .candidates import METRES_AND_FEET, Candidate, choose, find_candidates, porosities_by_kind
 from .checks import check_well
+from .geology import Geology, apply_geology
 from .grid import Placement, common_grid
 from .mend import bridge, measured_runs, mend
+from .own_tops import split_picks, zone_curves
 from .readings import in_unit
 from .splice import Placed, Spliced
 
 RESERVED = ("well", "depth", "zone", *roles.ROLES, "tvd_extrapolated")
-FROM_TOPS = "(tops)"
-"""What stands for the source curve of a vertical depth that was interpolated between picks."""
 _INTERPRETED = ("phi", "vsh")
 """Roles whose curves differ by definition, so that one does not fill in above and below another."""
 
@@ -43,16 +44,17 @@ class Merged:
 
 
 def merge(
-    name: str, logs: Sequence[Log], chosen: Mapping[str, str], picks: Sequence[Pick], depth_unit: str | None
+    name: str, logs: Sequence[Log], chosen: Mapping[str, str], geology: Geology, depth_unit: str | None
 ) -> Merged:
     """One well from its runs. Where two hold the same curve, the first wins and the other gets a suffix."""
     logs, notes = measured_runs(name, logs)
+    logs, own_picks = split_picks(logs)
     logs = [mend(name, log, chosen, notes) for log in logs]
     merger = _Merger(name, logs, depth_unit)
     merger.well.notes += notes
     for role, candidates in find_candidates(merger.placed, chosen, merger.well.depth, merger.unit).items():
         merger.fill_role(role, candidates, by_hand=role in chosen)
-    merger.add_picks(picks or [pick for log in logs for pick in log.picks])
+    merger.add_geology(geology, own_picks)
     merger.keep_the_rest()
     merger.well.notes += check_well(name, merger.well.depth, merger.well.columns, merger.extents, merger.well.details)
     return merger.well
@@ -93,7 +95,7 @@ class _Merger:
 
     def __init__(self, name: str, logs: Sequence[Log], depth_unit: str | None) -> None:
         stated = [log.curves[0].unit for log in logs if units.find(log.curves[0].unit, "length") in METRES_AND_FEET]
-        self.name, self.unit_is_guessed = name, not stated and not depth_unit
+        self.name = name
         self.unit = units.display_unit(next(iter(stated), depth_unit or "m"))
         spellings = [log.curves[0].unit or depth_unit or self.unit for log in logs]
         depths = [zones.to_metres(log.curves[0].values, unit) for log, unit in zip(logs, spellings, strict=True)]
@@ -189,27 +191,11 @@ class _Merger:
             source["empty"] = True
         details["roles"][role] = source
 
-    def add_picks(self, picks: Sequence[Pick]) -> None:
-        """Zones from the picks or else from a zone curve, and vertical depths where no curve gives them."""
-        well = self.well
-        if self.unit_is_guessed and any(not pick.unit for pick in picks):
-            self._note(
-                None, "neither its tops nor its logs say m or ft, so the tops were read as m (see --depth-unit)."
-            )
-        picks = zones.in_metres(picks, self.unit)
-        well.details["tops"] = [{"name": p.name, "depth": p.depth, "is_base": p.is_base} for p in picks]
-        if picks:
-            well.zone, well.zone_names = zones.assign_zones(well.depth, picks)
-            if not well.zone.any():
-                self._note(None, "no zone of its tops reaches its log. Check their unit.")
-        elif own := [one for one in self.placed if one.key == "zone"]:
-            well.zone, well.zone_names = zones.from_curves(well.depth.size, [(one.rows, one.curve) for one in own])
-            self.used.update(own)
-        for name in ("tvd", "tvdss"):
-            if name not in well.columns and (found := zones.vertical_depth(well.depth, picks, name)):
-                well.columns[name], well.details["units"][name] = found[0], "m"
-                well.columns["tvd_extrapolated"] = found[1] | well.columns.get("tvd_extrapolated", False)
-                well.details["roles"][name] = {"curve": FROM_TOPS, "unit": "m", "file": ""}
+    def add_geology(self, geology: Geology, own_picks: Sequence[Pick]) -> None:
+        """Zones from picks or else from a zone curve, and vertical depths where no curve gives them."""
+        curves = [] if geology.picks or own_picks else zone_curves(self.placed)
+        apply_geology(self.well, geology, own_picks, [(one.rows, one.curve) for one in curves])
+        self.used.update(one for one in curves if one.key == "zone")
 
     def _splice_the_rest(self) -> list[Spliced]:
         aliases = {name.casefold() for name in self.well.details["aliases"]}

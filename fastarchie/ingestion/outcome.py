@@ -10,6 +10,7 @@ from ..errors import counted, listing
 from ..io.roles import ROLES
 from ..physics import units
 from .checks import has_role
+from .geology import vertical_sheets
 from .readings import unit_key
 
 _MOST_WELLS, _MOST_ROLES = 20, 40
@@ -29,6 +30,7 @@ class Ingested(Result):
     path: Path
     failed: Mapping[str, str]
     _wells: Sequence[Mapping[str, Any]]
+    _tops: Sequence[Sheet] = ()
 
     @property
     def wells(self) -> list[str]:
@@ -47,7 +49,7 @@ class Ingested(Result):
 
     def _sheets(self) -> list[Sheet]:
         wells, roles = well_sheets(str(self.path), self._wells, most=_MOST_WELLS)
-        return [wells, roles.shortened(_MOST_ROLES), self._closing()]
+        return [wells, roles.shortened(_MOST_ROLES), *self._tops, *vertical_sheets(self._wells), self._closing()]
 
     def _closing(self) -> Sheet:
         """How many wells have each thing that pay is worked out from."""

@@ -17,6 +17,7 @@ from ..io.store import Place
 from ..io.well_names import is_placeholder, uwi_key
 from ..physics import units
 from ..physics.arrays import FloatArray
+from .own_tops import Outline, outline
 from .staged import Staged, stage
 
 _MOST_PASSES = 20
@@ -35,6 +36,7 @@ class Run:
     log: Staged[Log]
     is_export: bool = False
     """Whether fastarchie wrote its file."""
+    outline: Outline | None = None
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ def read_runs(job: FileJob) -> FileResult:
         well, uwi = "" if is_placeholder(part.well) else part.well, part.uwi if uwi_key(part.uwi) else ""
         part.notes = []
         staged = stage(part, job.spill.with_suffix(f".{k}") if k else job.spill, fits=fits)
-        result.runs.append(Run(job.path, well, uwi, part.sheet if by_sheet else "", several, staged, part.is_export))
+        sheet = part.sheet if by_sheet else ""
+        result.runs.append(Run(job.path, well, uwi, sheet, several, staged, part.is_export, outline(part)))
     return result
 
 

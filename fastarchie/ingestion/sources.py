@@ -1,6 +1,5 @@
 """Which of the files that a user points at are read as logs, and what is said of the others."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from ..errors import InputError
@@ -19,16 +18,15 @@ def _is_ours(folder: Place) -> bool:
     return any(store.is_ours(folder, kind) for kind in _OURS)
 
 
-def log_files(paths: Sequence[PathLike], tops: object, notes: list[str]) -> dict[Place, Place | None]:
-    """The files to read, each with the given folder that holds it, which may also hold tops, fields and results."""
+def log_files(paths: Sequence[PathLike], tables: Sequence[Place], notes: list[str]) -> dict[Place, Place | None]:
+    """The files to read, each with the given folder that holds it, but for `tables` of tops and surveys, and our own."""
     found = search(paths, READERS, skip=_OURS)
-    files = found.files
-    if isinstance(tops, str | os.PathLike) and (table := store.as_place(tops, "tops")).suffix.lower() != ".las":
-        files = {
-            place: folder
-            for place, folder in files.items()
-            if place.name != table.name or place.resolve() != table.resolve()
-        }
+    names, resolved = {table.name for table in tables}, {table.resolve() for table in tables}
+
+    def is_other(place: Place) -> bool:
+        return place.name not in names or place.resolve() not in resolved
+
+    files = {place: folder for place, folder in found.files.items() if is_other(place)}
     folders = {folder for folder in found.files.values() if folder is not None}
     ours = {folder for folder in folders if _is_ours(folder) or store.is_ours(folder.parent, "results")}
     files = {place: folder for place, folder in files.items() if folder not in ours}
@@ -36,7 +34,7 @@ def log_files(paths: Sequence[PathLike], tops: object, notes: list[str]) -> dict
         apart = ", apart from the tops and what fastarchie itself wrote" if paths else ""
         raise InputError(f"No log files were given{apart}.")
     notes += sorted(f"{folder} is a field or results, and was not read. Name log files." for folder in ours)
-    notes += passed_over(found.others)
+    notes += passed_over([place for place in found.others if is_other(place)])
     return files
 
 

@@ -7,18 +7,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, counted, listing
-from ..io.log import Log, Pick
+from ..errors import InputError
+from ..io.log import Log
 from ..io.output import file_stem
 from ..io.store import Place
 from ..io.text import PathLike
-from ..io.tops import Tops, read_tops
 from ..parallel import Pool
 from ..physics import units
 from .checks import check_field
+from .geology import TopsAndSurveys
 from .identity import Well, WellIndex, as_one_well, group_runs
 from .read import FileJob, Run, read_runs
 from .roles import Choices, check_choices
+from .sites import Site
 from .sources import log_files, without_exports
 from .staged import MEMORY
 from .write import Ready, WellJob, prepare
@@ -32,6 +33,8 @@ class Request:
         sources: PathLike | Iterable[PathLike | Log],
         *,
         tops: Any = None,
+        surveys: Any = None,
+        tops_columns: Mapping[str, str] | None = None,
         curves: Mapping[str, str] | None = None,
         well: str | None = None,
         depth_unit: str | None = None,
@@ -43,12 +46,12 @@ class Request:
             raise InputError("The well's name is empty.")
         self.well = None if well is None else str(well).strip()
         self.depth_unit = depth_unit
-        self.tops = None if tops is None else read_tops(tops)
+        self.geology = TopsAndSurveys(tops, surveys, tops_columns)
         given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
         paths = [source for source in given if not isinstance(source, Log)]
         self.logs = [source for source in given if isinstance(source, Log)]
         self.notes: list[str] = []
-        self.files = log_files(paths, tops, self.notes) if paths or not self.logs else {}
+        self.files = log_files(paths, self.geology.files, self.notes) if paths or not self.logs else {}
 
 
 class Steps:
@@ -74,7 +77,7 @@ class Steps:
         """The wells that can be read and merged."""
         runs, request = self.read(), self.request
         wells = group_runs(runs, self.notes) if request.well is None else [as_one_well(runs, request.well, self.notes)]
-        return self.merge(wells, request.tops, request.depth_unit)
+        return self.merge(wells, request.depth_unit)
 
     def _nothing_left(self) -> InputError:
         reasons = list(self.failed.values()) or self.notes
@@ -111,13 +114,14 @@ class Steps:
             raise self._nothing_left()
         return without_exports(runs, self.notes)
 
-    def merge(self, wells: Sequence[Well], tops: Tops | None, depth_unit: str | None) -> list[Ready]:
+    def merge(self, wells: Sequence[Well], depth_unit: str | None) -> list[Ready]:
         """The wells that can be merged."""
         index, room = WellIndex(wells), self.memory // len(wells)
-        chosen, picks = self.choices.by_well(wells, index), self._match_tops(tops, wells, index) if tops else {}
+        chosen, given = self.choices.by_well(wells, index), self.request.geology
+        geology = given.match([Site.of_well(well, depth_unit) for well in wells], self.notes, depth_unit=depth_unit)
         jobs = [
-            WellJob(w, chosen[w], picks.get(w, []), depth_unit, self.staging / f"{file_stem(w.name)}.parquet", room)
-            for w in wells
+            WellJob(w, chosen[w], own, depth_unit, self.staging / f"{file_stem(w.name)}.parquet", room)
+            for w, own in zip(wells, geology, strict=True)
         ]
         ready: dict[Well, Ready] = {}
         lone = all(len(well.runs) == 1 and well.runs[0].log.value is not None for well in wells)
@@ -131,25 +135,5 @@ class Steps:
             raise self._nothing_left()
         self.notes += check_choices([(one.details, chosen[well]) for well, one in ready.items()])
         self.notes += check_field([one.details for one in ready.values()])
-        if tops and (bare := [well.name for well, one in ready.items() if not one.details["tops"]]):
-            self.notes.append(f"No tops were given for {counted(len(bare), 'well')}: {listing(bare)}.")
+        self.notes += given.lacking([one.details for one in ready.values()])
         return list(ready.values())
-
-    def _match_tops(self, tops: Tops, wells: Sequence[Well], index: WellIndex) -> dict[Well, list[Pick]]:
-        picks: dict[Well, list[Pick]] = {}
-        unmatched = []
-        self.notes += tops.notes
-        for (name, uwi), own in tops.wells.items():
-            if not name and not uwi and len(wells) > 1:
-                raise InputError(f"The tops name no well, but there are {len(wells)} wells. Add a column headed well.")
-            found = index.find(name, uwi) if name or uwi else wells
-            if len(found) == 1:
-                picks.setdefault(found[0], []).extend(own)
-            elif found:
-                self.notes.append(f"Well {name or uwi}: its tops fit several wells, and were left out. Add their UWI.")
-            else:
-                unmatched.append(name or uwi)
-        if unmatched:
-            count = counted(len(unmatched), "well")
-            self.notes.append(f"Tops were given for {count} without a log: {listing(unmatched)}.")
-        return picks

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..io import arrow, parquet, store
-from ..io.log import Pick, distinct
+from ..io.log import distinct
 from ..io.store import Entry, Place
+from .geology import Geology
 from .identity import Well
 from .merge import RESERVED, Merged, merge
 from .staged import Staged, stage
@@ -28,7 +29,7 @@ class WellJob:
 
     well: Well
     curves: Mapping[str, str]
-    picks: Sequence[Pick]
+    geology: Geology
     depth_unit: str | None
     target: Place
     room: int
@@ -49,7 +50,7 @@ def prepare(job: WellJob) -> Ready | str:
     """Merge a well's runs, or say why that failed."""
     well = job.well
     try:
-        merged = merge(well.name, [run.log.load() for run in well.runs], job.curves, job.picks, job.depth_unit)
+        merged = merge(well.name, [run.log.load() for run in well.runs], job.curves, job.geology, job.depth_unit)
     except InputError as error:
         return str(error)
     names = sorted(merged.columns, key=lambda name: _LEADING.get(name, len(_LEADING)))

@@ -1,7 +1,7 @@
 """LAS 1.2, 2.0 and 3.0."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +10,10 @@ from ..errors import InputError, listing
 from .exported import SIGNATURE, zone_names
 from .las_data import DataSection
 from .las_header import Section, find_sections, in_order, read_items, well_value
-from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log, Pick, zone_name
+from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log
 from .mud import RUN_DEPTH, mud_parameters, mud_runs
-from .roles import is_depth
+from .picks import Pick, picks_in_curve, picks_in_text, without_contacts, zone_name
+from .roles import ZONES, is_depth, mnemonic
 from .tables import check_width
 from .text import decode, read_bytes
 
@@ -107,7 +108,7 @@ def _read_file(file: _File) -> list[Log]:
     logs[0].notes += [note for log in found if not log.curves[0].values.size for note in log.notes]
     _check_end(file, logs)
     try:
-        logs[0].picks = _picks(file)
+        logs[0].picks = _picks(file, logs[0].note)
     except InputError as error:
         logs[0].note(f"its tops were left out. {error}")
     for log in logs:
@@ -121,7 +122,8 @@ def read_las_picks(path: Path) -> Log:
     file, *others = _open(path)
     if others:
         raise InputError(f"{path} holds several LAS files joined end to end. Split it to use its tops.")
-    log = Log(str(path), [], picks=_picks(file))
+    log = Log(str(path), [])
+    log.picks = _picks(file, log.note) or _picks_of_zone_curve(file)
     _name_well(file, log)
     return log
 
@@ -253,7 +255,30 @@ def _check_end(file: _File, logs: list[Log]) -> None:
         log.note(message)
 
 
-def _picks(file: _File) -> list[Pick]:
+def _picks(file: _File, note: Callable[[str], None]) -> list[Pick]:
+    """The picks of the tops sections: tables in LAS 3.0, and free text in earlier versions."""
+    picks = _tabled_picks(file)
+    for section in file.sections:
+        if section.kind == "other" and re.match(r"(?i)(formation|fm|well)?[\s_]*tops?\b", section.title):
+            unit = file.items["STRT"].unit if "STRT" in file.items else ""
+            found, unread = picks_in_text(decode(file.data[section.start : section.stop])[0], unit)
+            picks += found
+            if unread:
+                note(f'skipped lines of its tops that have no name and depth, such as "{unread[0][:60]}".')
+    return without_contacts(picks, note)
+
+
+def _picks_of_zone_curve(file: _File) -> list[Pick]:
+    """The picks of a file that has its tops as a curve of zones."""
+    for log in _read_file(file) if any(section.kind == "data" for section in file.sections) else []:
+        depth = log.curves[0]
+        for curve in (curve for curve in log.curves[1:] if mnemonic(curve.name) in ZONES and not depth.is_text):
+            rows = np.argsort(depth.values, kind="stable")[: np.count_nonzero(depth.valid())]
+            return picks_in_curve(depth.values[rows], curve.values[rows], depth.unit or log.range_unit)
+    return []
+
+
+def _tabled_picks(file: _File) -> list[Pick]:
     picks = []
     for section in (s for s in file.sections if s.kind == "data" and s.label.startswith("tops")):
         curves = _read_section(file, section, f"{file.place}, ~{section.label}").tidy().curves

@@ -1,7 +1,6 @@
 """What every log reader returns: one run of curves, in the file's own names and units."""
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -15,9 +14,9 @@ from ..notes import Note
 from ..physics.arrays import FloatArray
 from . import arrow
 from .nulls import any_between, curve_without_nulls
+from .picks import Pick
 from .roles import is_vertical
 
-_END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
 MUD_PARAMETERS = frozenset({"RMF", "RMFS", "RMFB", "RMFT", "MFST", "MFT", "TRMF", "TMF", "BHT", "TMAX", "MRT"})
 """The header parameters that are kept: the mud filtrate, its temperature and the hole's."""
 DATUM_PARAMETERS = frozenset(
@@ -92,33 +91,6 @@ class Curve:
     def nulls(self, size: int) -> NDArray[Any]:
         """An array of its kind that holds only nulls."""
         return np.full(size, None if self.is_text else np.nan, self.values.dtype)
-
-
-@dataclass
-class Pick:
-    """A formation top or base. Depths are in `unit`, or in the well's unit if that is blank."""
-
-    name: str
-    depth: float
-    unit: str = ""
-    base: float | None = None
-    is_base: bool = False
-    tvd: float | None = None
-    tvdss: float | None = None
-    vertical_unit: str = ""
-    """The unit of `tvd` and `tvdss`, where it is not that of the depth."""
-
-
-def zone_name(pick: str) -> tuple[str, bool]:
-    """The zone that a pick bounds, and whether the pick is its base.
-
-    >>> zone_name("Hugin Fm. Top"), zone_name("Base Hugin"), zone_name("Basement")
-    (('Hugin Fm.', False), ('Hugin', True), ('Basement', False))
-    """
-    found = _END.fullmatch(pick.strip())
-    if found is None:
-        return pick.strip(), False
-    return found[2] or found[3] or found[5], (found[1] or found[4] or found[5]).lower() != "top"
 
 
 @dataclass

@@ -4,7 +4,7 @@ import functools
 import itertools
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,11 +17,12 @@ from numpy.typing import NDArray
 from ..errors import InputError, counted, listing, suggestion
 from . import arrow, parquet
 from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
-from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, text_grid, visible, workbook_grids
+from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, Row, text_grid, visible, workbook_grids
 from .headers import Header, Label, Reference, count_known, find_header, key, read_label
 from .output import restore_text
 from .store import Place, as_place, fetched
 from .text import check_file
+from .titles import Title, read_title
 
 _SUMMARY = (
     r"(?i)^((grand )?totals?|sum|means?|averages?|avg|median|min(imum)?|max(imum)?|composite|std?\.? ?dev\w*)[.:]?$"
@@ -87,6 +88,18 @@ class Table:
     delimiter: str = ""
     cut_off: bool = False
     """Whether the last row has fewer cells than all the others, or ends in the middle of a number."""
+    above: Sequence[Row] = ()
+    """The rows above the header."""
+
+    @property
+    def title(self) -> Title:
+        """What the rows above the header say."""
+        return read_title(self.above)
+
+    @property
+    def is_headless(self) -> bool:
+        """Whether no column has a header."""
+        return all(re.fullmatch(r"column \d+", column.header) for column in self.columns)
 
     def at(self, index: int) -> str:
         """Where a row is, for a message."""
@@ -94,10 +107,14 @@ class Table:
 
     def skip(self, mask: NDArray[np.bool_], reason: str) -> None:
         """Drop rows, and note which."""
+        self.note_skipped(mask, reason)
+        self.keep(~mask)
+
+    def note_skipped(self, mask: NDArray[np.bool_], reason: str) -> None:
+        """Note which rows go unused."""
         if mask.any():
             numbers = f"{self.row_word} {listing(self.rows[mask])}"
             self.notes.append(f"{self.place}: skipped {counted(int(mask.sum()), 'row')} {reason} ({numbers}).")
-            self.keep(~mask)
 
     def skip_summaries(self, column: Column, *, anywhere: bool = False) -> None:
         """Drop the rows at the foot, or `anywhere`, that a column labels as totals or averages.
@@ -299,7 +316,7 @@ def from_grid(grid: Grid, header: Header) -> Table:
     for column, cells in zip(columns, arrays, strict=True):
         column.cells = pc.utf8_trim(cells, " \t\r\n\xa0\u200b\ufeff\u202f\u3000")
     rows = grid.numbers(start, len(arrays[0]))
-    table = Table(grid.place, grid.row_word, columns, rows, list(grid.notes), grid.delimiter)
+    table = Table(grid.place, grid.row_word, columns, rows, list(grid.notes), grid.delimiter, above=grid.head[:top])
     present = np.array([arrow.to_floats(pc.binary_length(column.cells)) > 0 for column in columns])
     remark = matches(columns[0].cells, r"^(#($|[#\s]|\pL{2})|//)") & ~matches(columns[0].cells, r"(?i)^#(n/a|value!)")
     used = np.logical_or.reduce(present)

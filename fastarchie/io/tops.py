@@ -1,153 +1,281 @@
-"""Formation tops, from a table or from the tops section of a LAS 3.0 file."""
+"""Formation tops, from a table in any of its usual layouts or from a LAS file."""
 
+import functools
 import os
 import re
+import statistics
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
+from ..display import Sheet
 from ..errors import InputError, listing
 from ..physics import units
-from . import roles
+from . import top_layouts
+from .cells import matches
 from .headers import key
 from .las import read_las_picks
-from .log import Pick, sheet_name, zone_name
+from .log import sheet_name
 from .nulls import without_nulls
-from .tables import Column, Table, read_tables
+from .pick_sets import PickRow, WellLabel, one_set
+from .picks import Pick, contacts_note, is_contact, level_of, zone_key, zone_name
+from .printed import read_any_layout
+from .store import Place, as_place, fetched
+from .tables import Column, Table
+from .top_columns import ABSENT, TopColumns, advice, checked_choices, is_known, match_columns
 
-_SPELLINGS = {
-    "depth": "topmd mdtop topdepth depthtop md measureddepth depthmd depth dept pickdepth top tops from topt",
-    "base": "basemd mdbase basedepth depthbase bottommd bottomdepth base bottom bot btm to topb",
-    "tvd": "tvd toptvd tvdtop tvdkb tvdrkb",
-    "tvdss": "tvdss toptvdss tvdsstop sstvd tvdmsl subsea z",
-    "well": " ".join(roles.WELLS).lower(),
-    "uwi": " ".join(roles.UWIS).lower(),
-    "unit": "depthunit units uom unit",
-    "name": "zone zonename pick picks pickname surface surfacename formation formationname fm marker markername "
-    "horizon topname name unit member layer interval tops top",
-}
-_HEADERS = {part: names.split() for part, names in _SPELLINGS.items()}
-_KNOWN = {name for names in _HEADERS.values() for name in names}
-_LENGTHS = ("depth", "base", "tvd", "tvdss")
-_ENDS = {"top", "base", "bottom"}
+_NO_ROCK = re.compile(r"(?i).*(fault|contact|fluid|casing|perforation).*")
+_NEAR_SURFACE = 100
+"""In metres or feet. A zone that other wells meet below this depth does not start at 0 in one."""
+_zone_name = functools.lru_cache(maxsize=1 << 12)(zone_name)
+_is_contact = functools.lru_cache(maxsize=1 << 12)(is_contact)
 
 
 @dataclass
 class Tops:
     """The picks of each well, by (name, UWI). Both are blank if the table names no well."""
 
-    wells: dict[tuple[str, str], list[Pick]] = field(default_factory=dict)
+    place: str
+    wells: dict[WellLabel, list[Pick]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    taken: dict[str, str] = field(default_factory=dict)
+    """The header of the column that was taken for each role."""
+    unused: list[str] = field(default_factory=list)
+    title_well: WellLabel = ("", "")
+    """The well that the lines above the header name."""
+
+    def sheets(self) -> list[Sheet]:
+        """Which column was taken for what."""
+        if not self.taken:
+            return []
+        caption = "To choose another, ingest with --tops-column ROLE=HEADER."
+        if self.unused:
+            caption = f"Not used: {listing(dict.fromkeys(self.unused), 12)}. {caption}"
+        return [Sheet(f"Tops: {self.place}", ["role", "column"], list(self.taken.items()), caption)]
 
 
-def read_tops(source: Any) -> Tops:
-    """Tops from a path, a DataFrame or an Arrow table."""
-    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".las":
-        log = read_las_picks(Path(source))
+def read_tops(source: Any, columns: Mapping[str, str] | None = None) -> Tops:
+    """Tops from a path, a DataFrame or an Arrow table. `columns` gives the header of some roles' columns."""
+    by_hand = checked_choices(columns)
+    is_path = isinstance(source, str | os.PathLike | Place)
+    if is_path and as_place(source, "tops").suffix.lower() == ".las":
+        if by_hand:
+            raise InputError(f"{source} is a LAS file, whose tops have no columns to choose from.")
+        with fetched(as_place(source, "tops")) as path:
+            log = read_las_picks(path)
         if not log.picks:
             raise InputError(f"{source} has no tops section.")
-        return Tops({(log.well, log.uwi): log.picks}, log.notes)
-    tops = Tops()
-    tables = read_tables(source, lambda name: key(name) in _KNOWN)
-    usable = [table for table in tables if {"name", "depth"} <= _match(table).keys()]
-    for table in usable or tables[:1]:
-        _add(tops, table, sheet_name(table.place) if len(usable) > 1 else "")
+        return Tops(str(source), {(log.well, log.uwi): log.picks}, log.notes)
+    named = {key(part) for header in by_hand.values() for part in (header, header.partition(":")[0]) if header}
+    tables = read_any_layout(source, lambda name: is_known(name) or key(name) in named)
+    tops = Tops(str(source) if is_path else "the table")
+    usable, errors = [], []
+    for table in tables:
+        try:
+            usable.append(_long_form(table, by_hand, tops))
+        except InputError as error:
+            errors.append(error)
+    if not usable:
+        raise errors[0]
+    tops.notes += [f"Not taken as tops: {error}" for error in errors]
+    for chosen in usable:
+        title = chosen.table.title
+        tops.title_well = title.well, title.uwi
+        first_well = (title.well or sheet_name(chosen.table.place), title.uwi) if len(usable) > 1 else ("", "")
+        for row in one_set(_rock_rows(chosen, first_well), chosen):
+            tops.wells.setdefault(row.well, []).append(row.pick)
+        tops.notes += chosen.table.notes
     if not tops.wells:
         raise InputError(f"{tables[0].place} has no row with both a name and a depth.")
+    _drop_unpicked(tops)
     return tops
 
 
-def _words(column: Column) -> set[str]:
-    return {text.casefold() for text in set(column.texts()) - {None}}
-
-
-def _can_be(part: str, column: Column, table: Table) -> bool:
-    """A column headed "Top" may hold names or depths, and one headed "Unit" names or units, so the cells decide."""
-    if part == "depth" and key(column.stem) in ("top", "tops"):
-        return bool(table.parse(column).text.mean() <= 0.5)
-    return part != "unit" or all(units.find(word, "length") for word in _words(column))
-
-
-def _match(table: Table) -> dict[str, Column]:
-    """Each column's part. `end` is one that says of each pick whether it is a top or a base."""
-    chosen: dict[str, Column] = {}
-    free = list(table.columns)
-    for part, names in _HEADERS.items():
-        headed = (column for name in names for column in free if name in (key(column.name), key(column.stem)))
-        if column := next((column for column in headed if _can_be(part, column, table)), None):
-            chosen[part] = column
-            free.remove(column)
-    for column in free:
-        if key(column.name) == "name" and not chosen.keys() & {"well", "uwi"}:
-            chosen["well"] = column
-        elif column.cells.type == pa.string() and set() < _words(column) <= _ENDS:
-            chosen["end"] = column
-    return chosen
-
-
-def _add(tops: Tops, table: Table, first_well: str) -> None:
-    """Add a table's picks. A row that names no well is of the well above it, or else of `first_well`."""
+def _long_form(table: Table, by_hand: Mapping[str, str], tops: Tops) -> TopColumns:
+    """The columns of a table that has a row for each pick, or has been given one. `tops` records them."""
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
-    chosen = _match(table)
-    if lacking := [part for part in ("name", "depth") if part not in chosen]:
-        raise InputError(
-            f"{table.place} has no column for the tops' {' or '.join(lacking)}. Its columns are "
-            f"{listing(table.headers(), 12)}; head them well, name and depth (measured), or well, name, top and base."
-        )
-    along, unit = _lengths(table, chosen, "depth", "base")
-    vertical, vertical_unit = _lengths(table, chosen, "tvd", "tvdss")
-    cells = {part: column.texts() for part, column in chosen.items() if part not in _LENGTHS} | along | vertical
-    usable, well = np.zeros(table.rows.size, bool), (first_well, "")
-    for k, values in enumerate(zip(*cells.values(), strict=True)):
-        row = {part: value for part, value in zip(cells, values, strict=True) if value is not None}
-        if row.keys() & {"well", "uwi"}:
-            well = (row.get("well", ""), row.get("uwi", ""))
-        if row.keys() >= {"name", "depth"}:
-            usable[k] = True
-            if row.get("base", np.inf) < row["depth"]:
-                raise InputError(f"{table.at(k)}: the base ({row['base']:g}) is above the top ({row['depth']:g}).")
-            tops.wells.setdefault(well, []).append(_pick(row, unit, vertical_unit))
-    table.skip(~usable, "without a name or a depth")
-    tops.notes += table.notes
+    if table.is_headless and not by_hand.keys() >= {"name", "depth"}:
+        top_layouts.name_columns(table)
+    columns = match_columns(table, by_hand)
+    if spread := top_layouts.spread_columns(columns):
+        labels = {role: column for role, column in columns.chosen.items() if role in ("well", "uwi", "name")}
+        tops.taken |= {role: column.header for role, column in labels.items()}
+        tops.taken["depth"] = listing(column.header for column in spread)
+        tops.unused += [column.header for column in table.columns if column not in (*spread, *labels.values())]
+        long = top_layouts.one_row_a_pick(columns, spread, [_depths(table, column) for column in spread])
+        return TopColumns(long, {column.name: column for column in long.columns}, by_hand, columns.wanted)
+    _require_name_and_depth(columns)
+    tops.taken |= {role: column.header for role, column in columns.chosen.items()}
+    tops.unused += [column.header for column in columns.unused]
+    for role in ("name", "depth", "base"):
+        if role in columns.chosen and role not in by_hand:
+            _mention_rival(columns, role)
+    return columns
 
 
-def _pick(row: Mapping[str, Any], unit: str, vertical_unit: str) -> Pick:
-    name, is_base = unicodedata.normalize("NFC", row["name"]), row.get("end", "top").casefold() != "top"
-    if "base" not in row and "end" not in row:
-        name, is_base = zone_name(name)
-    own = row.get("unit", unit)
-    return Pick(name, row["depth"], own, row.get("base"), is_base, row.get("tvd"), row.get("tvdss"), vertical_unit)
+def _require_name_and_depth(columns: TopColumns) -> None:
+    table, chosen = columns.table, columns.chosen
+    if not (lacking := [role for role in ("name", "depth") if role not in chosen]):
+        return
+    for column in (chosen[role] for role in ("tvd", "tvdss") if role in chosen and lacking == ["depth"]):
+        if key(column.stem) in ("depth", "top", "topdepth") and column.reference:
+            raise InputError(
+                f'{table.place}: "{column.reference.upper()}" is no unit of measured depth. Tops need a column of depth '
+                f"along the hole. If this one is that, give {advice('depth', column.header)}."
+            )
+    raise InputError(
+        f"{table.place} has no column for the tops' {' or '.join(lacking)}. Its columns are "
+        f"{listing(table.headers(), 12)}; head them well, name and depth (measured), or well, name, top and base. "
+        f"Or name one, as in {advice(lacking[0], 'HEADER')}."
+    )
 
 
-def _unit(table: Table, part: str, column: Column) -> str:
+def _mention_rival(columns: TopColumns, role: str) -> None:
+    """Name a column that could have had a role, and would have given other zones."""
+    taken = columns.chosen[role]
+    for rival in columns.rivals(role):
+        in_other_unit = rival.stem == taken.stem and rival.unit != taken.unit
+        if not in_other_unit and (rival.texts() != taken.texts()).any():
+            columns.table.notes.append(
+                f'{columns.table.place}: the tops\' {role} was taken from "{taken.header}", but "{rival.header}" could '
+                f"be it too. For that one, give {advice(role, rival.header)}."
+            )
+            return
+
+
+def _depths(table: Table, column: Column) -> NDArray[np.float64]:
+    """A column's numbers, with NaN for nulls and for words such as "eroded"."""
+    numbers = table.parse(column)
+    if numbers.text.any() and (numbers.text & ~matches(column.cells, ABSENT)).any():
+        table.numbers(replace(column, cells=pc.replace_substring_regex(column.cells, ABSENT, "")))  # names the cell
+    return without_nulls(numbers.values)
+
+
+def _unit(table: Table, role: str, column: Column) -> str:
     """A column's unit of length, if it states one."""
-    datum = "tvd(?:ss)?|ss|msl|r?kb|brt" if part.startswith("tvd") else "md|r?kb|brt"
-    stated = re.sub(rf"(?i)\b({datum})\b|,", "", column.unit).strip()
-    if not part.startswith("tvd") and column.reference not in ("", "md"):
-        stated = column.reference.upper()
+    stated = re.sub(r"(?i)\b(md|tvd(ss)?|ss|msl|r?kb|brt)\b|,", "", column.unit).strip()
     if units.is_blank(stated):
         return ""
     if not units.find(stated, "length"):
-        what = "vertical" if part.startswith("tvd") else "measured"
+        what = "vertical" if role.startswith("tvd") else "measured"
         raise InputError(f'{table.place}: "{stated}" is no unit of {what} depth. Write m or ft, or leave it out.')
     return stated
 
 
-def _lengths(table: Table, chosen: Mapping[str, Column], *parts: str) -> tuple[dict[str, Any], str]:
-    """Some columns in the first unit that they state, with None for what is missing, and that unit."""
-    stated = {part: _unit(table, part, chosen[part]) for part in parts if part in chosen}
+def _lengths(columns: TopColumns, *roles: str) -> tuple[list[NDArray[np.float64]], str]:
+    """Some roles' numbers in the first unit that their columns state, with NaN for what is missing, and that unit."""
+    table, chosen = columns.table, columns.chosen
+    stated = {role: _unit(table, role, chosen[role]) for role in roles if role in chosen}
     common = next(filter(None, stated.values()), "")
-    columns = {}
-    for part, spelling in stated.items():
-        values = table.numbers(chosen[part]).values
-        missing = np.isnan(without_nulls(values))
-        own, wanted = units.find(spelling, "length"), units.find(common, "length")
-        columns[part] = (values * (own.scale / wanted.scale) if own and wanted else values).astype(object)
-        columns[part][missing] = None
-    return columns, common
+    lengths = []
+    for role in roles:
+        values = _depths(table, chosen[role]) if role in chosen else np.full(table.rows.size, np.nan)
+        own, wanted = units.find(stated.get(role, ""), "length"), units.find(common, "length")
+        lengths.append(values * (own.scale / wanted.scale) if own and wanted else values)
+    return lengths, common
+
+
+def _intervals(columns: TopColumns) -> tuple[NDArray[np.float64], NDArray[np.float64], str]:
+    """Each row's top and base, positive downwards, and their unit if the table states it."""
+    table = columns.table
+    (top, base, thickness), unit = _lengths(columns, "depth", "base", "thickness")
+    if np.count_nonzero(top < 0) > np.count_nonzero(top > 0):
+        column = columns.chosen["depth"]
+        if column.reference != "md" and "depth" not in columns.by_hand:
+            raise InputError(
+                f'{table.place}: the depths under "{column.header}" are negative, as elevations are, but tops need '
+                f"measured depth. If only the sign is wrong, give {advice('depth', column.header)}."
+            )
+        table.notes.append(f"{table.place}: its depths are negative, and were taken as positive downwards.")
+        top, base = -top, -base
+    base = np.where(np.isnan(base), top + np.where(thickness >= 0, thickness, np.nan), base)
+    base[base == 0] = np.nan  # writers put 0 for a base that was not picked
+    return top, base, columns.wanted.get("unit") or unit or table.title.unit
+
+
+def _or_none(values: NDArray[np.float64]) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+def _rock_rows(columns: TopColumns, first_well: WellLabel) -> list[PickRow]:
+    """The picks that bound rock. A row that names no well is of the well above it, or else of `first_well`."""
+    table, chosen = columns.table, columns.chosen
+    top, base, unit = _intervals(columns)
+    (tvd, tvdss), vertical_unit = _lengths(columns, "tvd", "tvdss")
+    tops, bases, tvds, subseas = map(_or_none, (top, base, tvd, tvdss))
+    wells, uwis, names, ends, own_units, levels, types = (
+        chosen[role].texts().tolist() if role in chosen else [None] * table.rows.size
+        for role in ("well", "uwi", "name", "end", "unit", "level", "type")
+    )
+    rows, contacts, well = [], [], first_well
+    keeps_contacts = columns.by_hand.get("type") == ""
+    usable = np.zeros(table.rows.size, bool)
+    for k, depth in enumerate(tops):
+        if wells[k] or uwis[k]:
+            well = _well_of_row(well, wells[k] or "", uwis[k] or "")
+        if names[k] is None or depth is None:
+            continue
+        usable[k] = True
+        if base[k] < depth:
+            raise InputError(f"{table.at(k)}: the base ({base[k]:g}) is above the top ({depth:g}).")
+        written = unicodedata.normalize("NFC", names[k])
+        is_typed = types[k] is not None and _NO_ROCK.fullmatch(types[k])
+        if not keeps_contacts and (is_typed or (_is_contact(written) and not base[k] > depth)):
+            contacts.append(written)
+            continue
+        name, is_base = _zone_name(written)
+        if name and (bases[k] is not None or ends[k]):
+            name, is_base = written, (ends[k] or "top").casefold() != "top"
+        level = _level(levels[k]) if levels[k] else None
+        pick = Pick(name, depth, own_units[k] or unit, bases[k], is_base, tvds[k], subseas[k], vertical_unit, level)
+        rows.append(PickRow(well, pick, k))
+    if contacts:
+        table.notes.append(f"{table.place}: {contacts_note(contacts)} To keep them, give {advice('type', '')}.")
+    table.note_skipped(~usable, "without a name or a depth")
+    return rows
+
+
+def _well_of_row(above: WellLabel, name: str, uwi: str) -> WellLabel:
+    """A row's well. It may repeat only one of the name and the identifier of the row above."""
+    return above if (name, uwi) in ((above[0], ""), ("", above[1])) else (name, uwi)
+
+
+@functools.lru_cache(maxsize=256)
+def _level(cell: str) -> int | None:
+    return int(cell) if cell.isdecimal() else level_of(cell)
+
+
+def _drop_unpicked(tops: Tops) -> None:
+    """Leave out the picks at 0 or less that stand for "not picked", and keep those of zones at the surface."""
+    if all(pick.depth > 0 for picks in tops.wells.values() for pick in picks):
+        return
+    elsewhere: defaultdict[str, list[float]] = defaultdict(list)
+    for pick in (pick for picks in tops.wells.values() for pick in picks if pick.depth > 0):
+        elsewhere[zone_key(pick.name)].append(pick.depth)
+    deep = {name for name, depths in elsewhere.items() if statistics.median(depths) > _NEAR_SURFACE}
+    for (well, uwi), picks in tops.wells.items():
+        if unpicked := _unpicked(picks, deep):
+            names = listing(picks[k].name for k in unpicked)
+            picks[:] = [pick for k, pick in enumerate(picks) if k not in unpicked]
+            place = f"Well {well or uwi}" if well or uwi else tops.place
+            tops.notes.append(f'{place}: a depth of 0 or less was read as "not picked" ({names}).')
+
+
+def _unpicked(picks: Sequence[Pick], deep: set[str]) -> list[int]:
+    real = [k for k, pick in enumerate(picks) if pick.depth > 0]
+    is_upward = len(real) > 1 and picks[real[0]].depth > picks[real[-1]].depth
+    unpicked = []
+    for k, pick in enumerate(picks):
+        if pick.depth > 0 or (pick.depth > -_NEAR_SURFACE and pick.base is not None):
+            continue
+        lies_under_another = bool(real) and (k < real[-1] if is_upward else k > real[0])
+        if lies_under_another or pick.is_base or pick.depth < -_NEAR_SURFACE or zone_key(pick.name) in deep:
+            unpicked.append(k)
+    return unpicked

@@ -1,0 +1,104 @@
+"""Tables of tops that do not have a header and a row for each pick, turned into ones that do."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, listing
+from ..physics import units
+from . import arrow
+from .headers import key, read_label
+from .tables import Column, Table
+from .top_columns import TopColumns, holds_numbers
+
+_NO_ZONE = re.compile(
+    r"((surf(ace)?|wellhead|utm|bh|bottomhole)?(x|y|z|lat(itude)?|lon(g|gitude)?|easting|northing)(coord\w*)?)"
+    r"|e?r?kb\w*|e?gl|e?df|rt|datum\w*|.*elev(ation)?|waterdepth|id|no|index|indexlevel\d|column\d+|unnamed\d+|year"
+    r"|.*(thickness|isopach|isochore|date|npdid.*)|sec(tion)?|twp|township|rge|range|licen[cs]e\w*"
+)
+_PLAIN_DEPTH = re.compile(r"(top|base)?(md|depth|dept)?(top|base|md)?")
+
+
+def _column(header: str, values: NDArray[np.generic], unit: str = "") -> Column:
+    return Column.under(read_label(header)._replace(unit=unit), arrow.to_arrow(values))
+
+
+def name_columns(table: Table) -> None:
+    """Head the columns of a table that has no header, by what their cells can be."""
+    filled = [column for column in table.columns if column.filled.any()]
+    depths = [column for column in filled if holds_numbers(column) and not _are_identifiers(table, column)]
+    labels = [column for column in filled if column not in depths]
+    is_interval = len(depths) == 2 and not (table.parse(depths[1]).values < table.parse(depths[0]).values).any()
+    if len(labels) not in (1, 2) or not (len(depths) == 1 or is_interval):
+        raise InputError(
+            f"{table.place} has no header, and its {len(filled)} columns cannot be told apart. Head them well, name and "
+            "depth (measured), or well, name, top and base."
+        )
+    # Identifiers are a well's. Otherwise the well is the label that changes less often from row to row.
+    labels.sort(
+        key=lambda column: (not holds_numbers(column), np.count_nonzero(np.diff(arrow.to_codes(column.cells)[0])))
+    )
+    names = [*["well", "name"][-len(labels) :], *["depth", "base"][: len(depths)]]
+    for column, name in zip(labels + depths, names, strict=True):
+        column.name = column.stem = name
+    table.notes.append(f"{table.place} has no header. Its columns were taken as {listing(c.name for c in filled)}.")
+
+
+def _are_identifiers(table: Table, column: Column) -> bool:
+    return bool((table.parse(column).values > 1e6).any())
+
+
+def spread_columns(columns: TopColumns) -> list[Column]:
+    """The columns of depths, where the table has one for each zone or for each well, and else none."""
+    chosen, table = columns.chosen, columns.table
+    has_wells = not chosen.keys().isdisjoint(("well", "uwi"))
+    if has_wells == ("name" in chosen) or any(_PLAIN_DEPTH.fullmatch(key(c.stem) or "?") for c in table.columns):
+        return []
+    labels = [chosen[role] for role in ("well", "uwi", "name") if role in chosen]
+    found = [
+        column
+        for column in table.columns
+        if column not in labels
+        and column.filled.any()
+        and holds_numbers(column)
+        and column.reference in ("", "md")
+        and not _NO_ZONE.fullmatch(key(column.stem))
+        and (not units.is_known(column.unit) or units.find(column.unit, "length") or key(column.unit) == "md")
+    ]
+    return found if has_wells or ("depth" not in chosen and len(found) > 1) else []
+
+
+def one_row_a_pick(columns: TopColumns, spread: Sequence[Column], depths: Sequence[NDArray[np.float64]]) -> Table:
+    """The long form of a table whose `spread` columns hold these `depths`, each in the unit that it states."""
+    table, count = columns.table, len(spread)
+    known = ~np.isnan(np.column_stack(depths).ravel())
+
+    def each_row(cells: NDArray[np.generic]) -> NDArray[np.generic]:
+        return np.repeat(cells, count)[known]
+
+    def each_column(texts: Sequence[str]) -> NDArray[np.generic]:
+        return np.tile(np.array(texts, object), table.rows.size)[known]
+
+    kept = {role: columns.chosen[role] for role in ("well", "uwi", "name") if role in columns.chosen}
+    long = [_column(role, each_row(column.texts())) for role, column in kept.items()]
+    long.append(_column("well" if "name" in kept else "name", each_column([_subject(column) for column in spread])))
+    long.append(_column("depth", np.column_stack(depths).ravel()[known]))
+    stated = [length_unit(column) for column in spread]
+    if common := next(filter(None, stated), ""):
+        long.append(_column("unit", each_column([unit or common for unit in stated])))
+    return replace(table, columns=long, rows=np.repeat(table.rows, count)[known], cut_off=False)
+
+
+def length_unit(column: Column) -> str:
+    """The unit of length that heads a column of one zone or well. The F of "Sand F" is part of its name."""
+    is_bracketed = column.name == column.stem
+    return column.unit if units.find(column.unit, "length") and (is_bracketed or column.unit in ("m", "ft")) else ""
+
+
+def _subject(column: Column) -> str:
+    """The zone or the well that heads a column."""
+    name = column.stem if length_unit(column) else column.name
+    return re.sub(r"(?i)^md[\s_]+|[\s_]+(md|depth)$", "", name)
