@@ -11,7 +11,11 @@ from . import shared as s
 def ingest(
     paths: Annotated[list[Path], Argument(metavar="PATH", help="Log files, folders and wildcards.")],
     output: Annotated[Path, Option("-o", "--output", metavar="FIELD", help="The field's folder.")],
-    tops: Annotated[Path | None, Option(metavar="FILE", help="A table of tops, or a LAS 3.0 file.")] = None,
+    tops: Annotated[Path | None, Option(metavar="FILE", help="A table of tops, or a LAS file.")] = None,
+    tops_column: Annotated[
+        list[str] | None, Option(metavar="ROLE=HEADER", help="Choose a column of the tops, as in depth=MD.")
+    ] = None,
+    survey: Annotated[list[Path] | None, Option(metavar="PATH", help="A file or folder of deviation surveys.")] = None,
     curve: Annotated[
         list[str] | None, Option(metavar="ROLE=NAME", help='Choose a role\'s curve; "WELL:ROLE=NAME" for one well.')
     ] = None,
@@ -31,6 +35,8 @@ def ingest(
         paths,
         output,
         tops=tops,
+        surveys=survey or None,
+        tops_columns=s.pairs(tops_column, "--tops-column"),
         curves=s.pairs(curve, "--curve"),
         well=well,
         depth_unit=depth_unit,

@@ -25,6 +25,8 @@ def ingest(
     field: PathLike,
     *,
     tops: Any = None,
+    surveys: Any = None,
+    tops_columns: Mapping[str, str] | None = None,
     curves: Mapping[str, str] | None = None,
     well: str | None = None,
     depth_unit: str | None = None,
@@ -34,12 +36,25 @@ def ingest(
 ) -> Ingested:
     """Read log files, folders and wildcards into a field. An existing field becomes what these inputs hold.
 
-    `tops` is a table of picks or a LAS 3.0 file. `curves` chooses roles by hand, for all wells as in
+    `tops` is a table of picks or a LAS file, and `tops_columns` chooses its columns, as in `{"depth": "MD"}`.
+    `surveys` are files, folders or tables of deviation surveys.
+
+    `curves` chooses roles by hand, for all wells as in
     `{"phi": "PHIF"}` or for one as in `{"15/9-19 A:phi": "PHIF"}`. `well` names the one well that all files belong
     to, and `depth_unit` is for files that state none. A broken file is reported in `failed`, and the rest go in.
     """
     with open_pool(workers, scheduler, progress=progress) as pool:
-        result, notes = ingest_on(pool, paths, Path(field), tops=tops, curves=curves, well=well, depth_unit=depth_unit)
+        result, notes = ingest_on(
+            pool,
+            paths,
+            Path(field),
+            tops=tops,
+            surveys=surveys,
+            tops_columns=tops_columns,
+            curves=curves,
+            well=well,
+            depth_unit=depth_unit,
+        )
     warn(*fold([*notes, *result.failed.values()], list_beside(result.path)))
     return result
 
@@ -50,13 +65,17 @@ def ingest_on(
     field: Path,
     *,
     tops: Any = None,
+    surveys: Any = None,
+    tops_columns: Mapping[str, str] | None = None,
     curves: Mapping[str, str] | None = None,
     well: str | None = None,
     depth_unit: str | None = None,
 ) -> tuple[Ingested, list[str]]:
     """`ingest` on an open pool, returning all its warnings."""
     finish_earlier(field)
-    request = Request(paths, tops=tops, curves=curves, well=well, depth_unit=depth_unit)
+    request = Request(
+        paths, tops=tops, surveys=surveys, tops_columns=tops_columns, curves=curves, well=well, depth_unit=depth_unit
+    )
     with (
         store.claim(field, "field") as staging,
         store.scratch(staging, shared=pool.client is not None) as scratch,
@@ -70,7 +89,7 @@ def ingest_on(
     names = {one.details["well"] for one in wells}
     if gone := sorted({one.details["well"] for one in stored} - names):
         steps.notes.append(f"{field} no longer holds {listing(gone)}, which these inputs do not have.")
-    return Ingested(field, steps.failed, [one.details for one in wells]), steps.notes
+    return Ingested(field, steps.failed, [one.details for one in wells], request.geology.sheets()), steps.notes
 
 
 def _replace(steps: Steps, stored: Sequence[StoredWell]) -> list[Whole]:

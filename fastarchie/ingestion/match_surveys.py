@@ -34,7 +34,7 @@ def match_surveys(surveys: Surveys, index: SiteIndex, notes: list[str]) -> dict[
     for stations in surveys.stations:
         sites = finder.find(stations)
         if not sites and len(surveys.stations) == 1 and not stations.well and not stations.uwi:
-            sites = _only_well(stations, index.sites)
+            sites = list(_only_well(stations, index.sites))
         if len(sites) == 1:
             found[sites[0]].append(stations)
         elif sites:
@@ -112,8 +112,8 @@ def _only_well(stations: Stations, sites: Sequence[Site]) -> Sequence[Site]:
         return []
     if len(sites) > 1:
         raise InputError(
-            f"{stations.place} names no well, but there are {len(sites):,} wells. Add a column headed well, or call the "
-            "file after its well."
+            f"{stations.place} names no well, but there are {len(sites):,} wells. Add a column headed well, or call "
+            "the file after its well."
         )
     return sites
 
@@ -204,10 +204,10 @@ def _by_curvature(
         to_first = station_depths(np.array([0, md[0]]), np.array([0, inclination[0]]), azimuth[[0, 0]])
         return below_first + to_first[1]
     tvd = below_first + own[0]
-    if (worst := float(np.nanmax(np.abs(tvd - own)))) > max(0.5, 0.001 * np.ptp(md)):
+    if (worst := float(np.nanmax(np.abs(tvd - own)))) > max(0.5, 0.001 * float(np.ptp(md))):
         message = (
-            f"its survey's own vertical depths differ from those of its angles by up to {worst:,.1f} m. The angles were "
-            "used, as degrees. Check the survey."
+            f"its survey's own vertical depths differ from those of its angles by up to {worst:,.1f} m. The angles "
+            "were used, as degrees. Check the survey."
         )
         notes.append(Note.of_well(well, message, kind="survey disagrees"))
     return tvd

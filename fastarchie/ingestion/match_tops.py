@@ -80,8 +80,8 @@ def _by_site(tops: Tops, index: SiteIndex, notes: list[str]) -> dict[Site, list[
             notes.append(Note.of_well(name or uwi, message, kind="rounded identifier"))
         elif name and uwi and len(namesakes := index.find(name)) == 1 and namesakes[0] not in picks:
             message = (
-                f"the tops under its name have the identifier {uwi}, but its logs have {namesakes[0].well.uwi}, so they "
-                f"were left out. To go by name alone, give {advice('uwi', '')}."
+                f"the tops under its name have the identifier {uwi}, but its logs have {namesakes[0].well.uwi}, so "
+                f"they were left out. To go by name alone, give {advice('uwi', '')}."
             )
             notes.append(Note.of_well(name, message, kind="identifiers differ"))
     if without_log:
@@ -128,7 +128,7 @@ def _judge_unit(place: str, picks: Mapping[Site, Sequence[Pick]], depth_unit: st
     if differing := [site.well.name for site in picks if site.unit not in ("", unit)]:
         notes.append(
             f"{place}: the tops state no unit, and were all read as {unit}, judging by the logs' depths, although "
-            f"{counted(len(differing), 'well')} ({listing(differing, 4)}) have logs in {_OTHER[unit]}. {remedy}"
+            f"the logs are in {_OTHER[unit]} in {counted(len(differing), 'well')} ({listing(differing, 4)}). {remedy}"
         )
     elif not stated:
         notes.append(
@@ -146,8 +146,9 @@ def _unless_contradicted(place: str, usual: str, fits: Mapping[str, Sequence[Fit
         return other
     if most_fit_other and inside[other] >= 2 * inside[usual] + 2 and overlapping[other] >= overlapping[usual]:
         notes.append(
-            f"{place}: the tops state no unit, and were read as {usual}, like the logs. So {inside[usual]:,} lie within "
-            f"the logs, but {inside[other]:,} would as {other}. To settle it, give {advice('unit', other)} or unit={usual}."
+            f"{place}: the tops state no unit, and were read as {usual}, like the logs. So {inside[usual]:,} lie "
+            f"within the logs, but {inside[other]:,} would as {other}. To settle it, give {advice('unit', other)} "
+            f"or unit={usual}."
         )
     return usual
 
@@ -161,9 +162,9 @@ def _by_vote(place: str, fits: Mapping[str, Sequence[Fit]], depth_unit: str | No
     if depth_unit:
         return display_unit(depth_unit)
     raise InputError(
-        f"{place} states no unit of depth, and the logs do not settle it: some are in m and some in ft, and the tops fit "
-        f'{counted(votes["m"], "well")} as m and {votes["ft"]:,} as ft. Head the column as in "MD (m)", add a column '
-        f"headed Unit, or give {advice('unit', 'm')}."
+        f"{place} states no unit of depth, and the logs do not settle it: some are in m and some in ft, and the tops "
+        f'fit {counted(votes["m"], "well")} as m and {votes["ft"]:,} as ft. Head the column as in "MD (m)", add a '
+        f"column headed Unit, or give {advice('unit', 'm')}."
     )
 
 

@@ -48,7 +48,8 @@ def _is_pick_list(log: Log) -> bool:
     if len(log.curves) != 2 or zone_rank(log.curves[1]) is None:
         return False
     zones = log.curves[1].values
-    return 2 * (np.count_nonzero(zones[1:] != zones[:-1]) + 1) >= zones.size and log.curves[1].valid().mean() >= 0.5
+    stretches = np.count_nonzero(zones[1:] != zones[:-1]) + 1
+    return bool(2 * min(stretches, np.count_nonzero(log.curves[1].valid())) >= zones.size)
 
 
 def split_picks(logs: Sequence[Log]) -> tuple[Sequence[Log], list[Pick]]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import counted
 from ..io.picks import Pick
 from ..notes import Note
 from ..physics.arrays import FloatArray
@@ -95,7 +96,8 @@ def _picked(well: "Merged", picks: Sequence[Pick], name: str) -> _Points | None:
     label = well.details["well"]
     filled = {depth: value for depth, value in known.items() if value != 0 or (name == "tvd" and depth == 0)}
     if len(filled) < len(known):
-        message = f"the {name.upper()} of its tops is 0 in {len(known) - len(filled)} of {len(known)}, and was not used there."
+        zeros = counted(len(known) - len(filled), "pick")
+        message = f"the {name.upper()} of its tops is 0 in {zeros}, which was read as not filled in."
         well.notes.append(Note.of_well(label, message, kind="unfilled vertical depth of tops"))
     if not any(filled.values()):
         return None
@@ -145,9 +147,8 @@ def add_vertical(well: "Merged", picks: Sequence[Pick], survey: Survey | None, *
     curves = [name for name in _NAMES if name in well.columns and not np.isnan(well.columns[name]).all()]
     points = {name: found for name in _NAMES if name not in curves and (found := _picked(well, picks, name))}
     lesser = {name: _between(well.depth, *found) for name, found in points.items()}
-    if (
-        not picks_are_new and "tops_from" not in well.details and well.details["tops"]
-    ):  # the first release kept no vertical depths of picks
+    is_first_release = "tops_from" not in well.details and well.details["tops"]
+    if is_first_release and not picks_are_new:  # its record has no vertical depths of picks
         lesser = {name: Estimate(values, np.zeros(values.size, bool)) for name, values in earlier.items()} | lesser
     if survey:
         well.details["survey"] = survey.to_record()

@@ -58,7 +58,7 @@ def _choose(rows: list[PickRow], columns: TopColumns, role: str) -> list[PickRow
 
 
 def _check_unused(rows: Sequence[PickRow], columns: TopColumns) -> None:
-    """Look for a column without a role that tells apart whole sets of picks, as one of wells or of interpreters does."""
+    """Look for a column without a role that parts whole sets of picks, as one of wells or interpreters does."""
     repeats: defaultdict[tuple[WellLabel, str, bool], list[int]] = defaultdict(list)
     for row in rows:
         repeats[row.well, row.pick.name, row.pick.is_base].append(row.row)

@@ -151,7 +151,7 @@ def _degrees(table: Table, column: Column) -> NDArray[np.float64]:
     numbers = table.parse(column)
     values = without_nulls(numbers.values)
     texts = column.texts() if numbers.text.any() else np.empty(0, object)
-    for k in np.flatnonzero(numbers.text):
+    for k in np.flatnonzero(numbers.text).tolist():
         if found := _QUADRANT.fullmatch(texts[k]):
             angle = float(found[2]) if found[1].upper() == "N" else 180 - float(found[2])
             values[k] = angle if found[3].upper() == "E" else 360 - angle
@@ -191,7 +191,7 @@ def _read_table(table: Table) -> list[Stations]:
     table.skip(np.isnan(without_nulls(table.parse(chosen["md"]).values)), "without a measured depth")
     if not table.rows.size:
         raise InputError(f"{table.place} has no stations below its header.")
-    lengths = {role: chosen[role] for role in ("md", "tvd", "tvdss", "datum") if role in chosen}
+    lengths: dict[str, Column] = {role: chosen[role] for role in ("md", "tvd", "tvdss", "datum") if role in chosen}
     values = {role: without_nulls(table.parse(column).values) for role, column in lengths.items()}
     values |= {role: _degrees(table, chosen[role]) for role in ("inclination", "azimuth") if role in chosen}
     stated = {role: _length_unit(table, column) for role, column in lengths.items()}

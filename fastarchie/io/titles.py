@@ -1,5 +1,6 @@
 """What the lines above a table's header say of it: its well, its unit of depth, and the height of its datum."""
 
+import itertools
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -37,7 +38,7 @@ def _items(row: Row) -> list[tuple[str, str]]:
     """A line's labels and values. It may hold several, as "Well: A-1   Field: Alder" does."""
     line = "  ".join(cell.strip() for cell in row if cell.strip()).lstrip("#* ")
     pieces = re.split(r"\s*[:=]\s*|\s{2,}", line)
-    return list(zip(pieces, pieces[1:], strict=False))
+    return list(itertools.pairwise(pieces))
 
 
 def _spelling(unit: str) -> str:

@@ -21,7 +21,8 @@ ABSENT = (
 )
 """What people write in place of a depth."""
 _SPELLINGS = {
-    "depth": "topmd mdtop topdepth depthtop md measureddepth depthmd depth dept pickdepth top tops from topt pick picks",
+    "depth": "topmd mdtop topdepth depthtop md measureddepth depthmd depth dept pickdepth top tops from topt "
+    "pick picks",
     "base": "basemd mdbase basedepth depthbase bottommd bottomdepth base bottom bot btm to topb",
     "thickness": "thickness thick thk",
     "tvd": "tvd toptvd tvdtop tvdkb tvdrkb",
@@ -119,7 +120,7 @@ def holds_numbers(column: Column) -> bool:
     cells = column.cells[:5000]
     wordy = ~matches(cells, r"^['−–+-]?[\d.,\pZ'’]+([eE][-+]?\d+)?$") & ~matches(cells, ABSENT)
     filled = column.filled[:5000]
-    return 2 * np.count_nonzero(wordy & filled) <= np.count_nonzero(filled)
+    return bool(2 * np.count_nonzero(wordy & filled) <= np.count_nonzero(filled))
 
 
 @dataclass

@@ -34,8 +34,8 @@ def name_columns(table: Table) -> None:
     is_interval = len(depths) == 2 and not (table.parse(depths[1]).values < table.parse(depths[0]).values).any()
     if len(labels) not in (1, 2) or not (len(depths) == 1 or is_interval):
         raise InputError(
-            f"{table.place} has no header, and its {len(filled)} columns cannot be told apart. Head them well, name and "
-            "depth (measured), or well, name, top and base."
+            f"{table.place} has no header, and its {len(filled)} columns cannot be told apart. Head them well, name "
+            "and depth (measured), or well, name, top and base."
         )
     # Identifiers are a well's. Otherwise the well is the label that changes less often from row to row.
     labels.sort(

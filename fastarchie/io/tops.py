@@ -54,10 +54,11 @@ class Tops:
         """Which column was taken for what."""
         if not self.taken:
             return []
-        caption = "To choose another, ingest with --tops-column ROLE=HEADER."
+        taken = ", ".join(f'{role} from "{header}"' for role, header in self.taken.items())
+        caption = "To choose another column, ingest with --tops-column ROLE=HEADER."
         if self.unused:
             caption = f"Not used: {listing(dict.fromkeys(self.unused), 12)}. {caption}"
-        return [Sheet(f"Tops: {self.place}", ["role", "column"], list(self.taken.items()), caption)]
+        return [Sheet(f"Tops: {taken}", [], [], caption)]
 
 
 def read_tops(source: Any, columns: Mapping[str, str] | None = None) -> Tops:
@@ -127,8 +128,8 @@ def _require_name_and_depth(columns: TopColumns) -> None:
     for column in (chosen[role] for role in ("tvd", "tvdss") if role in chosen and lacking == ["depth"]):
         if key(column.stem) in ("depth", "top", "topdepth") and column.reference:
             raise InputError(
-                f'{table.place}: "{column.reference.upper()}" is no unit of measured depth. Tops need a column of depth '
-                f"along the hole. If this one is that, give {advice('depth', column.header)}."
+                f'{table.place}: "{column.reference.upper()}" is no unit of measured depth. Tops need a column of '
+                f"depth along the hole. If this one is that, give {advice('depth', column.header)}."
             )
     raise InputError(
         f"{table.place} has no column for the tops' {' or '.join(lacking)}. Its columns are "
@@ -220,13 +221,13 @@ def _rock_rows(columns: TopColumns, first_well: WellLabel) -> list[PickRow]:
     for k, depth in enumerate(tops):
         if wells[k] or uwis[k]:
             well = _well_of_row(well, wells[k] or "", uwis[k] or "")
-        if names[k] is None or depth is None:
+        if (written := names[k]) is None or depth is None:
             continue
         usable[k] = True
         if base[k] < depth:
             raise InputError(f"{table.at(k)}: the base ({base[k]:g}) is above the top ({depth:g}).")
-        written = unicodedata.normalize("NFC", names[k])
-        is_typed = types[k] is not None and _NO_ROCK.fullmatch(types[k])
+        written = unicodedata.normalize("NFC", written)
+        is_typed = _NO_ROCK.fullmatch(types[k] or "")
         if not keeps_contacts and (is_typed or (_is_contact(written) and not base[k] > depth)):
             contacts.append(written)
             continue
