@@ -1,7 +1,6 @@
 """Tops and surveys: read once, matched to wells, and put on each well's depths."""
 
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -157,16 +156,10 @@ def _outside_log(well: "Merged", picks: Sequence[Pick], zoning: zones.Zoning) ->
     return f"all its log was put in {zoning.names[-1]}, its last zone. Check the tops and their unit. {where}"
 
 
-def vertical_sheets(records: Sequence[Mapping[str, Any]]) -> list[Sheet]:
-    """Where the wells' vertical depth came from, if any has one."""
-    sources = [record.get("vertical_from", "") for record in records]
-    if not any(sources):
-        return []
-    counts, titles = Counter(sources), {"curve": "a curve", "survey": "a survey", "picks": "the tops", "": "none"}
-    rows = []
-    for source, title in titles.items():
-        if counts[source]:
-            wells = (record["well"] for record, own in zip(records, sources, strict=True) if own == source)
-            rows.append([title, f"{counts[source]:,}", listing(wells, 3)])
-    caption = "A curve outranks a survey, and a survey the tops. With none, thickness is measured along the hole."
-    return [Sheet("Vertical depth", ["from", "wells", "names"], rows, caption)]
+def vertical_sources(records: Sequence[Mapping[str, Any]]) -> str:
+    """A sentence on where the wells' vertical depth came from, if any has one."""
+    clauses = []
+    for source, title in {"curve": "a curve", "survey": "a survey", "picks": "the tops"}.items():
+        if wells := [record["well"] for record in records if record.get("vertical_from") == source]:
+            clauses.append(f"from {title} in {counted(len(wells), 'well')} ({listing(wells, 3)})")
+    return f"Vertical depth is {', and '.join(clauses)}." if clauses else ""

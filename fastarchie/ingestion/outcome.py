@@ -10,7 +10,7 @@ from ..errors import counted, listing
 from ..io.roles import ROLES
 from ..physics import units
 from .checks import has_role
-from .geology import vertical_sheets
+from .geology import vertical_sources
 from .readings import unit_key
 
 _MOST_WELLS, _MOST_ROLES = 20, 40
@@ -49,7 +49,7 @@ class Ingested(Result):
 
     def _sheets(self) -> list[Sheet]:
         wells, roles = well_sheets(str(self.path), self._wells, most=_MOST_WELLS)
-        return [wells, roles.shortened(_MOST_ROLES), *self._tops, *vertical_sheets(self._wells), self._closing()]
+        return [wells, roles.shortened(_MOST_ROLES), *self._tops, self._closing()]
 
     def _closing(self) -> Sheet:
         """How many wells have each thing that pay is worked out from."""
@@ -61,7 +61,7 @@ class Ingested(Result):
         title = f"{counted(len(wells), 'well')} read into {self.path}"
         if self.failed:
             title += f", and {len(self.failed):,} failed"
-        return Sheet(title, ["with", "wells", "lacking"], rows)
+        return Sheet(title, ["with", "wells", "lacking"], rows, vertical_sources(wells))
 
 
 def depth_range(ends: Iterable[float], unit: str) -> list[str]:
