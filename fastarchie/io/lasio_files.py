@@ -12,7 +12,7 @@ from .las import describe_well
 from .log import Curve, Item, Log
 
 HEADER_SHEET, CURVE_SHEET = "Header", "Curves"
-_HEADINGS = ["Section", "Mnemonic", "Unit", "Value", "Description"]
+_HEADINGS = ("section", "mnemonic", "unit", "value", "description")
 
 
 def from_lasio(file: LASFile, place: str = "The LASFile") -> Log:
@@ -50,10 +50,14 @@ def header_sheet(path: Path) -> dict[str, list[Item]]:
         [grid] = workbook_grids(path, HEADER_SHEET)
     except InputError:
         return {}
-    if not grid.head or list(grid.head[0][:5]) != _HEADINGS:
+    rows = [[cell.strip().casefold() for cell in row] for row in grid.head]
+    top = next((k for k, row in enumerate(rows) if set(_HEADINGS) <= set(row)), None)
+    if top is None:
         return {}
+    columns = grid.body(top + 1, len(rows[top]))[0]
     sections: dict[str, list[Item]] = {}
-    for section, *parts in zip(*(column.to_pylist() for column in grid.body(1, 5)[0]), strict=True):
+    for cells in zip(*(columns[rows[top].index(name)].to_pylist() for name in _HEADINGS), strict=True):
+        section, *parts = (cell.strip() for cell in cells)
         sections.setdefault(section.lstrip("~")[:1].upper(), []).append(Item(*parts))
     return sections
 
