@@ -24,6 +24,18 @@ from .sources import log_files, without_exports
 from .staged import MEMORY
 from .write import Ready, WellJob, prepare
 
+_SMALL_LAS, _MANY_SMALL = 200_000, 10_000
+"""Up to this many bytes, a LAS file is read in about a millisecond. From this many of them, processes repay."""
+
+
+def _are_small_las(files: Sequence[Place]) -> bool:
+    """Whether some files are small LAS files on this machine, as far as a sample of them tells."""
+    sample = files[:: 1 + len(files) // 20]
+    local = [file for file in sample if isinstance(file, Path) and file.suffix.lower() == ".las" and file.is_file()]
+    if len(files) >= _MANY_SMALL or len(local) < 0.9 * len(sample):
+        return False
+    return sum(file.stat().st_size for file in local) <= _SMALL_LAS * len(local)
+
 
 class Request:
     """The sources and options of an ingest, checked before anything is written. A source is a path or a `Log`."""
@@ -79,6 +91,13 @@ class Steps:
         wells = group_runs(runs, self.notes) if request.well is None else [as_one_well(runs, request.well, self.notes)]
         return self.merge(wells, request.depth_unit)
 
+    def _pool_for(self, *, brief: bool) -> Pool:
+        """Where to run a step. Brief jobs stay in this thread.
+
+        They are mostly Python, which threads slow down, and sending their curves to a process takes as long as they do.
+        """
+        return Pool(1, progress=self.pool.progress) if brief and self.pool.client is None else self.pool
+
     def _nothing_left(self) -> InputError:
         reasons = list(self.failed.values()) or self.notes
         message = " ".join(reasons[:3])
@@ -102,7 +121,7 @@ class Steps:
             for k, (path, inside, log) in enumerate(sources)
         ]
         runs: list[tuple[Run, Place | None]] = []
-        results = self.pool.map(read_runs, jobs, "Reading files")
+        results = self._pool_for(brief=_are_small_las(list(files))).map(read_runs, jobs, "Reading files")
         for job, folder, result in itertools.zip_longest(jobs, files.values(), results):
             runs += [(run, folder) for run in result.runs]
             self.notes += result.notes
@@ -125,7 +144,8 @@ class Steps:
         ]
         ready: dict[Well, Ready] = {}
         lone = all(len(well.runs) == 1 and well.runs[0].log.value is not None for well in wells)
-        for well, result in zip(wells, self.pool.map(prepare, jobs, "Joining runs", brief=lone), strict=True):
+        results = self._pool_for(brief=lone).map(prepare, jobs, "Joining runs")
+        for well, result in zip(wells, results, strict=True):
             if isinstance(result, Ready):
                 ready[well] = result
                 self.notes += result.notes
