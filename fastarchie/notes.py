@@ -4,7 +4,7 @@ import contextlib
 import os
 import re
 import tempfile
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -51,6 +51,16 @@ class Note(str):
         return cls(f"{place}: {message}", kind=kind, subject=Path(str(place)).name, minor=minor)
 
 
+def _kind(message: str) -> str:
+    return " ".join(_PARTICULARS.sub("", message).split())
+
+
+def _failure(subject: str, reason: str) -> Note:
+    """A note on a file or well that failed. A file's reason starts with its path."""
+    name = Path(subject).name if reason.startswith(subject) else subject
+    return Note(reason, kind=f"failed {_kind(reason.replace(subject, ''))}", subject=name)
+
+
 def _completed(text: str) -> Note:
     """A note that has a kind."""
     note = text if isinstance(text, Note) else Note(text)
@@ -62,7 +72,7 @@ def _completed(text: str) -> Note:
     subject = note.subject or (place.removeprefix("Well ") if place.startswith("Well ") else Path(place).name)
     if subject and subject in message:
         message = re.sub(rf"(?<!\w){re.escape(subject)}(?!\w)", "", message)
-    return Note(note, kind=" ".join(_PARTICULARS.sub("", message).split()), subject=subject, minor=note.minor)
+    return Note(note, kind=_kind(message), subject=subject, minor=note.minor)
 
 
 def by_kind(notes: Iterable[str]) -> list[list[Note]]:
@@ -94,17 +104,19 @@ def _folded(kinds: Sequence[Sequence[Note]], most: int, failures: Collection[str
     return [*(_one_line(kinds[k]) for k in shown), f"{count}, of {len(hidden):,} other kinds, are not shown."]
 
 
-def fold(notes: Iterable[str], file: Place | None = None, *, failures: Collection[str] = ()) -> list[str]:
+def fold(notes: Iterable[str], file: Place | None = None, *, failures: Mapping[str, str] | None = None) -> list[str]:
     """At most `MOST_SHOWN` lines to warn with. More than three notes of a kind become one, with a count and names.
 
     Where the lines leave something out, every note is written to `file`, and the last line says so. Otherwise a list
-    that an earlier run left there is removed. `failures` follow the notes, and are the last to be left out.
+    that an earlier run left there is removed. `failures` says why each file or well failed: they follow
+    the notes, and are the last to be left out.
 
     >>> fold(Note.of_well(name, "GR is constant.") for name in "ABCDEF")
     ['Well A: GR is constant. (5 more like this, for B, C, D and 2 more.)']
     """
-    kinds = by_kind([*notes, *failures])
-    total, lines = sum(map(len, kinds)), _folded(kinds, MOST_SHOWN - 1, set(failures))
+    reasons = [_failure(subject, reason) for subject, reason in (failures or {}).items()]
+    kinds = by_kind([*notes, *reasons])
+    total, lines = sum(map(len, kinds)), _folded(kinds, MOST_SHOWN - 1, set(reasons))
     if file is None:
         return lines
     if len(lines) < total:

@@ -24,8 +24,8 @@ def test_plain_text_folds_whatever_its_subject_numbers_and_mnemonics():
 
 def test_any_number_of_kinds_fits_the_screen_and_the_file_has_every_note(tmp_path):
     notes = [Note.of_well(f"W{w}", f"fault {k}.", kind=str(k), minor=k < 30) for k in range(40) for w in range(50 - k)]
-    lines = fold(notes, tmp_path / "all.log", failures=["a.las is empty."])
-    assert "a.las is empty." in lines
+    lines = fold(notes, tmp_path / "all.log", failures={f"logs/{x} 1.las": f"logs/{x} 1.las is empty." for x in "ab"})
+    assert "logs/a 1.las is empty. (1 more like this, for b 1.las.)" in lines
     assert len(lines) == MOST_SHOWN
     assert all(any(f"fault {k}." in line for line in lines) for k in range(30, 40))
     assert set(notes) <= set(listed(lines).read_text().splitlines())

@@ -140,8 +140,11 @@ def choose(well: str, candidates: Sequence[Candidate], notes: list[str]) -> Cand
             best = allowed[0]
     for one in candidates[: candidates.index(best) if best else None]:
         if (reason := one.objection or one.trial.doubt) and one.curve.extent.known:
-            outcome = f"{best.curve.name} was." if best else f"If it is that, use --curve {role}={one.curve.name}."
-            message = f"{one.curve.name} was not taken as its {title}, since {reason}. {outcome}"
+            message = f"{one.curve.name} was not taken as its {title}, since {reason}."
+            if best:
+                message += f" {best.curve.name} was."
+            elif not roles.is_foreign(one.curve.unit, role):
+                message += f" If it is that, use --curve {role}={one.curve.name}."
             notes.append(Note.of_well(well, message, kind=f"not {role}", minor=best is not None))
     return best
 

@@ -104,7 +104,8 @@ def _constant(well: str, sources: _Sources, extents: Mapping[str, Extent]) -> It
     lively = {sources[role]["file"] for role in varying}
     for role, extent in extents.items():
         least = _FLAT_BESIDE_OTHERS if sources[role]["file"] in lively else _FLAT_ALONE
-        if extent.low == extent.high != 0 and extent.known >= least:
+        low, high = RANGES[role].usual  # outside it, or at zero, the curve has been reported already
+        if low <= extent.low == extent.high <= high and extent.low != 0 and extent.known >= least:
             value = f"{extent.low:.4g} {units.STANDARD[ROLES[role].quantity]}"
             message = f"{sources[role]['curve']}, its {ROLES[role].title}, is constant at {value}. Check the curve."
             yield Note.of_well(well, message, kind=f"constant {role}", minor=role not in ("rt", "phi"))

@@ -55,7 +55,7 @@ def ingest(
             well=well,
             depth_unit=depth_unit,
         )
-    warn(*fold(notes, list_beside(result.path), failures=result.failed.values()))
+    warn(*fold(notes, list_beside(result.path), failures=result.failed))
     return result
 
 

@@ -226,4 +226,5 @@ class _Merger:
             if name != curve.name and curve.name not in well.columns and curve.name not in RESERVED:
                 aliases.setdefault(curve.name, name)
         if renamed := [name for curve, name in zip(curves, names, strict=True) if name != curve.name]:
-            self._note(None, f"curves whose names were taken are kept as {listing(renamed)}.")
+            message = f"curves whose names were taken are kept as {listing(renamed)}."
+            well.notes.append(Note.of_well(self.name, message, kind="renamed", minor=True))
