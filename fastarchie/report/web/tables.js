@@ -73,9 +73,9 @@ function enliven(sheet) {
 
 document.querySelectorAll(".sheet:has(table)").forEach(enliven);
 
-// On paper nothing is folded away.
+// On paper the folds are open, but for the other zones, which Field lists.
 addEventListener("beforeprint", () => {
-  const folded = document.querySelectorAll("details:not([open])");
+  const folded = document.querySelectorAll("details:not([open], #other-zones)");
   folded.forEach((details) => (details.open = true));
   addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)), { once: true });
 });
