@@ -55,6 +55,7 @@ class Contents:
         for place, draws, stem in _draws_in(self.data, "model"):
             name = draws.name or f"{stem}.parquet"
             records[name] = {"file": name, "count": len(draws), **draws.origin, "stale": id(place) in stale}
+            records[name]["columns"] = list(draws.columns)
             if draws.plug_range:
                 records[name]["plug_range"] = dataclasses.asdict(draws.plug_range)
         return list(records.values())

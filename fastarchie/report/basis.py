@@ -208,7 +208,8 @@ def _range_includes(results: Results) -> list[str]:
 def _range_leaves_out(results: Results) -> list[str]:
     drivers = _drivers(results)
     if JOINT in drivers:
-        drivers |= {"m", "n"}
+        drawn = (column for record in results.run["draws"] for column in record.get("columns", ("m", "n")))
+        drivers |= {column.partition(".")[0] for column in drawn}
     if "arw" in drivers:
         drivers.add("rw")
     cutoffs = dict.fromkeys(cutoff.curve for cutoff in cutoffs_of(results))

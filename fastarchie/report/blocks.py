@@ -43,7 +43,6 @@ class Text:
     """A paragraph."""
 
     text: str
-    is_for_screen: bool = False
     kind = "text"
 
 
@@ -84,12 +83,29 @@ class Picture:
     kind = "picture"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Viewer:
-    """The log viewer, with the wells that it can show."""
+    """The log viewer, with the wells that it can show: some of the field's `total`."""
 
     logs: Sequence[PackedLog]
+    total: int
     kind = "viewer"
+
+    @property
+    def scope(self) -> str:
+        """Which wells it holds, and how to get another."""
+        if len(self.logs) == self.total:
+            return "The viewer holds every sample of every well. Click a row of a table to see its logs."
+        start = "No well's logs are in this page."
+        if self.logs:
+            start = (
+                f"The viewer holds every sample of {len(self.logs):,} of the {self.total:,} wells: any that were "
+                "named, and then those with the most hydrocarbon. They are in its list, and are links in the tables."
+            )
+        return (
+            f"{start} To get another, run report again with --well NAME, or in a notebook call "
+            'fa.report.log_viewer(results, "NAME").'
+        )
 
 
 @dataclass(frozen=True)

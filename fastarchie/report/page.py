@@ -25,7 +25,11 @@ from .doubts import doubts
 from .evidence import Evidence, gather
 from .markup import render
 from .study import Study
+from .viewer import without
 from .wells import Run, choose_wells, named_runs
+
+MOST_BYTES = 24_000_000
+"""The size of page beyond which wells' logs are left out, so that it can go by email."""
 
 
 def write_report(
@@ -76,7 +80,12 @@ def write_report(
         if results:
             evidence = gather(study)
         parts = _sections(study, evidence, gallery)
-    write_text(path, _render(title, study, evidence, parts, issued))
+    page = _render(title, study, evidence, parts, issued)
+    if (excess := len(page.encode()) - MOST_BYTES) > 0:
+        for viewer in _viewers(parts):
+            viewer.logs = without(viewer.logs, excess, keeping=study.named_wells)
+        page = _render(title, study, evidence, parts, issued)
+    write_text(path, page)
     return path
 
 
@@ -170,8 +179,11 @@ def _scope(study: Study) -> str:
     return text
 
 
+def _viewers(parts: Sequence[Section]) -> list[Viewer]:
+    return [block for part in parts for block in part.blocks if isinstance(block, Viewer)]
+
+
 def _render(title: str, study: Study, evidence: Evidence | None, parts: Sequence[Section], issued: list[str]) -> str:
-    blocks = [block for part in parts for block in part.blocks]
     agreement = overview.agreement(study.fits, study.results) if study.fits and study.runs else None
     return render(
         "page.html.j2",
@@ -183,6 +195,6 @@ def _render(title: str, study: Study, evidence: Evidence | None, parts: Sequence
         agreement=agreement,
         doubts=doubts(study, agreement, evidence, issued),
         sections=parts,
-        logs=[log for block in blocks if isinstance(block, Viewer) for log in block.logs],
-        has_charts=any(isinstance(block, Charts) for block in blocks),
+        logs=[log for viewer in _viewers(parts) for log in viewer.logs],
+        has_charts=any(isinstance(block, Charts) for part in parts for block in part.blocks),
     )

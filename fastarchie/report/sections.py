@@ -52,21 +52,6 @@ def _log_plots(section: Section, study: Study, name: str) -> None:
         section.figure(log_plot, runs, name, caption=caption, of=words, top=top, base=base, sealed=study.sealed)
 
 
-def _embedded(names: Collection[str], total: int) -> str:
-    if len(names) == total:
-        return "The viewer holds every sample of every well. Click a row of a table to see its logs."
-    start = "No well's logs are in this page."
-    if names:
-        start = (
-            f"The viewer holds every sample of {len(names):,} of the {total:,} wells: any that were named, and then "
-            "those with the most hydrocarbon. They are in its list, and are links in the tables."
-        )
-    return (
-        f"{start} To get another, run report again with --well NAME, or in a notebook call "
-        'fa.report.log_viewer(results, "NAME").'
-    )
-
-
 def _pay_by_well(results: Results) -> Sheet:
     return dataclasses.replace(results, summary=by_volume(results.summary))._well_sheet()
 
@@ -75,10 +60,7 @@ def wells(section: Section, study: Study) -> None:
     """The log viewer, the table that leads into it, and the log plots for print."""
     results = study.results
     total = len(results.run["wells"])
-    logs = logs_to_embed(study)
-    if logs:
-        section.add(Viewer(logs))
-    section.add(Text(_embedded([log.name for log in logs], total), is_for_screen=True))
+    section.add(Viewer(logs_to_embed(study), total))
     if results.summary:
         section.tables(_pay_by_well(results), of_wells=True)
     plots = Section("", section.gallery)

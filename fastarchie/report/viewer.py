@@ -165,6 +165,14 @@ def logs_to_embed(study: Study) -> list[PackedLog]:
     return logs
 
 
+def without(logs: Sequence[PackedLog], size: int, keeping: Sequence[str]) -> list[PackedLog]:
+    """The logs less the last ones, which make up `size` bytes. Those named in `keeping` come first, and stay."""
+    kept = list(logs)
+    while kept and size > 0 and kept[-1].name not in keeping:
+        size -= len(kept.pop().data)
+    return kept
+
+
 @dataclass(frozen=True, repr=False)
 class LogViewer:
     """The log viewer of one well. A notebook shows it, and `html` is a whole page that opens offline."""
