@@ -144,7 +144,7 @@ def _under(spans: Sequence[_Span], line: str, *, by_place: bool) -> list[str]:
     is_packed = len(phrases) == 1 or all(map(_NUMBER.fullmatch, words))
     if len(words) == len(spans) and (is_packed or '"' in line) and not by_place:
         return words
-    if is_packed and not by_place and any(map(_NUMBER.fullmatch, words)):
+    if len(phrases) == 1 and not by_place and any(map(_NUMBER.fullmatch, words)):
         return words  # places say nothing, so the table's reader will name this line
     cells = [""] * len(spans)
     for found in _WORD.finditer(line):
