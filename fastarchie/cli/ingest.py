@@ -9,8 +9,9 @@ from . import shared as s
 
 
 def ingest(
-    paths: Annotated[list[Path], Argument(metavar="PATH", help="Log files, folders and wildcards.")],
-    output: Annotated[Path, Option("-o", "--output", metavar="FIELD", help="The field's folder.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="FIELD", help="The field's folder, or its address.")],
+    paths: Annotated[list[Path] | None, Argument(metavar="PATH", help="Log files, folders and wildcards.")] = None,
+    add: Annotated[bool, Option("--add", help="Add or update wells, tops or surveys, and keep the rest.")] = False,
     tops: Annotated[Path | None, Option(metavar="FILE", help="A table of tops, or a LAS file.")] = None,
     tops_column: Annotated[
         list[str] | None, Option(metavar="ROLE=HEADER", help="Choose a column of the tops, as in depth=MD.")
@@ -26,8 +27,8 @@ def ingest(
 ) -> None:
     """Read LAS, DLIS and tables of logs into a field.
 
-    Where two files of a well hold the same curve, the first named wins. An existing field becomes what these
-    inputs hold.
+    Where two files of a well hold the same curve, the first named wins. Without --add, an existing field
+    becomes what these inputs hold.
     """
     from ..ingestion.ingest import ingest
 
@@ -40,6 +41,7 @@ def ingest(
         curves=s.pairs(curve, "--curve"),
         well=well,
         depth_unit=depth_unit,
+        add=add,
         workers=workers,
         scheduler=scheduler,
         progress=True,

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 
 from ..errors import InputError, counted, listing
 from ..io.store import Place, shared_parts
@@ -24,12 +25,18 @@ class Well:
     runs: list[Run] = field(default_factory=list)
     stored: list[_Label] = field(default_factory=list)
     """What its files called it, where it comes from a field and has no runs."""
+    stored_files: Sequence[str] = ()
 
     @classmethod
-    def from_names(cls, name: str, uwi: str, others: Iterable[str] = ()) -> "Well":
+    def from_names(cls, name: str, uwi: str, others: Iterable[str] = (), files: Sequence[str] = ()) -> "Well":
         """A well that is known by its names alone."""
         names = [other for other in others if other not in (name, uwi)] or [name]
-        return cls(name, stored=[(other, uwi) for other in names])
+        return cls(name, stored=[(other, uwi) for other in names], stored_files=files)
+
+    @property
+    def files(self) -> list[str]:
+        """The names of its files."""
+        return list(dict.fromkeys([*(run.path.name for run in self.runs), *self.stored_files]))
 
     @property
     def labels(self) -> list[_Label]:
@@ -212,7 +219,7 @@ def name_apart(wells: Sequence[Well], notes: list[str]) -> None:
     for group in (group for group in namesakes.values() if len(group) > 1):
         shared = group[0].name
         for well in group:
-            name = f"{well.name} ({well.uwi or well.runs[0].path.stem})"
+            name = f"{well.name} ({well.uwi or PurePath(well.files[0]).stem})"
             taken[name] += 1
             well.name = name if taken[name] == 1 else f"{name} {taken[name]}"
         notes.append(

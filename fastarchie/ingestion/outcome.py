@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from ..display import Result, Sheet, number
 from ..errors import counted, listing
 from ..io.roles import ROLES
+from ..io.store import Place
 from ..physics import units
 from .checks import has_role
 from .geology import vertical_sources
@@ -27,7 +27,7 @@ _NEEDS: dict[str, Callable[[Mapping[str, Any]], bool]] = {
 class Ingested(Result):
     """What went into a field. `failed` says why each file or well that is not in it failed."""
 
-    path: Path
+    path: Place
     failed: Mapping[str, str]
     _wells: Sequence[Mapping[str, Any]]
     _tops: Sequence[Sheet] = ()

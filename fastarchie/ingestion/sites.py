@@ -35,7 +35,7 @@ class Site:
     @classmethod
     def of_record(cls, record: Mapping[str, Any]) -> "Site":
         """A well of a field, from its record."""
-        well = Well.from_names(record["well"], record.get("uwi", ""), record.get("names", ()))
+        well = Well.from_names(record["well"], record.get("uwi", ""), record.get("names", ()), record.get("files", ()))
         top, base = record["range"]
         return cls(well, top, base, record.get("depth_unit", ""), [name for name in record.get("zones", ()) if name])
 

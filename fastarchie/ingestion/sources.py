@@ -32,7 +32,8 @@ def log_files(paths: Sequence[PathLike], tables: Sequence[Place], notes: list[st
     files = {place: folder for place, folder in files.items() if folder not in ours}
     if not files:
         apart = ", apart from the tops and what fastarchie itself wrote" if paths else ""
-        raise InputError(f"No log files were given{apart}.")
+        remedy = " To give a field new tops or surveys alone, use --add." if tables else ""
+        raise InputError(f"No log files were given{apart}.{remedy}")
     notes += sorted(f"{folder} is a field or results, and was not read. Name log files." for folder in ours)
     notes += passed_over([place for place in found.others if is_other(place)])
     return files

@@ -15,14 +15,15 @@ from ..io.text import PathLike
 from ..parallel import Pool
 from ..physics import units
 from .checks import check_field
-from .geology import TopsAndSurveys
+from .geology import Geology, TopsAndSurveys
 from .identity import Well, WellIndex, as_one_well, group_runs
 from .read import FileJob, Run, read_runs
 from .roles import Choices, check_choices
 from .sites import Site
 from .sources import log_files, without_exports
 from .staged import MEMORY
-from .write import Ready, WellJob, prepare
+from .stored import StoredWell, by_file
+from .write import Ready, Revision, RevisionJob, WellJob, Whole, prepare, revise
 
 _SMALL_LAS, _MANY_SMALL = 200_000, 10_000
 """Up to this many bytes, a LAS file is read in about a millisecond. From this many of them, processes repay."""
@@ -42,7 +43,7 @@ class Request:
 
     def __init__(
         self,
-        sources: PathLike | Iterable[PathLike | Log],
+        sources: PathLike | Iterable[PathLike | Log] | None,
         *,
         tops: Any = None,
         surveys: Any = None,
@@ -50,7 +51,9 @@ class Request:
         curves: Mapping[str, str] | None = None,
         well: str | None = None,
         depth_unit: str | None = None,
+        add: bool = False,
     ) -> None:
+        self.add = add
         self.choices = Choices(curves or {})
         if depth_unit is not None and units.find(depth_unit, "length") is None:
             raise InputError(f'The depth unit is "{depth_unit}", but must be one such as m or ft.')
@@ -59,11 +62,15 @@ class Request:
         self.well = None if well is None else str(well).strip()
         self.depth_unit = depth_unit
         self.geology = TopsAndSurveys(tops, surveys, tops_columns)
-        given = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+        sources = [] if sources is None else sources
+        given = [sources] if isinstance(sources, str | os.PathLike | Place) else list(sources)
         paths = [source for source in given if not isinstance(source, Log)]
         self.logs = [source for source in given if isinstance(source, Log)]
         self.notes: list[str] = []
-        self.files = log_files(paths, self.geology.files, self.notes) if paths or not self.logs else {}
+        needs_no_logs = add and (tops is not None or surveys is not None) and not curves and well is None
+        self.files = (
+            log_files(paths, self.geology.files, self.notes) if paths or not (self.logs or needs_no_logs) else {}
+        )
 
 
 class Steps:
@@ -87,9 +94,16 @@ class Steps:
 
     def run(self) -> list[Ready]:
         """The wells that can be read and merged."""
-        runs, request = self.read(), self.request
-        wells = group_runs(runs, self.notes) if request.well is None else [as_one_well(runs, request.well, self.notes)]
-        return self.merge(wells, request.depth_unit)
+        wells, given, depth_unit = self.wells(), self.request.geology, self.request.depth_unit
+        geology = given.match([Site.of_well(well, depth_unit) for well in wells], self.notes, depth_unit=depth_unit)
+        ready = list(self.merge(wells, geology, {}).values())
+        self.notes += given.lacking([one.details for one in ready])
+        return ready
+
+    def wells(self) -> list[Well]:
+        """The wells of the sources that can be read."""
+        runs, name = self.read(), self.request.well
+        return group_runs(runs, self.notes) if name is None else [as_one_well(runs, name, self.notes)]
 
     def _pool_for(self, *, brief: bool) -> Pool:
         """Where to run a step. Brief jobs stay in this thread.
@@ -133,15 +147,16 @@ class Steps:
             raise self._nothing_left()
         return without_exports(runs, self.notes)
 
-    def merge(self, wells: Sequence[Well], depth_unit: str | None) -> list[Ready]:
-        """The wells that can be merged."""
-        index, room = WellIndex(wells), self.memory // len(wells)
-        chosen, given = self.choices.by_well(wells, index), self.request.geology
-        geology = given.match([Site.of_well(well, depth_unit) for well in wells], self.notes, depth_unit=depth_unit)
-        jobs = [
-            WellJob(w, chosen[w], own, depth_unit, self.staging / f"{file_stem(w.name)}.parquet", room)
-            for w, own in zip(wells, geology, strict=True)
-        ]
+    def merge(
+        self, wells: Sequence[Well], geology: Sequence[Geology], earlier: Mapping[Well, Mapping[str, str]]
+    ) -> dict[Well, Ready]:
+        """The wells that can be merged. `earlier` holds the roles that were chosen by hand for some in another run."""
+        room, depth_unit = self.memory // len(wells), self.request.depth_unit
+        chosen = self.choices.by_well(wells, WellIndex(wells))
+        jobs = []
+        for well, own in zip(wells, geology, strict=True):
+            curves = {**earlier.get(well, {}), **chosen[well]}
+            jobs.append(WellJob(well, curves, own, depth_unit, self.staging / f"{file_stem(well.name)}.parquet", room))
         ready: dict[Well, Ready] = {}
         lone = all(len(well.runs) == 1 and well.runs[0].log.value is not None for well in wells)
         results = self._pool_for(brief=lone).map(prepare, jobs, "Joining runs")
@@ -155,5 +170,17 @@ class Steps:
             raise self._nothing_left()
         self.notes += check_choices([(one.details, chosen[well]) for well, one in ready.items()])
         self.notes += check_field([one.details for one in ready.values()])
-        self.notes += given.lacking([one.details for one in ready.values()])
-        return list(ready.values())
+        return ready
+
+    def revise(self, revisions: Sequence[Revision]) -> list[Whole]:
+        """Stored wells with their new names, tops and surveys. One that these do not change stays as it is stored."""
+        wanted = {one.well: one for one in revisions if one.geology or one.name != one.well.details["well"]}
+        room = self.memory // max(1, len(wanted))
+        jobs = [RevisionJob([wanted[well] for well in group], self.staging, room) for group in by_file(wanted)]
+        changed: dict[StoredWell, Ready] = {}
+        for job, results in zip(jobs, self.pool.map(revise, jobs), strict=True):
+            for revision, ready in zip(job.revisions, results, strict=True):
+                self.notes += ready.notes
+                if ready.details != revision.well.details:
+                    changed[revision.well] = ready
+        return [changed.get(revision.well, revision.well) for revision in revisions]

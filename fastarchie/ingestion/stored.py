@@ -1,12 +1,12 @@
 """The wells that a field holds already: their records, and their rows as they were when they were merged."""
 
-import copy
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -86,15 +86,20 @@ def _keys(kinds: Mapping[str, str], names: Sequence[str], aliases: Sequence[tupl
     return {(before.get(name, name).casefold(), kinds[name]): name for name in names}
 
 
-def load_wells(wells: Sequence[StoredWell]) -> dict[StoredWell, Merged]:
-    """The rows of some wells. Each file is read once."""
-    by_file: dict[Place, list[StoredWell]] = {}
+def by_file(wells: Iterable[StoredWell]) -> list[list[StoredWell]]:
+    """Wells in groups that share a file."""
+    groups: dict[Place, list[StoredWell]] = {}
     for well in wells:
-        by_file.setdefault(well.place, []).append(well)
+        groups.setdefault(well.place, []).append(well)
+    return list(groups.values())
+
+
+def load_wells(wells: Iterable[StoredWell]) -> dict[StoredWell, Merged]:
+    """The rows of some wells. Each file is read once."""
     loaded = {}
-    for place, own in by_file.items():
+    for own in by_file(wells):
         names = dict.fromkeys(name for well in own for name in well.details["columns"][1:])
-        with parquet.Reader(place, coded=True) as reader:
+        with parquet.Reader(own[0].place, coded=True) as reader:
             positions = reader.positions()
             table = reader.read([positions[name] for name in names]).unify_dictionaries()
         zone, zone_names = arrow.to_codes(table["zone"])
@@ -102,7 +107,9 @@ def load_wells(wells: Sequence[StoredWell]) -> dict[StoredWell, Merged]:
         for well in own:
             rows = slice(well.start, well.start + well.details["rows"])
             columns = {name: arrays[name][rows] for name in well.columns.values()}
-            loaded[well] = Merged(arrays["depth"][rows], zone[rows], zone_names, columns, copy.copy(well.details))
+            labels = {name: k for k, name in enumerate(well.details["zones"])}
+            codes = np.array([labels.get(name, 0) for name in zone_names], np.int32)[zone[rows]]
+            loaded[well] = Merged(arrays["depth"][rows], codes, list(labels), columns, dict(well.details))
     return loaded
 
 

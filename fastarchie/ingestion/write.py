@@ -4,7 +4,7 @@ import hashlib
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..io import arrow, parquet, store
 from ..io.log import distinct
+from ..io.output import file_stem
 from ..io.store import Entry, Place
-from .geology import Geology
+from .geology import Geology, apply_geology
 from .identity import Well
 from .merge import RESERVED, Merged, merge
 from .staged import Staged, stage
@@ -51,38 +52,71 @@ def prepare(job: WellJob) -> Ready | str:
     well = job.well
     try:
         merged = merge(well.name, [run.log.load() for run in well.runs], job.curves, job.geology, job.depth_unit)
+    except store.StoreError:
+        raise
     except InputError as error:
         return str(error)
-    names = sorted(merged.columns, key=lambda name: _LEADING.get(name, len(_LEADING)))
-    present = [0] if merged.zone is None else np.flatnonzero(np.bincount(merged.zone)).tolist()
-    details = {
-        "kind": "field",
-        **merged.details,
-        "uwi": well.uwi,
-        "names": well.names,
-        "rows": merged.depth.size,
-        "range": merged.depth[[0, -1]].tolist(),
-        "zones": [merged.zone_names[k] for k in present],
-        "files": list(dict.fromkeys(run.path.name for run in well.runs)),
+    merged.details = {"kind": "field", **merged.details, "uwi": well.uwi, "names": well.names, "files": well.files}
+    return _ready(merged, {}, job.target, job.room)
+
+
+def _ready(well: Merged, stored: Columns, target: Place, room: int) -> Ready:
+    """Complete a well's record from its rows. `stored` holds the columns that it had in a field, if it was in one."""
+    names = sorted(well.columns, key=lambda name: _LEADING.get(name, len(_LEADING)))
+    keys = {name: key for key, name in stored.items()}
+    columns = {keys.get(name) or (name.casefold(), well.columns[name].dtype.kind): name for name in names}
+    present = [0] if well.zone is None else np.flatnonzero(np.bincount(well.zone)).tolist()
+    details = well.details | {
+        "rows": well.depth.size,
+        "range": well.depth[[0, -1]].tolist(),
+        "zones": [well.zone_names[k] for k in present],
         "columns": ["well", "depth", "zone", *names],
-        "digest": _digest(merged),
+        "digest": _digest(well, columns),
     }
-    columns: Columns = {(name.casefold(), merged.columns[name].dtype.kind): name for name in names}
-    staged = stage(merged, job.target.with_suffix(".merged"), fits=merged.depth.nbytes * (len(names) + 2) <= job.room)
-    return Ready(details, columns, merged.notes, staged)
+    staged = stage(well, target.with_suffix(".merged"), fits=well.depth.nbytes * (len(names) + 2) <= room)
+    return Ready(details, columns, well.notes, staged)
 
 
-def _digest(well: Merged) -> str:
+def _digest(well: Merged, columns: Columns) -> str:
     """A fingerprint of a well's depths, zones and curves, by which results can tell that it has changed."""
     digest = hashlib.sha256(np.ascontiguousarray(well.depth).data)
     zone = np.zeros(1, np.int32) if well.zone is None else well.zone
     digest.update(ascii([(row, well.zone_names[zone[row]]) for row in arrow.run_edges(zone)[:-1].tolist()]).encode())
-    for name, values in sorted(well.columns.items()):
-        digest.update(ascii(name).encode())
-        digest.update(
-            ascii(values.tolist()).encode() if values.dtype.kind == "O" else np.ascontiguousarray(values).data
-        )
+    for (key, kind), name in sorted(columns.items()):
+        values = well.columns[name]
+        digest.update(ascii(key).encode())
+        digest.update(ascii(values.tolist()).encode() if kind == "O" else np.ascontiguousarray(values).data)
     return digest.hexdigest()[:16]
+
+
+class Revision(NamedTuple):
+    """A stored well, with the name and any new tops or survey that it is to have."""
+
+    well: StoredWell
+    name: str
+    geology: Geology | None
+
+
+@dataclass(frozen=True)
+class RevisionJob:
+    """Wells of one file to revise."""
+
+    revisions: Sequence[Revision]
+    staging: Place
+    room: int
+    """The bytes of each well's columns that may stay in memory."""
+
+
+def revise(job: RevisionJob) -> list[Ready]:
+    """Give stored wells their new names, tops and surveys. Their curves stay as they are."""
+    loaded, ready = load_wells([revision.well for revision in job.revisions]), []
+    for stored, name, geology in job.revisions:
+        well = loaded[stored]
+        well.details |= {"well": name, "names": list(dict.fromkeys([name, *stored.details["names"]]))}
+        if geology:
+            apply_geology(well, geology)
+        ready.append(_ready(well, stored.columns, job.staging / f"{file_stem(name)}.parquet", job.room))
+    return ready
 
 
 Whole = Ready | StoredWell
@@ -146,7 +180,14 @@ def _record(well: Whole, common: Columns) -> dict[str, Any]:
     }
     for item in details.keys() & {"units", "descriptions"}:
         details[item] = {renamed.get(name, name): text for name, text in details[item].items()}
+    details["roles"] = {role: _renamed_source(source, renamed) for role, source in details["roles"].items()}
     return details
+
+
+def _renamed_source(source: Mapping[str, Any], renamed: Mapping[str, str]) -> dict[str, Any]:
+    """A role's source, which may name other columns, as porosity does for its other kinds."""
+    others = {item: value for item, value in source.items() if isinstance(value, dict) and value["column"] in renamed}
+    return {**source, **{item: value | {"column": renamed[value["column"]]} for item, value in others.items()}}
 
 
 def _table(wells: Sequence[Whole], common: Columns) -> pa.Table:

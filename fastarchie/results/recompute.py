@@ -101,7 +101,7 @@ class _Run:
         made, notes = ingest_on(self.pool, sources, self.folder / "field")
         self.notes += notes
         self.failed |= made.failed
-        return open_dataset(made.path, self.pool)
+        return open_dataset(made, self.pool)
 
     def write(self, files: Sequence[File], columns: Sequence[str] | None, summary: bool) -> list[Receipt]:
         """Write every part that is not there already, and remove those that no longer belong."""
