@@ -25,6 +25,8 @@ from .report.page import write_report as write_report
 from .results.compare import compare_models as compare_models
 from .results.export import export_las as export_las
 from .results.folder import open_results as open_results
+from .results.logs import load_logs as load_logs
+from .results.memory import evaluate as evaluate
 from .results.recompute import recompute as recompute
 
 __version__: str

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import pandas as pd
     import pyarrow as pa
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -114,6 +115,10 @@ class Result(abc.ABC):
         records = self._records()
         names = dict.fromkeys(name for record in records for name in record)
         return pa.table({name: [without_nan(record.get(name)) for record in records] for name in names})
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """The same table as a DataFrame, with NaN for what is unknown. It needs pandas to be installed."""
+        return self.to_arrow().to_pandas()
 
     def __repr__(self) -> str:
         return "\n\n".join(sheet.shortened(80).text() for sheet in self._sheets())

@@ -71,12 +71,11 @@ def surface(folder):
 
 
 def test_the_public_surface_is_what_was_promised(tmp_path):
-    promised, found = (
-        set((HERE / "stored" / "surface.txt").read_text("utf-8").splitlines()),
-        set(surface(tmp_path / "field")),
-    )
-    assert sorted(promised - found) == [], "these were promised, and are gone"
-    assert sorted(found - promised) == [], "add these to surface.txt, if they are meant to be public for good"
+    promised = {line for path in HERE.glob("stored/surface*.txt") for line in path.read_text("utf-8").splitlines()}
+    found = set(surface(tmp_path / "field"))
+    without_defaults = {re.sub(r" = .*\)$", ")", line) for line in found}  # an argument may gain a default
+    assert sorted(promised - found - without_defaults) == [], "these were promised, and are gone"
+    assert sorted(found - promised) == [], "pin these in the next release's file, if they are to be public for good"
 
 
 def test_the_reference_names_everything_public():

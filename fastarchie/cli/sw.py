@@ -19,6 +19,8 @@ def sw(
     rw: Annotated[str | None, Option("--rw", metavar="X", help="The formation's water, in ohm·m.")] = None,
     columns: Annotated[str | None, Option(help='Write only these beside well and depth, as in "sw,pay".')] = None,
     summary: Annotated[bool, Option(help="Total the samples by well and zone.")] = True,
+    summary_only: Annotated[bool, Option("--summary-only", help="Write no samples, and remove earlier ones.")] = False,
+    force: Annotated[bool, Option("--force", help="Recompute everything.")] = False,
     workers: s.Workers = None,
     scheduler: s.Scheduler = None,
 ) -> None:
@@ -38,6 +40,8 @@ def sw(
         output,
         columns=None if columns is None else columns.replace(",", " ").split(),
         summary=summary,
+        summary_only=summary_only,
+        force=force,
         workers=workers,
         scheduler=scheduler,
         progress=True,

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ..io.output import file_stem
 
-FEWEST_WELLS = 10**9
+FEWEST_WELLS = 200
 """A field of fewer wells keeps a file for each."""
 _SMALL_WELL = 1 << 14
 _MOST_ROWS = 1 << 17

@@ -18,7 +18,9 @@ def _is_ours(folder: Place) -> bool:
     return any(store.is_ours(folder, kind) for kind in _OURS)
 
 
-def log_files(paths: Sequence[PathLike], tables: Sequence[Place], notes: list[str]) -> dict[Place, Place | None]:
+def log_files(
+    paths: Sequence[PathLike | Place], tables: Sequence[Place], notes: list[str]
+) -> dict[Place, Place | None]:
     """The files to read, each with the given folder that holds it. `tables` of tops and surveys are none of them."""
     found = search(paths, READERS, skip=_OURS)
     names, resolved = {table.name for table in tables}, {table.resolve() for table in tables}

@@ -43,7 +43,7 @@ class Request:
 
     def __init__(
         self,
-        sources: PathLike | Iterable[PathLike | Log] | None,
+        sources: PathLike | Iterable[PathLike | Place | Log] | None,
         *,
         tops: Any = None,
         surveys: Any = None,

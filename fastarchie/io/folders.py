@@ -50,7 +50,9 @@ def expand(given: Place) -> list[Place]:
     raise InputError(f"No file matches {given}." if glob.has_magic(str(given)) else f"{given} does not exist.")
 
 
-def search(paths: PathLike | Iterable[PathLike], suffixes: Collection[str], *, skip: Collection[str] = ()) -> Found:
+def search(
+    paths: PathLike | Iterable[PathLike | Place], suffixes: Collection[str], *, skip: Collection[str] = ()
+) -> Found:
     """What paths, folders and wildcards name. A file counts once, however many of them reach it.
 
     In a folder, logs are the files that have one of the `suffixes`.

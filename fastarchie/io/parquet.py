@@ -107,6 +107,12 @@ def read_details(place: Place) -> Details:
         return reader.details
 
 
+def read_table(place: Place) -> pa.Table:
+    """All of a file."""
+    with Reader(place, coded=True) as reader:
+        return reader.read()
+
+
 class Writer:
     """Writes a Parquet file in the encodings that are quickest to write and read back.
 

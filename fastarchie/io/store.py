@@ -148,6 +148,12 @@ def stamp(place: Place) -> str:
     return _remote_stamps([info])[0]
 
 
+def entry(place: Place, name: str) -> Entry:
+    """A file that was named, as a listing would have found it."""
+    found = stamp(place)
+    return Entry(place, name, int(found.partition("-")[0]), found)
+
+
 def _unfinished(folder: Place) -> InputError:
     return InputError(
         f"The field {folder} is unfinished: ingest is writing it, or was stopped before it had moved every file in. "
@@ -345,6 +351,13 @@ def remove_folder(folder: Place) -> None:
             buckets.delete_below(folder)
 
 
+def remove_if_empty(folder: Place) -> None:
+    """Delete a folder that holds nothing. In a store there is no such thing."""
+    if isinstance(folder, Path):
+        with contextlib.suppress(OSError):
+            folder.rmdir()
+
+
 @contextlib.contextmanager
 def atomic(place: Place, staging: Place | None = None) -> Iterator[Path]:
     """Yield a temporary local path, which replaces `place` if the block succeeds and leaves something there.
@@ -367,9 +380,10 @@ def atomic(place: Place, staging: Place | None = None) -> Iterator[Path]:
         staging = place.parent
     temporary = staging / f".{uuid.uuid4().hex[:12]}.tmp"
     try:
-        _make_folder(place.parent)
+        _make_folder(staging)
         yield temporary
         if temporary.exists():
+            _make_folder(place.parent)
             _rename(temporary, place)
     except BaseException as error:
         with contextlib.suppress(OSError):

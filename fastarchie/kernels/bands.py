@@ -145,7 +145,7 @@ def gather(samples: Any, mean: Any, shape: Any, cuts: Any, slots: Any, keys: Any
 
 @kernel
 def cell_totals(cells: Any, draws: Any, out: Any) -> None:
-    """Add, for each draw, the cells' hydrocarbon pore thickness to out[0] and their net pay to out[1].
+    """Add, for each draw, the cells' hydrocarbon pore thickness to out[0], net pay to out[1] and φ·h to out[2].
 
     The rows of `draws` are the three parts of d_j and ln of the factor on φ. All is float32, summed in
     blocks to keep the rounding near 1e-6.
@@ -159,12 +159,14 @@ def cell_totals(cells: Any, draws: Any, out: Any) -> None:
                 load(draws[2], j),
                 load(draws[3], j),
             )
-            volume, net = zero, zero
+            volume, net, pore = zero, zero, zero
             for c in range(np.uint64(top), np.uint64(min(top + 256, cells.shape[0]))):
                 t = shift + cells[c, _WATER] + per_x * cells[c, _X] + per_s * cells[c, _S]
                 pay = (t <= cells[c, _LIMIT]) & (log_factor >= -cells[c, _GATE])
                 sw = exp_normal(where(t > -80.0, t, -80.0))
                 volume = where(pay & (t < 0.0), volume + (1.0 - sw) * cells[c, _PORE], volume)
                 net = where(pay, net + cells[c, _H], net)
+                pore = where(pay, pore + cells[c, _PORE], pore)
             store(out[0], j, load(out[0], j) + volume * exp_normal(log_factor))
             store(out[1], j, load(out[1], j) + net)
+            store(out[2], j, load(out[2], j) + pore * exp_normal(log_factor))

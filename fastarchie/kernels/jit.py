@@ -1,7 +1,7 @@
 """Numba's options and its cache, set in one place.
 
 Kernels are serial and release the GIL: Dask supplies the threads, and `parallel=True` aborts the
-process when several threads call it. Logs are full of NaN, so the only fast-math flag is `contract`.
+process when several threads call it. Logs are full of NaN, so no fast-math flag assumes that there are none.
 Kernels never allocate on the heap, which lets them run without reference counting.
 """
 
@@ -57,12 +57,17 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Callable[..., Any], **options: object) -> Callable[..., Any]:
     """Compile a function that Python calls, on first use, with a cache wherever a folder is writable."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS | options)(function)
     with contextlib.suppress(RuntimeError):
         compiled._cache = _Cache(function)
     return compiled
+
+
+def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A `kernel` that may add in any order, which lets a loop of sums be vectorised."""
+    return kernel(function, fastmath={"contract", "reassoc"})
 
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:

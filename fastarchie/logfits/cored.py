@@ -64,15 +64,15 @@ class _Join:
         rows, own = self._of_wells(rows)
         codes, labels = factorize(own)
         logs = collect(self.field, self.model, names, where=None if labels == [None] else {"well": labels}, thin=False)
-        if labels == [None] and len(logs.files) > 1:
-            raise InputError(f"The core names no well, and the field has {listing(logs.files)}. Name one with --well.")
-        if self.well is not None and len(logs.files) > 1:
-            raise InputError(f'"{self.well}" could be any of the wells {listing(logs.files)}. Name one.')
+        if labels == [None] and len(logs.wells) > 1:
+            raise InputError(f"The core names no well, and the field has {listing(logs.wells)}. Name one with --well.")
+        if self.well is not None and len(logs.wells) > 1:
+            raise InputError(f'"{self.well}" could be any of the wells {listing(logs.wells)}. Name one.')
         logs.require(*names)
         rows.columns |= {f"log_{name}": np.full(len(rows), np.nan) for name in (*names, "depth", "order")}
         rows.columns["log_well"] = np.full(len(rows), None, object)
-        for k, (well, file) in enumerate(logs.files.items()):
-            spellings = [well, *file.details.get("names", ())]
+        for k, (well, file) in enumerate(logs.wells.items()):
+            spellings = [well, *file.record.get("names", ())]
             here = np.array([x is None or names_well(x, spellings) for x in labels])[codes]
             scale = units.FOOT if "depth" not in rows.units and file.depth_unit == "ft" else 1
             depth, inside = rows["depth"][here] * scale + shift, np.flatnonzero(logs["well"] == well)

@@ -13,12 +13,12 @@ from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, remarks
 from ..fitting.resample import check_resampling
 from ..io.core_tables import factorize
 from ..io.text import PathLike
-from ..model.layers import combine
-from ..model.model import Model, as_model
+from ..model.model import Model, as_model, contents_of
 from ..model.parameters import NO_EQUATION
+from ..model.rules import Rules
 from ..model.values import parse_number
 from ..model.where import parse_where
-from ..results.folder import NO_ZONE
+from ..results.sheets import NO_ZONE
 from .samples import CLEAN, Collected, collect, spelt
 from .water_line import Lines, NoLineError, fit_lines
 
@@ -128,7 +128,7 @@ def pickett(
     codes, zones = factorize(data["zone"])
     logged = np.unique(codes[~np.isnan(data["rt"] + data["phi"])]).tolist()
     if not logged:
-        raise InputError(f"No sample of {listing(data.files)} has both Rt and porosity.")
+        raise InputError(f"No sample of {listing(data.wells)} has both Rt and porosity.")
     plots = [_water_plot(data, zones[k], codes == k, usable).fit(m, (resamples, seed + k)) for k in logged]
     _refuse_oil_legs(plots)
     flushed = {plot.zone: own.fit(m, (resamples, seed)) for plot in plots if (own := _flushed_plot(plot))}
@@ -226,13 +226,14 @@ def _rules(
 ) -> list[Rule]:
     """A rule for each zone, such that `sw` runs with no value that nobody found or stated."""
     rules, borrowed, kept, blank, without_n = list[Rule](), [], [], [], []
+    layers = Rules(contents_of(model).layers)
     for zone, place in places.items():
-        had = _entries(model, zone, place)
+        had = layers.throughout([], (zone,), parse_where(place)).entries
         if zone in found or lender:
             settings = dict(found[zone if zone in found else lender])
             borrowed += [] if zone in found else [zone]
             if had.get("equation") == NO_EQUATION:
-                settings["equation"] = model._layers[0].entries.get("equation", "archie")
+                settings["equation"] = layers.layers[0].entries.get("equation", "archie")
             if n is not None:
                 settings.setdefault("n", n)
             without_n += [] if {"n", "ri"} & {*settings, *had} else [zone]
@@ -250,13 +251,3 @@ def _rules(
     )
     notes += [f"{lack} in {_zones(zones)}: {outcome}" for lack, zones, outcome in outcomes if zones]
     return rules
-
-
-def _entries(model: Model, zone: str | None, place: Mapping[str, Any]) -> Mapping[str, Any]:
-    """What a model has for a zone already, from its rules that cover the whole of the place."""
-    own = parse_where(place)
-
-    def covers(condition: Any) -> bool:
-        return condition in own or (condition.column == "zone" and condition.accepts(zone))
-
-    return combine([layer for layer in model._layers if all(map(covers, layer.where))]).entries

@@ -81,7 +81,7 @@ def _one_zone(data: Collected, well: _Mask, rows: _Mask, ssp: float | None, ppm:
     clean = rows & data["clean"]
     typical, name = clean if clean.any() else rows, data["well"][rows][0]
     t, rmf = _median(data["temperature"][typical]), _median(data["rmf"][typical])
-    muds = _muds(data.files[name].details) if math.isnan(rmf) else []
+    muds = _muds(data.wells[name].record) if math.isnan(rmf) else []
     mud, same_mud = _main_run(muds, data["depth"], typical)
     if mud:
         rmf = float(physics.arps(mud.filtrate.rmf, measured_at=mud.filtrate.temperature, wanted_at=t))
@@ -132,11 +132,11 @@ def _rules(rows: list[Estimate], use: str, given: Mapping[str, Any]) -> list[Rul
 def _mud(data: Collected, notes: list[str]) -> list[Rule]:
     """Rules for the wells that have Rmf only in their headers."""
     rules: list[Rule] = []
-    for well, file in data.files.items():
+    for well, file in data.wells.items():
         own = data["well"] == well
         if not np.isnan(data["rmf"][own]).all():
             continue
-        muds, header = _muds(file.details), file.details.get("parameters", {})
+        muds, header = _muds(file.record), file.record.get("parameters", {})
         if not muds and (name := next((name for name in RESISTIVITIES if name in header), None)):
             notes.append(
                 f"Well {well}: the header's {name} ({' '.join(header[name]).strip()}) was not used, since it is not "

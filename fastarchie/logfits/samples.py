@@ -1,28 +1,31 @@
 """A field's samples gathered in memory with a model's parameters, for the fits that work on logs."""
 
-import contextlib
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engine.batch import Batch, Missing, Well
+from ..engine.classes import classify
+from ..engine.evaluate import check_fraction
+from ..engine.parameters import Evaluation, find_matches
+from ..engine.plan import Plan
 from ..errors import InputError, listing
-from ..field.dataset import File, open_dataset, parquet_files
-from ..field.segments import Segment, whole_wells
-from ..ingestion.ingest import ingest
+from ..field.catalog import parquet_files
+from ..field.large import whole_wells
 from ..io.core_tables import factorize
+from ..io.store import as_places
 from ..io.text import PathLike
-from ..model.evaluation import Classifier, Evaluation, Missing
 from ..model.layers import Layer
-from ..model.model import Model, as_model
+from ..model.model import Model, contents_of
 from ..model.parameters import PARAMETERS
+from ..model.rules import Rules
 from ..model.where import parse_where
-from ..physics.arrays import require_fraction
+from ..physics.arrays import FloatArray
 from ..physics.shale import vsh_linear
+from ..results.logs import Logs, batches_of, is_places, load_logs
 
 _ENOUGH = 3_000_000
 _LEAST_CONTRAST = 40
@@ -36,7 +39,7 @@ class Collected:
     """Columns over the samples of some wells, NaN where a well lacks one, and why it does."""
 
     columns: dict[str, NDArray[Any]]
-    files: dict[str, File]
+    wells: dict[str, Well]
     lacking: dict[str, str] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
@@ -46,7 +49,7 @@ class Collected:
         """Refuse to go on where no sample has a column."""
         for name in names:
             if np.isnan(self[name]).all():
-                raise InputError(self.lacking.get(name, f"Every {name} in {listing(self.files)} is missing."))
+                raise InputError(self.lacking.get(name, f"Every {name} in {listing(self.wells)} is missing."))
 
     def clean(self, limit: float, notes: list[str]) -> NDArray[np.bool_]:
         """Which samples have a `shale` within the limit. In a well that has no measure of shale, all do."""
@@ -63,16 +66,6 @@ def spelt(where: Mapping[str, Any]) -> str:
     return "; ".join(f"{name} = {listing(v) if isinstance(v, list | tuple) else v}" for name, v in where.items())
 
 
-@contextlib.contextmanager
-def as_field(source: Any) -> Iterator[Any]:
-    """A field, or for log files one that lasts as long as the block."""
-    if parquet_files(source) is not None:
-        yield source
-        return
-    with tempfile.TemporaryDirectory() as folder:
-        yield ingest(source, Path(folder, "field")).path
-
-
 def collect(
     source: Any,
     model: Model | PathLike | None,
@@ -87,54 +80,81 @@ def collect(
     `shale` is Vsh, or else the gamma-ray index between the well's 5th and 95th percentiles. Each of `marks` is a
     column that says which samples match it. A very large field is thinned evenly.
     """
-    layers = as_model(Model() if model is None else model)._layers
-    tests = {name: Layer(name, parse_where(raw), {}) for name, raw in {"where": where or {}, **(marks or {})}.items()}
-    classifier, parts, found = Classifier(layers), [], Collected({}, {})
-    with as_field(source) as path:
-        files = open_dataset(path)
-        stride = 1 + sum(sum(file.groups) for file in files) // _ENOUGH if thin and not where else 1
-        for segment in whole_wells(files):
-            masks = {
-                name: np.broadcast_to(classifier.mask(test, segment), len(segment)) for name, test in tests.items()
-            }
-            if (rows := np.flatnonzero(masks.pop("where"))[::stride]).size:
-                codes, labels = segment.codes("zone")
-                own = _evaluate(segment, classifier, names, found.lacking) | masks | {"depth": segment.depth()}
-                own |= {"well": np.full(len(segment), segment.well, object), "zone": np.array(labels, object)[codes]}
-                parts.append({name: values[rows] for name, values in own.items()})
-                found.files[segment.well] = segment.file
+    contents = contents_of(Model() if model is None else model)
+    rules, parts, found = Rules(contents.layers), [], Collected({}, {})
+    conditions = {name: parse_where(raw) for name, raw in {"where": where or {}, **(marks or {})}.items()}
+    tests = {name: Rules([contents.layers[0], Layer(name, own, {})]) for name, own in conditions.items()}
+    curves = {*Plan(rules, 0, 0, None, False).names, *names, "gr", "vsh", "uwi"}
+    wanted = tuple(sorted(curves.union(*(test.columns for test in tests.values())) - {"well"}))
+    stride, wells = 1, []
+    for batch in (alike for mixed in _batches(source, wanted) for alike in mixed.alike(wanted)):
+        wells += [well.name for well in batch.wells]
+        if not (holds := _holds(tests["where"], batch)).any():
+            continue
+        chosen = batch.select(np.flatnonzero(np.logical_or.reduceat(holds, batch.starts[:-1])))
+        own = _columns(chosen, rules, names, found.lacking)
+        own |= {name: _holds(test, chosen) for name, test in tests.items()}
+        rows = np.flatnonzero(own.pop("where"))[::stride]
+        parts.append({name: values[rows] for name, values in own.items()})
+        found.wells |= {well.name: well for well in chosen.wells}
+        while thin and not where and sum(part["depth"].size for part in parts) > _ENOUGH:
+            parts, stride = [{name: values[::2].copy() for name, values in part.items()} for part in parts], 2 * stride
     if not parts:
-        wells = listing(dict.fromkeys(file.label for file in files))
-        raise InputError(f"No sample matches {spelt(where or {})}. The field has {wells}; info lists their zones.")
+        message = f"No sample matches {spelt(where or {})}. The field has {listing(wells)}; info lists their zones."
+        raise InputError(message)
     found.columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     return found
 
 
-def _evaluate(
-    segment: Segment, classifier: Classifier, names: Sequence[str], lacking: dict[str, str]
-) -> dict[str, Any]:
-    columns = {name: np.full(len(segment), np.nan) for name in names}
-    for matched, index in classifier.classes(segment):
-        values = Evaluation(classifier.settings(matched), segment, index)
+def _batches(source: Any, names: tuple[str, ...]) -> Iterable[Batch]:
+    if is_places(source):
+        source = as_places(source, "The field")
+        if (files := parquet_files(source)) is not None:
+            return whole_wells(files, names)
+    return batches_of(source if isinstance(source, Logs) else load_logs(source))
+
+
+def _holds(test: Rules, batch: Batch) -> NDArray[np.bool_]:
+    """Which samples match the second of two layers."""
+    matches = find_matches(test, batch)
+    holds = np.zeros(matches.edges.size - 1, bool)
+    holds[matches.runs[matches.layers == 1]] = True
+    return np.repeat(holds, np.diff(matches.edges))
+
+
+def _columns(batch: Batch, rules: Rules, names: Sequence[str], lacking: dict[str, str]) -> dict[str, NDArray[Any]]:
+    codes, labels = batch.codes("zone")
+    wells = np.repeat(np.array([well.name for well in batch.wells], object), batch.lengths)
+    try:
+        columns = _parameters(batch, rules, names, lacking)
+    except InputError as error:
+        if len(batch.wells) > 1:  # the well at fault fails by itself too
+            for number in range(len(batch.wells)):
+                _columns(batch.select([number]), rules, names, lacking)
+        raise InputError(f"Well {batch.wells[0].name}: {error}") from None
+    return columns | {"depth": batch.depth(), "well": wells, "zone": np.array(labels, object)[codes]}
+
+
+def _parameters(batch: Batch, rules: Rules, names: Sequence[str], lacking: dict[str, str]) -> dict[str, NDArray[Any]]:
+    columns = {name: np.full(len(batch), np.nan) for name in names}
+    for samples in classify(rules, batch, find_matches(rules, batch)):
+        values = Evaluation(samples)
         for name in names:
             try:
                 with np.errstate(all="ignore"):
-                    columns[name][index] = _one(values, name)
+                    columns[name][samples.index] = _one(values, name)
             except Missing as error:
-                lacking.setdefault(name, f"Well {segment.well}: {error}")
-            except InputError as error:
-                raise InputError(f"Well {segment.well}: {error}") from None
-    if "phi" in columns:
-        require_fraction(columns["phi"], f"Well {segment.well}: phi")
+                lacking.setdefault(name, f"Well {batch.wells[samples.wells[0]].name}: {error}")
+            else:
+                if name == "phi":
+                    check_fraction(values, name)
     return columns
 
 
-def _one(values: Evaluation, name: str) -> Any:
+def _one(values: Evaluation, name: str) -> FloatArray:
     if name != "shale":
         return values[name] if name in PARAMETERS else values.curve(name)
-    if values.has("vsh") or not values.samples.has("gr"):
+    if values.has("vsh") or not values.batch.has("gr"):
         return values["vsh"]
-    clean, shale = (values.percentile("gr", percent) for percent in (5, 95))
-    if np.isnan(clean):
-        return np.nan
-    return vsh_linear(values.curve("gr"), clean=clean, shale=max(shale, clean + _LEAST_CONTRAST))
+    clean, shale = (np.atleast_1d(values.percentile("gr", percent)) for percent in (5, 95))
+    return vsh_linear(values.curve("gr"), clean=clean, shale=np.maximum(shale, clean + _LEAST_CONTRAST))

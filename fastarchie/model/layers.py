@@ -13,7 +13,7 @@ from ..physics.equations import CURVED, EQUATIONS, Equation
 from .draws import Draws
 from .parameters import M_BOUNDS, NO_EQUATION, PARAMETERS, RIVALS
 from .uncertainty import Doubt, parse_doubt
-from .values import Brine, Constant, Curve, Reference, Value, check_keys, parse_number, parse_parameter
+from .values import Brine, Constant, Curve, Lifted, Reference, Value, check_keys, parse_number, parse_parameter
 from .where import Condition, parse_where
 
 TABLES = ("cutoffs", "uncertainty", "volumes")
@@ -132,7 +132,7 @@ class Settings:
     @property
     def m_bounds(self) -> tuple[float, float]:
         """Where m is held. A number or a curve is held only if the model states bounds."""
-        free = isinstance(self.entries.get("m"), Constant | Curve)
+        free = isinstance(self.entries.get("m"), Constant | Lifted | Curve)
         return self.entries.get("m_bounds", (0.0, math.inf) if free else M_BOUNDS)
 
     def table(self, name: str) -> dict[str, Any]:

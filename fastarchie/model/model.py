@@ -10,7 +10,6 @@ from ..io.store import as_path, atomic
 from ..io.text import PathLike
 from . import document
 from .contents import FORMAT, Contents, copied, parse_contents
-from .layers import Layer
 from .reach import replaced_by
 from .update import Rule, with_fit
 
@@ -155,21 +154,6 @@ class Model:
             temporary.write_text(text, encoding="utf-8", newline="\n")
             for file, draws in unwritten.items():
                 draws.save(file)
-
-    @property
-    def _layers(self) -> tuple[Layer, ...]:
-        return self._contents.layers
-
-    @property
-    def _seed(self) -> int:
-        return self._contents.seed
-
-    @property
-    def _draw_count(self) -> int:
-        return self._contents.draw_count
-
-    def _draw_records(self) -> list[dict[str, Any]]:
-        return self._contents.draw_records()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._comparable() == other._comparable()

@@ -14,7 +14,9 @@ from ..physics import arps, units
 from ..physics.arrays import FloatArray
 from .parameters import ARGUMENT_QUANTITIES, PARAMETERS, RELATIONS
 
-_DEPTHS = ("tvdss", "tvd", "depth")
+DEPTHS = ("depth", "tvd", "tvdss")
+_ORDERED = (("clean", "shale"), ("clay", "maximum"))
+"""Arguments of which the first must be the lesser."""
 
 
 class Source(Protocol):
@@ -26,7 +28,9 @@ class Source(Protocol):
 
     def curve(self, name: str, quantity: str) -> FloatArray: ...
 
-    def percentile(self, name: str, percent: float) -> float: ...
+    def percentile(self, name: str, percent: float) -> FloatArray: ...
+
+    def number(self, key: str) -> FloatArray: ...
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,16 @@ class Constant(Value):
 
     def evaluate(self, source: Source) -> FloatArray:
         return np.asarray(self.number)
+
+
+@dataclass(frozen=True)
+class Lifted(Value):
+    """A number that differs between rules, and is looked up for each run of samples."""
+
+    key: str
+
+    def evaluate(self, source: Source) -> FloatArray:
+        return source.number(self.key)
 
 
 @dataclass(frozen=True)
@@ -88,7 +102,7 @@ class Percentile(Value):
     percent: float
 
     def evaluate(self, source: Source) -> FloatArray:
-        return np.asarray(source.percentile(self.curve, self.percent))
+        return source.percentile(self.curve, self.percent)
 
 
 @dataclass(frozen=True)
@@ -119,6 +133,9 @@ class Gradient(Value):
     def evaluate(self, source: Source) -> FloatArray:
         return self.degrees + self.per_metre * (source.curve(self.along, "length") - self.at)
 
+    def walk(self) -> Iterator[Value]:
+        yield from (self, Curve(self.along, "length"))
+
 
 @dataclass(frozen=True)
 class Related(Value):
@@ -128,7 +145,14 @@ class Related(Value):
     arguments: tuple[tuple[str, Value], ...]
 
     def evaluate(self, source: Source) -> FloatArray:
-        return RELATIONS[self.name].function(**{name: value.evaluate(source) for name, value in self.arguments})
+        function, given = RELATIONS[self.name].function, dict(self.arguments)
+        arguments = {name: value.evaluate(source) for name, value in self.arguments}
+        for pair in _ORDERED:
+            if all(isinstance(given.get(name), Constant | Percentile) for name in pair):
+                low, high = (ends.ravel() for ends in np.broadcast_arrays(*(arguments[name] for name in pair)))
+                for k in np.flatnonzero(~(low < high))[:1]:  # a well's end points are refused, as constants would be
+                    function(**arguments | dict(zip(pair, (low[k], high[k]), strict=True)))
+        return function(**arguments)
 
     def walk(self) -> Iterator[Value]:
         yield self
@@ -240,7 +264,7 @@ def _check_constants(relation: str, given: Mapping[str, float]) -> None:
     limits |= {"sonic": {"matrix": (30, 120), "fluid": (121, 400)}, "effective": {"shale": (0, 1)}}.get(relation, {})
     for key in limits.keys() & given.keys():
         parse_number(given[key], key, *limits[key])
-    for low, high in (("clean", "shale"), ("clay", "maximum")):
+    for low, high in _ORDERED:
         if low in given and high in given and given[low] >= given[high]:
             raise InputError(f"{low} ({given[low]:g}) must be below {high} ({given[high]:g}).")
 
@@ -264,6 +288,6 @@ def _temperature(raw: Any) -> Value:
     if len(raw) == 1:
         return Constant(_degrees(raw["value"]))
     check_keys(raw, raw, ("at", "gradient"))
-    if (along := raw.get("along")) not in _DEPTHS:
+    if (along := raw.get("along")) not in DEPTHS:
         raise InputError('a gradient needs along = "tvdss", "tvd" or "depth" (measured depth).')
     return Gradient(_degrees(raw["value"]), units.measure(raw["at"], "length"), units.gradient(raw["gradient"]), along)

@@ -13,9 +13,8 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..io.well_names import country, same_well
 from ..physics import units
-from .values import check_keys, parse_number
+from .values import DEPTHS, check_keys, parse_number
 
-DEPTHS = ("depth", "tvd", "tvdss")
 _SLACK = 1e-7  # metres: a depth converted from feet may land a rounding error short of its boundary
 
 

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..display import Sheet, number
+from ..engine.summary import CASES
 from ..errors import counted
 from ..physics import units
-from ..results.folder import NO_ZONE, Results
-from ..results.summary import CASES, Record
+from ..results.folder import Results
+from ..results.sheets import NO_ZONE, Record, unit_of
 from . import canvas as c
 
 _MOST_ZONES = 6
@@ -58,7 +59,7 @@ def _cases(row: Record, name: str, scale: float, decimals: int) -> list[str]:
 
 
 def _volume_sheet(title: str, results: Results, rows: Sequence[Record], caption: str) -> Sheet:
-    unit, total = results._unit, total_volume(results)
+    unit, total = unit_of(results), total_volume(results)
     per_metre = units.from_metres(1.0, unit)
     has_range = "hcpt_p50" in rows[0]
     header = ["zone", "wells"]
@@ -78,7 +79,7 @@ def _volume_sheet(title: str, results: Results, rows: Sequence[Record], caption:
 
 def range_sheet(results: Results) -> Sheet | None:
     """P90, P50 and P10 of the main zones' pay, porosity, Sw and oil in place, as far as the results have them."""
-    unit = results._unit
+    unit = unit_of(results)
     quantities = {
         "oil_in_place": ("oil, MMbbl", 1e-6 / units.BARREL, 2),
         "net_pay": (f"pay, {unit}", units.from_metres(1.0, unit), 1),
@@ -105,7 +106,7 @@ def _amount(row: Record, name: str, scale: float, unit: str) -> str:
 
 
 def _headline(results: Results) -> str:
-    largest, unit = main_zones(results)[0], results._unit
+    largest, unit = main_zones(results)[0], unit_of(results)
     subject = largest["zone"] or "The rock outside any zone"
     if len(results.zones) == 1 and not largest["zone"]:
         subject = "The logged rock"
@@ -127,7 +128,7 @@ def answer(results: Results) -> Answer:
     others = _volume_sheet("", results, rest, "") if rest else None
     if not main:
         return Answer("No zone has any pay.", None, others, counted(len(rest), "zone"))
-    unit = results._unit
+    unit = unit_of(results)
     caption = f"Pay is net pay in {unit}, and φ and Sw are means over it."
     if "hcpt_p50" in main[0]:
         caption = f"P90 is the low case, and best is the model's own value. {caption}"

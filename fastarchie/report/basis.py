@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ..display import number
+from ..engine.bands import JOINT
 from ..errors import counted, listing
-from ..field.bands import JOINT
-from ..model.evaluation import Classifier
 from ..model.model import contents_of
+from ..model.rules import Rules
 from ..model.values import Constant, Curve, Related, Value
 from ..physics import units
 from ..physics.equations import EQUATIONS
 from ..results.folder import Results
-from ..results.summary import Record
+from ..results.sheets import Record, unit_of
 from .answer import main_zones, total_volume, zone_name
 from .cutoffs import cutoffs_at, cutoffs_of
 from .study import Study
@@ -109,10 +109,10 @@ def origins_in(study: Study, well: str) -> dict[str, str]:
     """What each of a well's curves came from: a curve of its files, or the relation that the model gives it."""
     source = study.sources.wells.get(well)
     curves = dict(source.curves) if source else {}
-    classifier = Classifier(contents_of(study.model).layers)
+    rules = Rules(contents_of(study.model).layers)
     made: dict[str, dict[str, None]] = collections.defaultdict(dict)
     for zone in [row["zone"] for row in study.results.summary if row["well"] == well] or [None]:
-        entries = classifier.of_zone(source.names if source else [well], zone).entries
+        entries = rules.throughout(source.names if source else [well], (zone,)).entries
         for role in USED_CURVES:
             origin = _made_from(entries[role], curves) if role in entries else curves.get(role)
             made[role].update({origin: None} if origin else {})
@@ -230,7 +230,7 @@ def _range_leaves_out(results: Results) -> list[str]:
 
 
 def _without_sw(results: Results) -> list[str]:
-    unit = results._unit
+    unit = unit_of(results)
 
     def length(rows: Iterable[Record], column: str) -> str:
         return f"{number(units.from_metres(sum(row[column] for row in rows), unit), 1)}\N{NO-BREAK SPACE}{unit}"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.evaluation import Classifier
 from ..model.model import Model, contents_of
+from ..model.rules import Rules
 from ..physics.arrays import FloatArray
 from ..results.folder import Results
 from .wells import Well
@@ -55,10 +55,10 @@ def cutoffs_of(results: Results) -> list[Cutoff]:
 
 def cutoffs_along(model: Model, well: Well, names: Sequence[str]) -> dict[str, FloatArray]:
     """Each cut-off's value at each sample of a well, by `Cutoff.key`, and NaN where it does not apply."""
-    classifier = Classifier(contents_of(model).layers)
+    rules = Rules(contents_of(model).layers)
     curves: dict[str, FloatArray] = {}
     for zone in dict.fromkeys(well.zone):
-        for curve, value in classifier.of_zone(names, zone).table("cutoffs").items():
+        for curve, value in rules.throughout(names, (zone,)).table("cutoffs").items():
             key = Cutoff(curve, curve == "phi", value, "").key
             curves.setdefault(key, np.full(well.depth.size, np.nan))[well.zone == zone] = value
     return curves

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..engine.solved import FLAGS
 from ..errors import counted, listing
-from ..field.curves import FLAGS
 from ..notes import fold
 from ..results.folder import Results
 from .cutoffs import cutoffs_of

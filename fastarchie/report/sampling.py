@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..field.curves import FLAGS
+from ..engine.solved import FLAGS
 from ..physics.arrays import FloatArray
 from ..results.folder import Results
 from .wells import Well, each_well

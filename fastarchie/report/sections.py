@@ -11,7 +11,7 @@ from ..errors import counted, listing
 from ..model import document
 from ..physics import units
 from ..results.folder import Results
-from ..results.summary import Record
+from ..results.sheets import Record, flag_sheet, tornado_sheet, well_sheet, zone_sheet
 from . import crossplots, totals
 from .answer import by_volume, range_sheet, zone_name
 from .basis import Fact
@@ -53,7 +53,7 @@ def _log_plots(section: Section, study: Study, name: str) -> None:
 
 
 def _pay_by_well(results: Results) -> Sheet:
-    return dataclasses.replace(results, summary=by_volume(results.summary))._well_sheet()
+    return well_sheet(results, by_volume(results.summary))
 
 
 def wells(section: Section, study: Study) -> None:
@@ -114,7 +114,7 @@ def field(section: Section, study: Study) -> None:
     results = study.results
     for name, run in study.runs.items():
         if run.zones:
-            sheet = dataclasses.replace(run, zones=by_volume(run.zones))._zone_sheet()
+            sheet = zone_sheet(run, by_volume(run.zones))
             title = f"{name}: {sheet.title}" if len(study.runs) > 1 else sheet.title
             section.tables(dataclasses.replace(sheet, title=title))
     if ranges := range_sheet(results):
@@ -125,9 +125,9 @@ def field(section: Section, study: Study) -> None:
     for zone in list(dict.fromkeys(zone_name(row["zone"]) for row in drivers))[:_MOST_TORNADOES]:
         section.figure(totals.tornado, results, zone=zone, of=zone)
     if drivers:
-        section.tables(dataclasses.replace(results, tornado=drivers)._tornado_sheet())
+        section.tables(tornado_sheet(results, drivers))
     section.add(Heading("Flags and failures"))
-    flags = results._flag_sheet()
+    flags = flag_sheet(results)
     title = f"Flagged, of {counted(results.run['samples'], 'sample')}"
     section.tables(Sheet(title, flags.header, flags.rows, "" if flags.rows else "No sample is flagged."))
     if results.failed:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError, suggestion
 from ..physics import units
-from ..results.folder import NO_ZONE
+from ..results.sheets import NO_ZONE, unit_of
 from . import canvas as c
 from .answer import by_volume
 from .wells import Run, as_results
@@ -47,7 +47,7 @@ def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
     rows = paying[:_MOST_ZONES]
     ax, places = _rows(ax, [row["zone"] or NO_ZONE for row in rows]), np.arange(len(rows))
     best, low, middle, high = (
-        units.from_metres(np.array([row.get(name, np.nan) for row in rows]), results._unit)
+        units.from_metres(np.array([row.get(name, np.nan) for row in rows]), unit_of(results))
         for name in ("hcpt", "hcpt_p90", "hcpt_p50", "hcpt_p10")
     )
     ax.barh(places, best, 0.6, color=c.SKY, label="hcpt")
@@ -56,7 +56,7 @@ def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
         ax.errorbar(middle, places, xerr=np.abs([middle - low, high - middle]), label="P90, P50, P10", **look)
     ax.set_ylim(len(rows) + 0.3, -0.6)
     title = "Zones" if len(rows) == len(paying) else f"The {len(rows)} largest of {len(paying):,} zones"
-    return c.finish(ax, title, f"hcpt, summed over wells ({results._unit})", "", legend="lower right")
+    return c.finish(ax, title, f"hcpt, summed over wells ({unit_of(results)})", "", legend="lower right")
 
 
 def tornado(results: Run, *, zone: str | None = None, ax: Axes | None = None) -> Figure:
@@ -84,7 +84,7 @@ def tornado(results: Run, *, zone: str | None = None, ax: Axes | None = None) ->
         known = (row["zone"] or NO_ZONE for row in results.tornado)
         raise InputError(f'There is no tornado for zone "{zone}". {suggestion(zone, known)}')
     low, best, high = units.from_metres(
-        np.array([[r[k] for r in rows] for k in ("low", "hcpt", "high")]), results._unit
+        np.array([[r[k] for r in rows] for k in ("low", "hcpt", "high")]), unit_of(results)
     )
     ax, places = _rows(ax, [row["driver"] for row in rows]), np.arange(len(rows))
     for ends, colour in ((low, c.ORANGE), (high, c.BLUE)):
@@ -95,4 +95,4 @@ def tornado(results: Run, *, zone: str | None = None, ax: Axes | None = None) ->
     ax.set(xlim=(best[0] - reach, best[0] + reach), ylim=(len(rows) - 0.4, -0.6))
     ax.locator_params(axis="x", nbins=6)
     ax.ticklabel_format(axis="x", useOffset=False)
-    return c.finish(ax, f"Tornado: {c.literal(zone, 26)}", f"hcpt, summed over wells ({results._unit})", "")
+    return c.finish(ax, f"Tornado: {c.literal(zone, 26)}", f"hcpt, summed over wells ({unit_of(results)})", "")

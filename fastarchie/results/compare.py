@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, listing
+from ..field.catalog import parquet_files
 from ..fitting.estimates import Estimate, Estimates
+from ..ingestion.ingest import ingest
 from ..io.log import distinct
 from ..io.output import slug
+from ..io.store import as_places
 from ..io.text import PathLike
-from ..logfits.samples import as_field
 from ..model.model import Model, as_model
 from ..physics import units
-from .folder import NO_ZONE
 from .recompute import recompute
+from .sheets import NO_ZONE, unit_of
 
 
 def compare_models(
@@ -42,16 +44,19 @@ def compare_models(
     loaded, runs = {name: as_model(model) for name, model in models.items()}, {}
     with contextlib.ExitStack() as stack:
         folder = Path(results or stack.enter_context(tempfile.TemporaryDirectory()))
-        source = field if results else stack.enter_context(as_field(field))
+        source = field
+        if not results and parquet_files(as_places(field, "The field")) is None:
+            source = ingest(field, folder / "field.logs").path
         for (name, model), place in zip(loaded.items(), distinct(map(slug, loaded)), strict=True):
-            columns = None if results else ["sw"]
-            runs[name] = recompute(source, model, folder / place, columns=columns, workers=workers, progress=progress)
+            runs[name] = recompute(
+                source, model, folder / place, summary_only=not results, workers=workers, progress=progress
+            )
     first = next(iter(runs.values()))
     if uneven := {well for run in runs.values() for well in run.run["wells"].keys() ^ first.run["wells"].keys()}:
         raise InputError(f"Some models failed on {listing(sorted(uneven))}, so their totals cannot be compared.")
-    title = f"Models compared, summed over wells ({first._unit})"
+    title = f"Models compared, summed over wells ({unit_of(first)})"
     rows = [
-        Estimate(title, {"zone": base["zone"] or NO_ZONE, "model": name}, _against(row, base, first._unit))
+        Estimate(title, {"zone": base["zone"] or NO_ZONE, "model": name}, _against(row, base, unit_of(first)))
         for base in first.zones
         for name, run in runs.items()
         for row in run.zones
@@ -59,8 +64,9 @@ def compare_models(
     ]
     notes = [f"Every model failed on {listing(first.failed)}, which the totals leave out."] if first.failed else []
     gaps = {name: sum(row["unknown"] for row in run.zones) for name, run in runs.items()}
+    unit = unit_of(first)
     notes += [
-        f"{name} leaves {units.from_metres(extra, first._unit):,.1f} {first._unit} more of the logs without a Sw than "
+        f"{name} leaves {units.from_metres(extra, unit):,.1f} {unit} more of the logs without a Sw than "
         "another model does, and that rock adds nothing to its totals."
         for name, gap in gaps.items()
         if (extra := gap - min(gaps.values())) > 1e-6

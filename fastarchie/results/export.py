@@ -8,10 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from .. import __version__
+from ..engine.batch import Batch
+from ..engine.curves import OUTPUTS
 from ..errors import InputError, listing, warn
-from ..field.curves import OUTPUTS
-from ..field.dataset import open_dataset
-from ..field.segments import Segment, whole_wells
+from ..field.catalog import open_dataset
+from ..field.large import whole_wells
 from ..ingestion.readings import Reading
 from ..io import arrow
 from ..io.headers import split_header
@@ -43,10 +44,11 @@ def export_las(results: PathLike, folder: PathLike) -> list[Path]:
     waiting = dict(paths)
     texts: dict[str, None] = {}
     for segment in _source_wells(run):
-        if segment.well in waiting and len(segment) == run.run["wells"][segment.well]["rows"]:
-            table = run.samples(segment.well)
+        name = segment.wells[0].name
+        if name in waiting and len(segment) == run.run["wells"][name]["rows"]:
+            table = run.samples(name)
             if np.array_equal(segment.depth(), arrow.to_floats(table["depth"])):
-                _write(waiting.pop(segment.well), run, segment.well, table, segment)
+                _write(waiting.pop(name), run, name, table, segment)
                 texts |= {name: None for name in _curve_columns(segment) if segment.is_text(name)}
     for name, path in waiting.items():
         _write(path, run, name, run.samples(name), None)
@@ -75,25 +77,26 @@ def _is_export(path: Path) -> bool:
         return _SIGNATURE.encode() in file.read(1 << 20).partition(b"\n~A")[0]
 
 
-def _source_wells(results: Results) -> Iterable[Segment]:
+def _source_wells(results: Results) -> Iterable[Batch]:
     """The wells that the results came from, as far as their files are still where they were."""
     own = results.path / "field"
     try:
         files = open_dataset(own if is_ours(own, "field") else results.run["inputs"])
     except InputError:
         return []
-    return whole_wells([file for file in files if not file.error and file.layout.find("depth")])
+    batches = (batch for batch in whole_wells(files, None, {}) if batch.has("depth"))
+    return (batch.select([k]) for batch in batches for k in range(len(batch.wells)))
 
 
-def _write(path: Path, run: Results, name: str, table: pa.Table, source: Segment | None) -> None:
+def _write(path: Path, run: Results, name: str, table: pa.Table, source: Batch | None) -> None:
     depth, unit = arrow.to_floats(table["depth"]), run.run["wells"][name]["unit"]
     if np.isnan(depth).any():
         raise InputError(f"Well {name} has samples without a depth, which a LAS file cannot hold. Give each a depth.")
     log = Log(str(path), [Curve("DEPT", unit.upper(), _tidy(units.from_metres(depth, unit)), "Measured depth")], name)
     if source is not None:
-        log.uwi = source.file.details.get("uwi", "")
+        log.uwi = source.wells[0].record.get("uwi", "")
         log.curves += _source_curves(source)
-    descriptions = _add_parameters(log, run.run["model"], source.names if source is not None else [name])
+    descriptions = _add_parameters(log, run.run["model"], source.wells[0].names if source is not None else [name])
     if "zone" in table.column_names:
         descriptions |= _add_zones(log, table["zone"])
     _add_results(log, table, unit)
@@ -108,20 +111,20 @@ def _tidy(values: FloatArray, digits: int = 12) -> FloatArray:
         return np.where(decimals <= 22, np.round(values * scale) / scale, values)
 
 
-def _curve_columns(source: Segment) -> list[str]:
+def _curve_columns(source: Batch) -> list[str]:
     """The columns that came from the user's curves."""
-    layout, roles = source.file.layout, source.file.details.get("roles", {})
+    layout, roles = source.layout, source.wells[0].record.get("roles", {})
     others = {layout.find("well"), layout.find("depth"), layout.find("zone"), "tvd_extrapolated"}
     others |= {role for role, origin in roles.items() if layout.aliases.get(origin["curve"]) != role}
     return [column for column in layout.columns if column not in others]
 
 
-def _source_curves(source: Segment) -> Iterator[Curve]:
+def _source_curves(source: Batch) -> Iterator[Curve]:
     """The numeric curves, with the names, units and values that their files gave them."""
-    details = source.file.details
+    details = source.wells[0].record
     spelt = {column: name for name, column in details.get("aliases", {}).items()}
     for column in (column for column in _curve_columns(source) if not source.is_text(column)):
-        values, unit = source.numbers(column), unit_of(source.file, column)
+        values, unit = source.numbers(column), unit_of(source, column)
         if origin := details.get("roles", {}).get(column):
             reading, unit = Reading(column, origin["read_as"], origin["negated"]), origin["unit"]
             values = reading.original(values) if reading.unit.scale == 1 else _tidy(reading.original(values))

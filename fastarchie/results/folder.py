@@ -1,44 +1,69 @@
-"""A results folder: its summary tables and its record of the run, written and read back."""
+"""The results of a run, and the folder that holds them: its tables and its record, written and read back."""
 
+import contextlib
 import csv
 import functools
-import itertools
+import io
 import json
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from ..display import Result, Sheet, number, without_nan
-from ..errors import InputError, check_format, counted, suggestion
-from ..field.curves import FLAGS
-from ..io import arrow, parquet
-from ..io.output import restore_text, write_csv
-from ..io.store import as_path, is_ours, write_text
+from ..display import Result, Sheet, without_nan
+from ..errors import InputError, check_format, suggestion
+from ..io import arrow, parquet, store
+from ..io.output import Columns, restore_text, table_from, write_columns
+from ..io.store import PRIVATE, Place
 from ..io.text import PathLike
 from ..io.well_names import same_well
-from ..physics import units
-from .summary import CASES, Record, Tables
+from .sheets import Record, all_sheets
 
 FORMAT = 1
-NO_ZONE = "(no zone)"
-PARAMETERS_ONLY = "P90 is the low case. The ranges are uncertainty in the parameters, not scatter between plugs."
-_TEXTS = ("well", "zone", "thickness", "driver")
+FILES = {name: f"{name}.csv" for name in ("summary", "zones", "formations", "tornado")} | {"draws": "draws.parquet"}
+_FIRST_FILES = ("summary.csv", "zones.csv", "tornado.csv")
+"""The tables of the first release, which kept no list of them."""
+_WRITTEN = f"{PRIVATE}/tables"
+_TEXTS = ("well", "zone", "thickness", "driver", "uwi")
+_COUNTS = ("samples", "wells")
+_MOST_INDENTED = 100
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Results(Result):
-    """A finished run. `summary`, `zones` and `tornado` are the rows of its CSV files, and `run` is `run.json`."""
+    """A finished run. `run` is what `run.json` holds, and `path` its folder, which is None for a run in memory."""
 
-    path: Path
+    path: Any
     run: Mapping[str, Any]
-    summary: Sequence[Record]
-    zones: Sequence[Record]
-    tornado: Sequence[Record]
+    _tables: Mapping[str, Columns]
+    _held: Sequence[pa.Table] = ()
+
+    def _rows(self, table: str) -> list[Record]:
+        columns = self._tables.get(table, {})
+        rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    @functools.cached_property
+    def summary(self) -> list[Record]:
+        """The rows of `summary.csv`: one for each well and zone."""
+        return self._rows("summary")
+
+    @functools.cached_property
+    def zones(self) -> list[Record]:
+        """The rows of `zones.csv`: one for each zone, summed over wells."""
+        return self._rows("zones")
+
+    @functools.cached_property
+    def formations(self) -> list[Record]:
+        """The rows of `formations.csv`: one for each formation that has members, summed over those and over wells."""
+        return self._rows("formations")
+
+    @functools.cached_property
+    def tornado(self) -> list[Record]:
+        """The rows of `tornado.csv`: one for each zone and driver."""
+        return self._rows("tornado")
 
     @property
     def failed(self) -> Mapping[str, str]:
@@ -46,165 +71,176 @@ class Results(Result):
         return self.run["failed"]
 
     def __fspath__(self) -> str:
+        if self.path is None:
+            raise InputError("These results are in memory. To have them in a folder, use recompute.")
         return str(self.path)
 
-    def samples(self, well: str) -> pa.Table:
-        """One well's samples, from the top down."""
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Results) and (self.path, self.run) == (other.path, other.run)
+
+    def to_arrow(self) -> pa.Table:
+        """The summary by well and zone as a table, with null for what is unknown. Lengths are in metres."""
+        return table_from(self._tables.get("summary", {}))
+
+    def samples(self, well: str | None = None) -> pa.Table:
+        """The samples of one well, or of all, each from the top down. Depth is in metres."""
         wells = self.run["wells"]
-        name = well if well in wells else next((own for own in wells if same_well(own, well)), None)
-        if name is None:
-            raise InputError(f'{self.path} has no well "{well}". {suggestion(well, wells)}')
-        paths = [self.path / "samples" / Path(part).name for part in wells[name]["parts"]]
-        parts = [_wells_of_part(path, path.stat().st_mtime_ns) for path in paths if path.exists()]
-        if len(parts) < len(paths) or not all(name in part for part in parts):
-            raise InputError(f"{self.path} has lost samples of well {name}. Run sw again.")
-        return pa.concat_tables([t for part in parts for t in part[name]], promote_options="default").sort_by("depth")
+        name = well if well is None or well in wells else next((own for own in wells if same_well(own, well)), "")
+        if name == "":
+            raise InputError(f'{self.path or "The run"} has no well "{well}". {suggestion(well, wells)}')
+        found = dict(samples_by_well(self, wells if name is None else [name]))
+        table = pa.concat_tables([found[own] for own in wells if own in found], promote_options="default")
+        columns = [own.cast(pa.string()) if pa.types.is_dictionary(own.type) else own for own in table.columns]
+        return pa.Table.from_arrays(columns, table.column_names).combine_chunks()
 
-    def _records(self) -> list[Record]:
-        return list(self.summary)
+    @functools.cached_property
+    def _last_part(self) -> dict[str, dict[str | None, list[pa.Table]]]:
+        """A part may hold thousands of wells, which tend to be asked for in turn, so the last one read is kept."""
+        return {}
 
-    @property
-    def _unit(self) -> str:
-        """The unit of tables that span wells: feet only if every well came in feet."""
-        return "ft" if all(well["unit"] == "ft" for well in self.run["wells"].values()) else "m"
+    def _part(self, name: str) -> dict[str | None, list[pa.Table]]:
+        if (found := self._last_part.get(name)) is None:
+            tables = self._held
+            if self.path is not None:
+                place = self.path / "samples" / name.replace("\\", "/").rpartition("/")[2]
+                tables = [parquet.read_table(place)] if store.exists(place) else []
+            self._last_part.clear()
+            found = self._last_part[name] = _by_well(tables)
+        return found
 
-    @property
-    def _has_cutoffs(self) -> bool:
-        model = self.run["model"]
-        return any(place.get("cutoffs") for place in (model, model["parameters"], *model.get("rules", [])))
-
-    def _well_sheet(self) -> Sheet:
-        own = [self.run["wells"][row["well"]]["unit"] for row in self.summary]
-        return _pay_sheet("Pay by well and zone", self.summary, "well", own, self._has_cutoffs)
-
-    def _zone_sheet(self) -> Sheet:
-        return _pay_sheet(
-            "Zones, summed over wells", self.zones, "wells", [self._unit] * len(self.zones), self._has_cutoffs
-        )
-
-    def _tornado_sheet(self) -> Sheet:
-        rows = [
-            [row["zone"] or NO_ZONE, row["driver"]]
-            + [number(units.from_metres(row[name], self._unit), 2) for name in ("low", "hcpt", "high", "swing")]
-            + [f"{row['swing'] / row['hcpt']:.1%}"]
-            for row in self.tornado
-        ]
-        caption = "Each driver alone goes from its 10th to its 90th percentile. Core draws move a, m and n together."
-        header = ["zone", "driver", "low", "hcpt", "high", "swing", "of hcpt"]
-        return Sheet(f"What drives hcpt ({self._unit})", header, rows, caption)
-
-    def _flag_sheet(self) -> Sheet:
-        counts = self.run["flags"]
-        rows = [[str(bit), f"{counts[name]:,}", text] for bit, (name, text) in FLAGS.items() if counts.get(name)]
-        title = f"{self.path}: {counted(self.run['samples'], 'sample')} of {counted(len(self.run['wells']), 'well')}"
-        equations = " ".join(f"{name}: {formula}." for name, formula in self.run["equations"].items())
-        return Sheet(title, ["flag", "samples", "meaning"], rows, equations)
+    def _records(self) -> list[dict[str, Any]]:
+        return [dict(row) for row in self.summary]
 
     def _sheets(self) -> list[Sheet]:
-        sheets = [self._well_sheet()] if self.summary else []
-        sheets += [self._zone_sheet()] if self.zones and len(self.run["wells"]) > 1 else []
-        sheets += [self._tornado_sheet()] if len({row["driver"] for row in self.tornado}) > 1 else []
-        return [*sheets, self._flag_sheet()]
+        return all_sheets(self)
 
 
-@functools.lru_cache(maxsize=1)
-def _wells_of_part(path: Path, _modified: int) -> dict[str | None, list[pa.Table]]:
-    """A part may hold thousands of wells, which tend to be asked for in turn, so the last one read is kept."""
-    parquet.read_details(path)
-    try:
-        table = pq.ParquetFile(path).read()
-    except (OSError, pa.ArrowException) as error:
-        raise parquet.unreadable(path, error) from None
-    codes, labels = arrow.to_codes(table["well"])
+def _by_well(tables: Iterable[pa.Table]) -> dict[str | None, list[pa.Table]]:
     wells: dict[str | None, list[pa.Table]] = {}
-    for start, stop in itertools.pairwise(arrow.run_edges(codes).tolist()):
-        wells.setdefault(labels[codes[start]], []).append(table.slice(start, stop - start))
+    for table in tables:
+        codes, labels = arrow.to_codes(table["well"])
+        edges = arrow.run_edges(codes)
+        for code, start, size in zip(codes[edges[:-1]].tolist(), edges.tolist(), np.diff(edges).tolist(), strict=False):
+            wells.setdefault(labels[code], []).append(table.slice(start, size))
     return wells
 
 
-def _pay_sheet(title: str, records: Sequence[Record], first: str, shown: Sequence[str], cutoffs: bool) -> Sheet:
-    """Rows of pay, each in its own unit of length."""
-    banded, oil, mixed = "hcpt_p50" in records[0], "oil_in_place" in records[0], len(set(shown)) > 1
-    unknown = {"unknown": "no Sw"} if any(record["unknown"] for record in records) else {}
-    lengths = {"gross": "gross", **unknown, "net_reservoir": "reservoir", "net_pay": "pay"}
-    volumes = {"hcpt": "hcpt"} | {f"hcpt_{case}": case.upper() for case in CASES if banded}
-    header = [*lengths.values(), "N/G", "φ", "Sw", *volumes.values(), *["pay P90 to P10"] * banded]
-    header += ["oil, MMbbl"] * oil + ["unit"] * mixed + ["thickness"]
-    rows = []
-    for record, unit in zip(records, shown, strict=True):
-        names = [str(record[first]), record["zone"] or NO_ZONE]
-        row = [*(names if first == "well" else names[::-1]), *(_length(record[name], unit, 1) for name in lengths)]
-        row += [number(record["net_to_gross"], 2), _fraction(record["mean_phi"]), _fraction(record["mean_sw"])]
-        row += [_length(record[name], unit, 2) for name in volumes]
-        if banded:
-            ends = [_length(record[f"net_pay_{case}"], unit, 1) for case in ("p90", "p10")]
-            row.append("–" if ends[0] == "–" else " to ".join(ends))
-        row += [number(record["oil_in_place"] / units.BARREL / 1e6, 2)] if oil else []
-        rows.append(row + [unit] * mixed + [record["thickness"]])
-    caption = "φ and Sw are means over pay, and hcpt is hydrocarbon pore thickness. " + PARAMETERS_ONLY * banded
-    caption = "The model has no cut-offs, so every sample with a Sw counts as pay. " * (not cutoffs) + caption
-    leading = ["well", "zone"] if first == "well" else ["zone", "wells"]
-    return Sheet(title + f" ({shown[0]})" * (not mixed), leading + header, rows, caption.strip())
+def has_samples(results: Results) -> bool:
+    """Whether a run kept its samples."""
+    return bool(results.run["columns"])
 
 
-def _length(metres: float, unit: str, decimals: int) -> str:
-    return number(units.from_metres(metres, unit), decimals)
+def samples_by_well(results: Results, names: Iterable[str]) -> Iterator[tuple[str, pa.Table]]:
+    """The samples of some wells, in the order in which they are stored, with only one part in memory at a time."""
+    if not has_samples(results):
+        raise InputError("This run has the summary only. For the samples, run it again without that option.")
+    parts = {name: results.run["wells"][name]["parts"] or [""] for name in names}
+    for name in sorted(parts, key=parts.__getitem__):
+        found = [results._part(part).get(name, []) for part in parts[name]]
+        if not all(found):
+            raise InputError(f"{results.path} has lost samples of well {name}. Run sw again.")
+        tables = [table for own in found for table in own]
+        yield (
+            name,
+            tables[0] if len(tables) == 1 else pa.concat_tables(tables, promote_options="default").sort_by("depth"),
+        )
 
 
-def _fraction(value: float) -> str:
-    return "–" if math.isnan(value) else f"{value:.3f}"
-
-
-def write_results(folder: Path, run: Mapping[str, Any], tables: Tables) -> Results:
-    """Write the tables, and last `run.json`, whose presence says that the run finished."""
-    (folder / "run.json").unlink(missing_ok=True)
-    for name, rows in vars(tables).items():
-        if rows:
-            write_csv(folder / f"{name}.csv", rows[0], rows)
-        else:
-            (folder / f"{name}.csv").unlink(missing_ok=True)
-    record = without_nan({"format": FORMAT, **run})
-    write_text(folder / "run.json", json.dumps(record, indent=1) + "\n")
-    return Results(folder, record, **vars(tables))
-
-
-def refuse_newer(folder: Path) -> None:
-    """Keep a run from writing over results of a later format."""
+def _our_tables(folder: Place) -> list[str]:
     try:
-        found = json.loads((folder / "run.json").read_bytes())["format"] if is_ours(folder, "results") else FORMAT
-    except (OSError, ValueError, KeyError, TypeError):
-        return
-    check_format(found, FORMAT, folder / "run.json")
+        return store.read_bytes(folder / _WRITTEN).decode().split()
+    except FileNotFoundError:
+        return list(_FIRST_FILES)
+
+
+@functools.lru_cache(maxsize=8)
+def begin_writing(folder: Place, _staging: Place) -> None:
+    """Once for each run: from here the folder holds a mixture of two runs, so nothing may claim to sum it up."""
+    for name in ("run.json", *(name for name in _our_tables(folder) if name in FILES.values())):
+        store.remove(folder / name)
+
+
+def write_results(folder: Place, run: dict[str, Any], tables: Mapping[str, Columns], staging: Place) -> Results:
+    """Write the tables, and last `run.json`, whose presence says that the run finished."""
+    begin_writing(folder.resolve(), staging)
+    for name in tables:
+        if store.exists(folder / FILES[name]):
+            raise InputError(
+                f"fastarchie did not write {folder / FILES[name]}, and leaves it alone. Move it, and run again."
+            )
+    store.write_text(folder / _WRITTEN, "".join(f"{FILES[name]}\n" for name in tables), staging)
+    for name, columns in tables.items():
+        with store.atomic(folder / FILES[name], staging) as temporary:
+            if name == "draws":
+                parquet.write_parquet(temporary, table_from(columns), {"kind": "totals"})
+            else:
+                write_columns(temporary, columns)
+    run["draws"] = without_nan(run["draws"])
+    store.write_text(folder / "run.json", _json(run), staging)
+    return Results(folder, run, tables)
+
+
+def _json(run: Mapping[str, Any]) -> str:
+    """Indented for people, unless it is too long for them: indenting takes ten times as long."""
+    is_short = len(run["wells"]) + len(run["model"].get("rules", ())) <= _MOST_INDENTED
+    if is_short:
+        return json.dumps(run, indent=1) + "\n"
+    return "{\n" + ",\n".join(f' "{name}": {json.dumps(item)}' for name, item in run.items()) + "\n}\n"
+
+
+def refuse_newer(folder: Place) -> None:
+    """Keep a run from writing over results of a later format."""
+    found = FORMAT
+    with contextlib.suppress(OSError, json.JSONDecodeError, UnicodeError, KeyError, TypeError):
+        if store.is_ours(folder, "results"):
+            found = json.loads(store.read_bytes(folder / "run.json"))["format"]
+    check_format(found, FORMAT, str(folder / "run.json"))
 
 
 def open_results(path: PathLike) -> Results:
-    """Open the folder that `recompute` wrote."""
-    folder = as_path(path, "The results")
-    if not (folder / "run.json").is_file():
-        if is_ours(folder, "results"):
-            raise InputError(f"The run in {folder} has not finished. Run it again, and it will pick up where it was.")
-        raise InputError(f"{folder} is not a results folder: it has no run.json. Make one with sw.")
+    """Open the folder that `recompute` or `sw` wrote.
+
+    path : the folder.
+
+    Returns the `Results`: `summary`, `zones`, `formations` and `tornado` as lists of rows, `to_arrow()`, `to_pandas()`
+    and `samples()` as tables, and `run`. Lengths are in metres.
+
+    >>> import fastarchie as fa
+    >>> _ = fa.synthetic.write_field("inputs", wells=1, rows=300)
+    >>> _ = fa.recompute("inputs/logs", fa.Model(a=1, m=2, n=2, rw=0.04), "results")
+    >>> open_results("results").samples().num_rows
+    300
+    """
+    folder = store.as_place(path, "The results")
     try:
-        run = json.loads((folder / "run.json").read_text(encoding="utf-8-sig"))
-        check_format(run["format"], FORMAT, folder / "run.json")
-        _ = run["wells"], run["flags"], run["model"]
-        return Results(folder, run, *(_read_rows(folder / f"{name}.csv") for name in ("summary", "zones", "tornado")))
+        stored = store.read_bytes(folder / "run.json")
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        if store.is_ours(folder, "results"):
+            message = f"The run in {folder} has not finished. Run it again, and it will pick up where it was."
+            raise InputError(message) from None
+        raise InputError(f"{folder} is not a results folder: it has no run.json. Make one with sw.") from None
+    try:
+        run = json.loads(stored)
+        check_format(run["format"], FORMAT, str(folder / "run.json"))
+        _ = run["wells"], run["flags"], run["model"], run["columns"]
+        files = [name for name in _our_tables(folder) if name.endswith(".csv") and name in FILES.values()]
+        return Results(folder, run, {name.removesuffix(".csv"): _read_columns(folder / name) for name in files})
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, csv.Error) as error:
-        raise InputError(
-            f"The summaries in {folder} were changed and cannot be read ({error}). Run sw again."
-        ) from None
+        message = f"The summaries in {folder} were changed and cannot be read ({error}). Run sw again."
+        raise InputError(message) from None
 
 
-def _read_rows(path: Path) -> list[Record]:
-    if not path.exists():
-        return []
-
-    def value(name: str, cell: str) -> Any:
+def _read_columns(place: Place) -> Columns:
+    try:
+        text = store.read_bytes(place).decode("utf-8-sig")
+    except FileNotFoundError:
+        return {}
+    columns: Columns = {}
+    for name, *cells in zip(*filter(None, csv.reader(io.StringIO(text, newline=""))), strict=True):
         if name in _TEXTS:
-            return restore_text(cell) or None
-        return int(cell) if name in ("samples", "wells") else float(cell or "nan")
-
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return [{name: value(name, cell) for name, cell in row.items()} for row in csv.DictReader(file)]
+            columns[name] = np.array([restore_text(cell) or None for cell in cells], object)
+        else:
+            columns[name] = np.array([cell or "nan" for cell in cells], np.int64 if name in _COUNTS else np.float64)
+    return columns

@@ -1,23 +1,23 @@
 """What a log file, a field or a results folder holds."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ..display import Sheet, number
+from ..engine.batch import Batch, Well
 from ..errors import InputError, counted, listing, warn
-from ..field.dataset import File, open_dataset, parquet_files
-from ..field.segments import Segment, segments
+from ..field.batches import Piece, Reading
+from ..field.catalog import parquet_files
 from ..ingestion.candidates import roles_in
 from ..ingestion.outcome import depth_range, well_sheets
 from ..ingestion.readings import unit_key
-from ..io import roles
+from ..io import roles, store
 from ..io.log import Log
 from ..io.logs import find_files, read_logs
-from ..io.store import is_ours
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .folder import open_results
@@ -48,25 +48,27 @@ def describe_path(path: Path) -> list[Sheet]:
     """Tables of wells, curves, units, ranges and the share of nulls."""
     if path.suffix.lower() == ".toml":
         raise InputError(f"{path} is a model file: open it in an editor. info takes logs, a field or results.")
-    if parquet_files(path) is None:
-        if is_ours(path, "results") or is_ours(path, "field"):
-            raise InputError(f"{path} holds no wells yet. Run the command that makes it again.")
+    place = store.as_place(path, "The path")
+    is_finished = store.is_ours(place, "results") and store.exists(place / "run.json")
+    of_run = open_results(path)._sheets() if is_finished else []
+    if (files := parquet_files([place])) is None:
+        if of_run:
+            return of_run
+        if store.is_ours(place, "results") or store.is_ours(place, "field"):
+            raise InputError(f"{place} holds no wells yet. Run the command that makes it again.")
         return _of_logs(find_files(path))
-    files = open_dataset(path)
-    errors = [file.error for file in files if file.error]
-    if len(errors) == len(files):
-        raise InputError(errors[0])
+    reading = Reading([Piece(entry) for entry in files], None)
+    tally = _Tally(reading)
+    errors = list(dict.fromkeys(reading.failed.values()))
+    if not tally.wells:
+        raise InputError(errors[0] if errors else f"{place} has no rows.")
     warn(*errors)
-    files = [file for file in files if not file.error]
-    tally = _Tally(files)
-    if all(file.is_well for file in files):
-        zones = listing(dict.fromkeys(zone for file in files for zone in file.details["zones"] if zone), 40)
-        return [
-            *well_sheets(str(path), [file.details for file in files]),
-            tally.curve_sheet(zones and f"Zones: {zones}"),
-        ]
-    finished = is_ours(path, "results") and (path / "run.json").exists()
-    return [tally.well_sheet(str(path)), tally.curve_sheet(), *(open_results(path)._sheets() if finished else [])]
+    records = [tally.wells[name].record for name in sorted(tally.wells, key=str.casefold)]
+    if all(records):
+        zones = listing(dict.fromkeys(zone for record in records for zone in record["zones"] if zone), 40)
+        return [*well_sheets(str(place), records), tally.curve_sheet(zones and f"Zones: {zones}")]
+    shown = {name: well["unit"] for name, well in open_results(path).run["wells"].items()} if of_run else {}
+    return [tally.well_sheet(str(place), shown), tally.curve_sheet(), *of_run]
 
 
 def _of_logs(paths: Iterable[Path]) -> list[Sheet]:
@@ -101,49 +103,48 @@ def _of_log(log: Log) -> Sheet:
     return Sheet(title, _HEADER, rows, tops and f"Tops: {tops}")
 
 
-def unit_of(file: File, column: str) -> str:
-    """The unit of what `Segment.numbers` gives for a column."""
-    stated = file.layout.units.get(column, "")
+def unit_of(batch: Batch, column: str) -> str:
+    """The unit of what `Batch.numbers` gives for a column."""
+    stated = batch.layout.units.get(column, "")
     quantity = "length" if column == "depth" else roles.ROLES[column].quantity if column in roles.ROLES else ""
-    is_standard = quantity and (file.details or units.find(stated, quantity))
+    is_standard = quantity and (batch.is_tidy or units.find(stated, quantity))
     return units.STANDARD[quantity] if is_standard else stated
 
 
 class _Tally:
     """The ranges of a dataset's wells and curves. A curve has one for each unit that it comes in."""
 
-    def __init__(self, files: Sequence[File]) -> None:
+    def __init__(self, batches: Iterable[Batch]) -> None:
+        self.wells: dict[str, Well] = {}
         self._rows: Counter[str] = Counter()
         self._depths: dict[str, _Range] = {}
         self._curves: dict[tuple[str, object], _Range] = {}
-        for file in files:
-            curves = self._curves_of(file)
-            for segment in (segment for piece in file.pieces() for segment in segments(piece)):
-                self._add(segment, curves)
+        for batch in batches:
+            for alike in batch.alike(tuple(batch.columns.table.column_names)):
+                self._add_wells(alike)
+                self._add_curves(alike)
 
-    def _curves_of(self, file: File) -> dict[str, _Range]:
-        layout, found = file.layout, {}
+    def _add_wells(self, batch: Batch) -> None:
+        for well, depth in zip(batch.wells, np.split(batch.depth(), batch.starts[1:-1]), strict=True):
+            self.wells.setdefault(well.name, well)
+            self._rows[well.name] += depth.size
+            self._depths.setdefault(well.name, _Range(well.depth_unit)).add(depth)
+
+    def _add_curves(self, batch: Batch) -> None:
+        layout = batch.layout
         taken = {layout.find(role): role for role in roles.ROLES}
         for name in (name for name in layout.columns if name != layout.find("well")):
-            unit = unit_of(file, name)
-            found[name] = self._curves.setdefault((name, unit_key(unit)), _Range(unit, taken.get(name, "")))
-        return found
-
-    def _add(self, segment: Segment, curves: dict[str, _Range]) -> None:
-        file, well = segment.file, segment.well
-        unit = file.details.get("wells", {}).get(well, {}).get("unit", file.depth_unit)
-        self._rows[well] += len(segment)
-        self._depths.setdefault(well, _Range(unit)).add(segment.depth())
-        for name, own in curves.items():
-            if segment.is_text(name):
-                codes, labels = segment.codes(name)
-                own.known += len(segment) - (int(np.sum(codes == labels.index(None))) if None in labels else 0)
+            unit = unit_of(batch, name)
+            own = self._curves.setdefault((name, unit_key(unit)), _Range(unit, taken.get(name, "")))
+            if batch.is_text(name):
+                codes, labels = batch.codes(name)
+                own.known += len(batch) - (int(np.sum(codes == labels.index(None))) if None in labels else 0)
             else:
-                own.add(segment.numbers(name))
+                own.add(batch.numbers(name))
 
-    def well_sheet(self, place: str) -> Sheet:
+    def well_sheet(self, place: str, shown: Mapping[str, str]) -> Sheet:
         rows = [
-            [well, f"{self._rows[well]:,}", *depth_range((own.low, own.high), own.unit)]
+            [well, f"{self._rows[well]:,}", *depth_range((own.low, own.high), shown.get(well, own.unit))]
             for well, own in self._depths.items()
         ]
         return Sheet(f"{place}: {counted(len(rows), 'well')}", ["well", "rows", "top", "base"], rows)

@@ -1,84 +1,87 @@
 """What a finished run has to warn of."""
 
-import collections
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from ..engine.plan import Plan
+from ..engine.remarks import Remarks
+from ..engine.summary import Summary
 from ..errors import counted, listing
-from ..field.dataset import File
-from ..model.layers import Layer, constant_of
+from ..field.tasks import Seen
+from ..model import checks
+from ..model.layers import Layer
 from ..model.model import Model
-from .parts import Receipt, may_apply, where_key
+from .sheets import NO_ZONE
 
-_PLAUSIBLE = {"a": (0.1, 10), "m": (1, 6), "n": (0.5, 25)}
+_MOST_HINTS = 5
+_OUTSIDE = 0.2
+"""The share of a zone's volume that may lie outside the plugs' range without a warning."""
 
 
-def notes_on(model: Model, files: Sequence[File], receipts: Sequence[Receipt]) -> list[str]:
+def notes_on(
+    model: Model, plan: Plan, wells: Mapping[str, Seen], remarks: Remarks, summary: Summary | None
+) -> list[str]:
     """The warnings of a run, whether its parts were written now or earlier."""
-    layers, files = model._layers, [file for file in files if any(file.groups)]
+    layers = plan.rules.layers
+    names = checks.Names([seen.names for seen in wells.values()], None if summary is None else summary.names)
     return [
-        *_rules(model, files, receipts),
-        *_guesses(layers, files),
-        *_volumes(layers),
-        *_unusual(layers),
-        *_samples(receipts),
+        *_rules(model, layers, names, remarks),
+        *checks.check_model(layers, names),
+        *_guesses(layers, remarks),
+        *_volumes(plan),
+        *_samples(remarks, sum(seen.rows for seen in wells.values())),
+        *(() if summary is None else _beyond_the_plugs(summary)),
     ]
 
 
-def _rules(model: Model, files: Sequence[File], receipts: Sequence[Receipt]) -> Iterator[str]:
-    matched = {key for receipt in receipts for key in receipt["matched"]}
-    always = {"well", "zone", *model._layers[0].entries.keys() & {"rock_type", "phi", "vsh"}}
+def _rules(model: Model, layers: Sequence[Layer], names: checks.Names, remarks: Remarks) -> Iterator[str]:
+    matched = set(remarks.matched)
+    if idle := [number for number in range(1, len(layers)) if number not in matched]:
+        rules = model.to_dict()["rules"]
+        for count, number in enumerate(idle):
+            spelt = " and ".join(f"{name} = {value!r}" for name, value in rules[number - 1]["where"].items())
+            hint = checks.nearest_names(layers[number], names) if count < _MOST_HINTS else ""
+            yield f"{layers[number].place} matches nothing: no sample has {spelt}. {hint.strip()}".strip()
     blind: dict[str, dict[str, None]] = {}
-    for layer, raw in zip(model._layers[1:], model.to_dict().get("rules", []), strict=True):
-        if where_key(layer) not in matched:
-            spelt = " and ".join(f"{name} = {value!r}" for name, value in raw["where"].items())
-            yield f"{layer.place} matches nothing: no sample has {spelt}."
-            continue
-        for column in (condition.column for condition in layer.where if condition.column not in always):
-            lacking = (file.label for file in files if not file.has(column) and may_apply(layer, file))
-            blind.setdefault(column, {}).update(dict.fromkeys(lacking))
-    for column, names in blind.items():
-        if names:
-            yield f"There is no {column} in {listing(names, 4)}, so the rules that choose by it do not apply there."
+    for number, column, wells in remarks.blind:
+        if number in matched:
+            blind.setdefault(column, {}).update(dict.fromkeys(wells))
+    for column, lacking in blind.items():
+        yield f"There is no {column} in {listing(lacking, 4)}, so the rules that choose by it do not apply there."
 
 
-def _guesses(layers: Sequence[Layer], files: Sequence[File]) -> Iterator[str]:
-    for role in ("rt", "phi"):
+def _guesses(layers: Sequence[Layer], remarks: Remarks) -> Iterator[str]:
+    for role, taken, others in dict.fromkeys((role, taken, tuple(others)) for role, taken, others in remarks.guesses):
         if not any(role in layer.entries for layer in layers):
-            guesses = ((f.layout.find(role), others) for f in files if (others := f.layout.rivals.get(role)))
-            for taken, others in dict.fromkeys(guesses):
-                yield (
-                    f'"{taken}" was taken for {role}, and not {listing(others)}. '
-                    f'To choose, set {role} = {{ curve = "{others[0]}" }} in the model.'
-                )
+            yield (
+                f'"{taken}" was taken for {role}, and not {listing(others)}. '
+                f'To choose, set {role} = {{ curve = "{others[0]}" }} in the model.'
+            )
 
 
-def _volumes(layers: Sequence[Layer]) -> Iterator[str]:
-    lacking = [name for name in ("area", "bo") if not any(f"volumes.{name}" in layer.entries for layer in layers)]
+def _volumes(plan: Plan) -> Iterator[str]:
+    lacking = [name for name in ("area", "bo") if f"volumes.{name}" not in plan.rules.numbers]
     if len(lacking) == 1:
         yield f"There is no oil in place, since [volumes] has no {lacking[0]}."
 
 
-def _unusual(layers: Sequence[Layer]) -> Iterator[str]:
-    for layer in layers:
-        for name, (low, high) in _PLAUSIBLE.items():
-            if (value := constant_of(layer.entries.get(name))) is not None and not low <= value <= high:
-                yield f"{layer.place}: {name} = {value:g} is outside the {low:g} to {high:g} that rocks have."
-
-
-def _samples(receipts: Sequence[Receipt]) -> Iterator[str]:
-    caveats: dict[str, collections.Counter[str]] = {}
-    for receipt in receipts:
-        for text, wells in receipt.get("caveats", {}).items():
-            caveats.setdefault(text, collections.Counter()).update(wells)
-    for text, wells in caveats.items():
+def _samples(remarks: Remarks, rows: int) -> Iterator[str]:
+    for text, wells in remarks.caveats.items():
         yield f"In {listing(wells, 4)}, some samples ({wells.total():,}) {text}"
-    flags = sum((collections.Counter(receipt["flags"]) for receipt in receipts), collections.Counter[str]())
-    rows = sum(well["rows"] for receipt in receipts for well in receipt["wells"].values())
+    flags = remarks.flags
     solved = rows - flags.total() + flags["clipped"] + flags["m_held"]
     if flags["clipped"] > 0.9 * solved >= 20:
         yield f"Sw came out above 1 in {flags['clipped'] / solved:.0%} of the samples. Check Rw, its unit, and a and m."
-    if dropped := sum(receipt["bands"].get("dropped", 0) for receipt in receipts):
+    if dropped := remarks.bands["dropped"]:
         yield (
             f"a, m or n was overridden or edited for {counted(dropped, 'sample')}, so the draws were dropped "
             "there: those samples have no bands, and their zones no P90, P50 or P10."
+        )
+
+
+def _beyond_the_plugs(summary: Summary) -> Iterator[str]:
+    shares = [f"{share:.0%} in {zone or NO_ZONE}" for zone, share in summary.outside().items() if share > _OUTSIDE]
+    if shares:
+        yield (
+            f"Much of the volume lies outside the plugs' range of porosity or Sw: {listing(shares)}. The fit is "
+            "extrapolated there, and P90 to P10 does not hold the error of that."
         )

@@ -1,201 +1,197 @@
-"""A worker's task: one piece of the input becomes one part of the results, unless that part is there already.
+"""A worker's job: one task becomes one part of the results, unless that part is there already.
 
-Each part's footer holds a receipt: a fingerprint of all that it depends on, and its totals. So a run that was
-stopped, or a run with a few changes, picks up what still holds by reading footers alone.
+Each part has a receipt, which is written first: a fingerprint of all that it depends on, and its totals. So a run
+that was stopped, or a run with a few changes, picks up what still holds, and we know which files are ours.
 """
 
-import collections
 import contextlib
-import dataclasses
 import functools
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+import hashlib
+import io
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from .. import __version__
+from ..engine.curves import OUTPUTS
+from ..engine.evaluate import evaluate
+from ..engine.outcome import Outcome
+from ..engine.plan import Plan
+from ..engine.remarks import Remarks
+from ..engine.sums import ZoneSums
+from ..engine.tally import Tally
 from ..errors import InputError
-from ..field.curves import OUTPUTS
-from ..field.dataset import CHUNK, File, Piece
-from ..field.interpret import Outcome, Plan, ZoneTotals, interpret
-from ..field.seams import Seam
-from ..field.segments import Segment, segments
-from ..io import arrow, parquet
-from ..io.output import digest, file_stem
-from ..io.store import PRIVATE, atomic
-from ..model.evaluation import Classifier
-from ..model.layers import Layer
-from ..model.where import names_well
+from ..field import batches
+from ..field.tasks import Seen, Survey, Task
+from ..io import parquet, store
+from ..io.output import digest
+from ..io.store import PRIVATE, Place
+from .folder import begin_writing
 
-SUMMARIES = ("run.json", "summary.csv", "zones.csv", "tornado.csv")
-Receipt = dict[str, Any]
+RECEIPTS = f"{PRIVATE}/parts"
 
 
 @dataclass(frozen=True)
-class PartJob:
-    """A piece to interpret. The wells in `skip` failed elsewhere, and must not be half there."""
+class Receipt:
+    """What came of a task, or of a batch in memory."""
 
-    piece: Piece
-    seams: Mapping[int, Seam]
+    name: str
+    survey: Survey
+    remarks: Remarks
+    tally: Tally | None
+    is_reused: bool = False
+
+    @functools.cached_property
+    def wells(self) -> dict[str, Seen]:
+        """The wells that it holds."""
+        absent = self.survey.skipped.union(self.remarks.failed)
+        return {name: seen for name, seen in self.survey.wells.items() if name not in absent}
+
+
+@functools.cache
+def code_fingerprint() -> str:
+    """A fingerprint of the package's source. A version number does not change with every edit."""
+    code = hashlib.sha256()
+    for path in sorted(Path(__file__).parent.parent.rglob("*.py")):
+        code.update(path.read_bytes())
+    return code.hexdigest()
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The parts of one run. With `force`, none of an earlier run is used."""
+
     plan: Plan
-    results: Path
-    staging: Path
-    skip: frozenset[str] = frozenset()
+    folder: Place
+    staging: Place
+    code: str
+    force: bool = False
 
-    @property
-    def name(self) -> str:
-        """The part's file name."""
-        file = self.piece.file
-        stem = Path(file.name).stem if file.is_well and "/" not in file.name else file_stem(file.name)
-        return f"{stem}-{self.piece.groups[0]:05}.parquet"
+    def _samples(self, name: str) -> Place:
+        return self.folder / "samples" / f"{name}.parquet"
 
+    def _layers(self, receipt: Receipt) -> list[int]:
+        """The layers that may bear on a part. A change to any other leaves it as it is."""
+        rules, wells = self.plan.rules, (seen.names for seen in receipt.survey.wells.values())
+        if receipt.tally is None or receipt.remarks.failed:
+            return rules.reaching(wells)
+        sums = receipt.tally.sums
+        depths = float(np.fmin.reduce(sums.top)), float(np.fmax.reduce(sums.base))
+        return rules.reaching(wells, sums.lineages, (-math.inf, math.inf) if math.isnan(depths[0]) else depths)
 
-def draws_path(results: Path, fingerprint: str) -> Path:
-    """Where a part keeps its zones' totals for each draw, which are too many for its footer."""
-    return results / PRIVATE / "draws" / f"{fingerprint}.npy"
+    def _fingerprint(self, task: Task, receipt: Receipt, layers: Sequence[int]) -> str:
+        plan, skipped = self.plan, sorted(receipt.survey.skipped)
+        rules = [plan.rules.layers[number] for number in layers]
+        return digest(self.code, task.inputs, skipped, rules, plan)
 
-
-def where_key(layer: Layer) -> str:
-    """A name for a rule's conditions that does not change when other rules are added."""
-    return digest(layer.where)[:10]
-
-
-def may_apply(layer: Layer, file: File) -> bool:
-    """Whether a file's footer leaves it possible that a layer applies to some of its samples."""
-    if not file.is_well:
-        return True
-    top, base = file.details["range"]
-    tests = {
-        "well": lambda c: any(names_well(choice, file.details["names"]) for choice in c.choices),
-        "zone": lambda c: any(c.accepts(zone) for zone in file.details["zones"]),
-        "depth": lambda c: c.low <= base and top < c.high,
-    }
-    return all(tests[condition.column](condition) for condition in layer.where if condition.column in tests)
-
-
-def write_part(job: PartJob) -> Receipt:
-    """Write a part, or find it written, and return its receipt."""
-    file = job.piece.file
-    plan = dataclasses.replace(job.plan, layers=tuple(x for x in job.plan.layers if may_apply(x, file)))
-    fingerprint = digest(__version__, str(file.path), file.stamp, job.piece.groups, job.seams, plan, sorted(job.skip))
-    target = job.results / "samples" / job.name
-    if receipt := _earlier(target, fingerprint, job.results):
-        return receipt | {"part": job.name, "reused": True}
-    tally = _Tally(fingerprint, plan)
-    with atomic(target, job.staging) as temporary:
+    def earlier(self, task: Task) -> Receipt | None:
+        """The receipt of a part that an earlier run wrote, if that still holds."""
+        if self.force:
+            return None
         try:
-            _write(temporary, _tables(job, plan, tally), tally)
-        except InputError as error:  # the file itself is damaged, so nothing in it can be trusted
-            tally.failed |= dict.fromkeys([*tally.wells] or [file.label], str(error))
-            tally.wells.clear()
-            temporary.unlink(missing_ok=True)
-        if tally.wells:
-            tally.save_draws(draws_path(job.results, fingerprint), job.staging)
-            _begin_writing(job.results, job.staging)
-    return tally.receipt() | {"part": job.name}
+            fingerprint, receipt = _load(task.name, store.read_bytes(self.folder / RECEIPTS / task.name), self.code)
+            layers = self._layers(receipt)
+            if receipt.survey.failed or fingerprint != self._fingerprint(task, receipt, layers):
+                return None
+            has_samples = self.plan.outputs is not None and receipt.wells
+            if has_samples and parquet.read_details(self._samples(task.name)).get("fingerprint") != fingerprint:
+                return None
+        except store.StoreError:
+            raise
+        except (OSError, ValueError, KeyError, TypeError, IndexError, EOFError):
+            return None
+        return replace(receipt, remarks=receipt.remarks.renumbered(dict(enumerate(layers))))
+
+    def write(self, task: Task) -> Receipt:
+        """Evaluate a task, and write its part if any well came of it."""
+        survey, outcome = Survey(), Outcome()
+        with store.atomic(self._samples(task.name), self.staging) as temporary, contextlib.ExitStack() as stack:
+            writer = None
+            for tables in _gathered(self._tables(task, survey, outcome)):
+                writer = writer or stack.enter_context(parquet.Writer(temporary, tables[0].schema, ranged=()))
+                writer.write(tables)
+            outcome.remarks.failed |= survey.failed
+            receipt = Receipt(task.name, survey, outcome.remarks, outcome.tally())
+            layers = self._layers(receipt)
+            fingerprint = self._fingerprint(task, receipt, layers)
+            is_wanted = bool(receipt.wells) and not survey.is_spoilt
+            if writer and is_wanted:
+                units = {name: OUTPUTS[name].unit for name in self.plan.outputs or ()}
+                writer.describe({"kind": "results", "units": units, "fingerprint": fingerprint})
+            stack.close()
+            if not is_wanted:
+                temporary.unlink(missing_ok=True)
+            if is_wanted or (survey.skipped and not survey.is_spoilt):
+                self._save(receipt, fingerprint, layers)
+        return receipt
+
+    def _tables(self, task: Task, survey: Survey, outcome: Outcome) -> Iterator[pa.Table]:
+        plan = self.plan
+        for batch in task.batches(plan.names, survey):
+            for evaluated in evaluate(plan, batch):
+                outcome.add(evaluated)
+                if plan.outputs is not None and not evaluated.remarks.failed:
+                    yield evaluated.table(plan.outputs)
+
+    def _save(self, receipt: Receipt, fingerprint: str, layers: Sequence[int]) -> None:
+        if receipt.wells:
+            begin_writing(self.folder, self.staging)
+        remarks = receipt.remarks.renumbered({number: k for k, number in enumerate(layers)})
+        with store.atomic(self.folder / RECEIPTS / receipt.name, self.staging) as temporary:
+            temporary.write_bytes(_dump(replace(receipt, remarks=remarks), fingerprint, self.code))
 
 
-@functools.lru_cache(maxsize=8)
-def _begin_writing(results: Path, _run: Path) -> None:
-    """Once for each run: from here the folder holds a mixture of two runs, so nothing may claim to sum it up."""
-    for name in SUMMARIES:
-        (results / name).unlink(missing_ok=True)
-    (results / "samples").mkdir(exist_ok=True)
-
-
-def _earlier(target: Path, fingerprint: str, results: Path) -> Receipt | None:
-    with contextlib.suppress(InputError):
-        receipt = dict(parquet.read_details(target)) if target.exists() else {}
-        if receipt.get("fingerprint") == fingerprint and not receipt["failed"]:
-            return receipt if not receipt["draws"] or draws_path(results, fingerprint).exists() else None
-    return None
-
-
-class _Tally:
-    """What a part adds up to."""
-
-    def __init__(self, fingerprint: str, plan: Plan) -> None:
-        self.fingerprint, self.plan = fingerprint, plan
-        self.wells: dict[str, dict[str, Any]] = {}
-        self.zones: dict[tuple[str, str | None], ZoneTotals] = {}
-        self.failed: dict[str, str] = {}
-        self.flags: collections.Counter[str] = collections.Counter()
-        self.bands: collections.Counter[str] = collections.Counter()
-        self.matched: set[int] = set()
-        self.caveats: dict[str, collections.Counter[str]] = {}
-
-    def add(self, segment: Segment, outcome: Outcome) -> None:
-        well = self.wells.setdefault(segment.well, {"rows": 0, "unit": segment.file.depth_unit})
-        well["rows"] += len(segment)
-        self.flags += outcome.flags
-        self.bands += outcome.bands
-        self.matched |= outcome.matched
-        for text, count in outcome.caveats.items():
-            if count:
-                self.caveats.setdefault(text, collections.Counter())[segment.well] += count
-        for zone, totals in outcome.zones.items():
-            totals.add_to(self.zones, (segment.well, zone))
-
-    def save_draws(self, path: Path, staging: Path) -> None:
-        if drawn := [totals.draws for totals in self.zones.values() if totals.draws is not None]:
-            path.parent.mkdir(exist_ok=True)
-            with atomic(path, staging) as temporary, temporary.open("wb") as file:
-                np.save(file, np.array(drawn, np.float32))
-
-    def receipt(self) -> Receipt:
-        zones = [
-            {"well": well, "zone": zone, **vars(totals), "draws": totals.draws is not None}
-            for (well, zone), totals in self.zones.items()
-        ]
-        return {
-            "kind": "results",
-            "units": {name: OUTPUTS[name].unit for name in self.plan.outputs},
-            "fingerprint": self.fingerprint,
-            "wells": self.wells,
-            "totals": zones,
-            "draws": any(zone["draws"] for zone in zones),
-            "flags": self.flags,
-            "bands": self.bands,
-            "matched": sorted({where_key(self.plan.layers[k]) for k in self.matched}),
-            "failed": self.failed,
-            "caveats": self.caveats,
-        }
-
-
-def _tables(job: PartJob, plan: Plan, tally: _Tally) -> Iterator[pa.Table]:
-    classifier, file = Classifier(plan.layers), job.piece.file
-    for number, segment in enumerate(segments(job.piece)):
-        if segment.well in job.skip or segment.well in tally.failed:
-            continue
-        try:
-            outcome = interpret(segment, plan, classifier, job.seams.get(number))
-        except InputError as error:
-            tally.failed[segment.well] = str(error)
-            continue
-        tally.add(segment, outcome)
-        columns = {"well": arrow.labelled(np.zeros(len(segment), np.int32), [segment.well])}
-        columns["depth"] = arrow.to_arrow(segment.depth())
-        for name in plan.outputs:
-            columns[name] = (
-                arrow.labelled(*segment.codes(name)) if name == "zone" else arrow.to_arrow(outcome.columns[name])
-            )
-        yield arrow.table_of(columns, required=("well", "depth", "flag") if file.is_well else ("well", "flag"))
-
-
-def _write(path: Path, tables: Iterator[pa.Table], tally: _Tally) -> None:
-    """Write the tables, gathering small ones so that many small wells do not make many small row groups."""
+def _gathered(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:
+    """Small tables together, so that they do not make many small row groups."""
     waiting: list[pa.Table] = []
-    rows, writer = 0, None
-    with contextlib.ExitStack() as stack:
-        for table in tables:
-            writer = writer or stack.enter_context(parquet.Writer(path, table.schema))
-            waiting.append(table)
-            if (rows := rows + len(table)) >= CHUNK // 8:
-                writer.write(waiting)
-                waiting, rows = [], 0
-        if writer:
-            writer.write(waiting)
-            writer.describe(tally.receipt())
+    rows = 0
+    for table in tables:
+        waiting.append(table)
+        rows += len(table)
+        if rows >= batches.ROWS // 4:
+            yield waiting
+            waiting, rows = [], 0
+    if waiting:
+        yield waiting
+
+
+def _dump(receipt: Receipt, fingerprint: str, code: str) -> bytes:
+    """A line with the code's fingerprint, a line of JSON, and the tally's arrays. Only the same code reads it back."""
+    survey, tally = receipt.survey, receipt.tally
+    header: dict[str, object] = {"fingerprint": fingerprint, "remarks": vars(receipt.remarks), "survey": vars(survey)}
+    arrays = []
+    if tally is not None:
+        sums = tally.sums
+        header["tally"] = [sums.names, sums.lineages, list(sums.drivers), list(tally.draws)]
+        arrays = [np.array([sums.wells, sums.zones]), np.vstack([sums.top, sums.base, sums.oil_per_metre, sums.sums])]
+        arrays += [*sums.drivers.values(), *tally.draws.values(), *([] if tally.cases is None else [tally.cases])]
+    file = io.BytesIO()
+    file.write(f"{code}\n{json.dumps(header, default=sorted)}\n".encode())
+    for array in arrays:
+        np.save(file, array)
+    return file.getvalue()
+
+
+def _load(name: str, stored: bytes, code: str) -> tuple[str, Receipt]:
+    file = io.BytesIO(stored)
+    if file.readline().strip() != code.encode():
+        raise InputError("Other code wrote this receipt.")
+    header = json.loads(file.readline())
+    found, tally = header["survey"], None
+    wells = {well: Seen(*seen) for well, seen in found["wells"].items()}
+    survey = Survey(wells, set(found["repeated"]), set(found["skipped"]), set(found["curves"]), found["failed"])
+    if "tally" in header:
+        names, lineages, drivers, drawn = header["tally"]
+        (numbers, zones), rows = np.load(file), np.load(file)
+        moves = {driver: np.load(file) for driver in drivers}
+        draws = {tuple(lineage): np.load(file) for lineage in drawn}
+        sums = ZoneSums(names, list(map(tuple, lineages)), numbers, zones, rows[0], rows[1], rows[3:], rows[2], moves)
+        tally = Tally(sums, np.load(file) if draws else None, draws)
+    remarks = Remarks(**header["remarks"])
+    remarks.flags, remarks.bands = Counter(remarks.flags), Counter(remarks.bands)
+    return header["fingerprint"], Receipt(name, survey, remarks, tally, is_reused=True)

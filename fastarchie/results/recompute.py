@@ -1,189 +1,225 @@
 """A model applied to a whole field, streamed from Parquet to Parquet."""
 
-import collections
-import dataclasses
-import os
-import platform
-import shutil
-import sys
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import Any, cast
+import contextlib
+import json
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from .. import __version__
-from ..errors import InputError, counted, listing, warn
-from ..field.bands import EXACT_DRAWS
-from ..field.curves import CURVES_NEEDED, FLAGS, choose_outputs
-from ..field.dataset import File, describe_all, open_dataset, parquet_files
-from ..field.interpret import Plan
-from ..field.regroup import regroup
-from ..field.seams import Interleaved, find_seams
-from ..io.store import PRIVATE, as_path, claim, is_ours
+from ..engine.curves import CURVES_NEEDED
+from ..engine.plan import Plan, compile_model
+from ..errors import InputError, warn
+from ..field.catalog import curves_of, open_dataset, parquet_files, read_footer
+from ..field.tasks import Pass, cut
+from ..io import parquet, store
+from ..io.store import PRIVATE, Entry, Place
 from ..io.text import PathLike
-from ..model.evaluation import Classifier
 from ..model.model import Model, as_model
-from ..model.values import Percentile, Value
+from ..notes import fold
 from ..parallel import Pool, open_pool
-from ..physics.equations import CURVED, EQUATIONS
-from .folder import Results, refuse_newer, write_results
-from .notes import notes_on
-from .parts import PartJob, Receipt, write_part
-from .summary import Tables, summarise
+from .folder import FILES, Results, begin_writing, refuse_newer, write_results
+from .parts import RECEIPTS, Parts, Receipt, code_fingerprint
+from .record import Run
 
-Sources = PathLike | Iterable[PathLike]
+_GLANCES = 8
+_FIRST_RELEASE = re.compile(r".*-[0-9a-f]{10}-\d{5}\.parquet")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a run is to give."""
+
+    columns: Sequence[str] | None = None
+    summary: bool = True
+    summary_only: bool = False
+
+    def __post_init__(self) -> None:
+        if self.summary_only and not self.summary:
+            raise InputError("With neither the samples nor the summary there is nothing to work out. Ask for one.")
+        if self.summary_only and self.columns is not None:
+            raise InputError("Columns were chosen, but the summary alone has no samples. Leave out one of the two.")
+
+    def plan(self, model: Model, curves: Collection[str] = CURVES_NEEDED) -> Plan:
+        """The plan, if the wells have these curves."""
+        return compile_model(
+            model, curves=curves, outputs=self.columns, samples=not self.summary_only, sums=self.summary
+        )
 
 
 def recompute(
-    field: Sources,
+    field: PathLike | Iterable[PathLike],
     model: Model | PathLike,
     results: PathLike,
     *,
     columns: Sequence[str] | None = None,
     summary: bool = True,
+    summary_only: bool = False,
+    force: bool = False,
     workers: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
 ) -> Results:
-    """Work out Sw, and all else that the inputs allow, for every sample, and total it by well and zone.
+    """Work out Sw, and all else that the inputs allow, for every sample, and total it by well and zone, in a folder.
 
-    `field` is what `ingest` wrote, any Parquet file or folder with resistivity and porosity, or log files.
-    `columns` chooses what to write beside `well` and `depth`. A second run recomputes only the wells whose input
-    or parameters changed. A well that fails is named in `failed` and in a warning, and the others are written.
+    A second run recomputes only the parts whose logs or parameters changed. A well that fails is named in `failed`
+    and in a warning, and the others are written.
+
+    field : what `ingest` wrote, any Parquet file or folder with resistivity and porosity, or log files.
+    model : a `Model`, or the path of its file.
+    results : the folder to write.
+    columns : what to write beside `well` and `depth`; by default all that the model and the curves allow.
+    summary : whether to total the samples by well and zone.
+    summary_only : write no samples, and remove those of an earlier run.
+    force : recompute everything.
+    workers : threads; by default one a core.
+    scheduler : the address or client of a Dask cluster to run on.
+    progress : whether to show progress on standard error.
+
+    Returns the `Results`, as `open_results` does. Lengths are in metres.
+
+    >>> import fastarchie as fa
+    >>> _ = fa.synthetic.write_field("inputs", wells=2, rows=300)
+    >>> results = fa.recompute("inputs/logs", fa.Model(a=1, m=2, n=2, rw=0.04), "results")
+    >>> results.run["samples"]
+    600
     """
-    model, folder = as_model(model), as_path(results, "The results")
-    several = isinstance(field, Iterable) and not isinstance(field, str)
-    sources = [as_path(path, "The field") for path in (cast(Iterable[PathLike], field) if several else [field])]
+    model, wanted = as_model(model), Wanted(columns, summary, summary_only)
+    folder, sources = store.as_place(results, "The results"), store.as_places(field, "The field")
     _check_folder(folder, sources)
-    parquet = parquet_files(sources)
-    with open_pool(workers, scheduler, progress=progress) as pool, claim(folder, "results") as staging:
-        run = _Run(model, folder.resolve(), staging.resolve(), pool)
-        pool.require_shared(run.staging)
+    files, own = parquet_files(sources), folder.resolve() / "field"
+    with open_pool(workers, scheduler, progress=progress) as pool, store.claim(folder, "results") as staging:
+        writing = _Writing(model, wanted, folder.resolve(), staging.resolve(), pool, force)
+        pool.require_shared(writing.staging)
+        had_field = store.exists(own)
         try:
-            files = run.ingest(sources) if parquet is None else describe_all(parquet, pool)
-            try:
-                receipts = run.write(files, columns, summary)
-            except Interleaved:
-                receipts = run.write(regroup(files, pool, run.staging), columns, summary)
+            entries = files or writing.ingest(sources)
+            run = writing.run(entries)
         except InputError:
-            if parquet is None and not (run.folder / "samples").exists():
-                shutil.rmtree(run.folder / "field", ignore_errors=True)
+            if files is None and not had_field and not store.exists(folder / RECEIPTS):
+                store.remove_folder(own)
             raise
-        names = {file.label: file.details["names"] for file in files if file.is_well}
-        tables = summarise(receipts, run.folder, Classifier(model._layers), names) if summary else Tables()
-        outcome = write_results(folder, run.record(sources, files, receipts), tables)
-    warn(*run.notes, *dict.fromkeys(run.failed.values()))
+        writing.remove_stale(run, entries)
+        record = run.record([str(source.resolve()) for source in sources], _common_folder(entries))
+        outcome = write_results(folder, record, run.tables(), writing.staging)
+        notes = fold(run.notes, folder / "warnings.log", failures=run.failed)
+    warn(*notes)
     return outcome
 
 
-def _check_folder(folder: Path, sources: Sequence[Path]) -> None:
+def _check_folder(folder: Place, sources: Sequence[Place]) -> None:
     target = folder.resolve()
     inputs = [source.resolve() for source in sources if source.resolve() != target / "field"]
-    if any(source.is_relative_to(target) for source in inputs):
+    if any(type(source) is type(target) and source.is_relative_to(target) for source in inputs):  # type: ignore[arg-type]
         raise InputError(f"The results cannot go to {folder}, which holds the input. Name another folder.")
-    if any(is_ours(parent, "field") for parent in target.parents):
+    if any(store.is_ours(parent, "field") for parent in target.parents):
         raise InputError(f"The results cannot go inside a field. Name a folder beside it, not {folder}.")
     refuse_newer(folder)
+    store.check_unlocked(folder / name for name in ("run.json", *FILES.values()))
 
 
-class _Run:
-    """The steps of one run, and what they have to report."""
+def _common_folder(entries: Sequence[Entry]) -> str:
+    first, last = min(entries, key=lambda entry: entry.name).place, max(entries, key=lambda entry: entry.name).place
+    return str(next((folder for folder in first.parents if folder in last.parents), first.parent))
 
-    def __init__(self, model: Model, folder: Path, staging: Path, pool: Pool) -> None:
-        self.model, self.folder, self.staging, self.pool = model, folder, staging, pool
+
+class _Writing:
+    """The steps of one run, in a folder that it holds."""
+
+    def __init__(self, model: Model, wanted: Wanted, folder: Place, staging: Place, pool: Pool, force: bool) -> None:
+        self.model, self.wanted, self.force = model, wanted, force
+        self.folder, self.staging, self.pool = folder, staging, pool
         self.notes: list[str] = []
         self.failed: dict[str, str] = {}
-        self.columns: tuple[str, ...] = ()
 
-    def ingest(self, sources: Sequence[Path]) -> list[File]:
+    def ingest(self, sources: Sequence[Place]) -> list[Entry]:
         """Read log files into a field that is kept with the results, for reruns and for export."""
         from ..ingestion.ingest import ingest_on
 
-        made, notes = ingest_on(self.pool, sources, self.folder / "field")
-        self.notes += notes
-        self.failed |= made.failed
-        return open_dataset(made, self.pool)
+        made, self.notes = ingest_on(self.pool, sources, self.folder / "field")
+        self.failed = dict(made.failed)
+        return open_dataset(made.path)
 
-    def write(self, files: Sequence[File], columns: Sequence[str] | None, summary: bool) -> list[Receipt]:
-        """Write every part that is not there already, and remove those that no longer belong."""
-        self.failed |= {file.name: file.error for file in files if file.error}
-        layers, pieces = self.model._layers, [piece for file in files for piece in file.pieces()]
-        if summary and (bare := [p.file.name for p in pieces if p.file.layout.find("depth") is None]):
-            self.notes.append(
-                f"{listing(dict.fromkeys(bare), 3)} has no depth column, so its samples add no thickness."
-            )
-        if pieces:
-            self.pool.require_shared(pieces[0].file.path)
-        curves = {name for name in CURVES_NEEDED if any(file.layout.find(name) for file in files)}
-        self.columns = choose_outputs(columns, layers, curves)
-        plan = Plan(layers, self.model._draw_count, self.model._seed, self.columns, summary)
-        parts = [p for layer in layers for v in layer.entries.values() if isinstance(v, Value) for p in v.walk()]
-        percentiles = {(part.curve, part.percent) for part in parts if isinstance(part, Percentile)}
-        seams = find_seams(pieces, sorted(percentiles), self.pool, depths=summary)
-        jobs = [PartJob(piece, own, plan, self.folder, self.staging) for piece, own in zip(pieces, seams, strict=True)]
-        receipts = self.pool.map(write_part, jobs, "Computing Sw", wells=sum(map(len, seams)))
-        for receipt in receipts:
-            self.failed |= receipt["failed"]
-        again = [k for k, receipt in enumerate(receipts) if self.failed.keys() & receipt["wells"].keys()]
-        retries = [dataclasses.replace(jobs[k], skip=frozenset(self.failed)) for k in again]
-        for k, receipt in zip(again, self.pool.map(write_part, retries), strict=True):
-            receipts[k] = receipt
-        kept = {job.name: receipt for job, receipt in zip(jobs, receipts, strict=True) if receipt["wells"]}
-        if kept or again:
-            self._remove_stale(kept, files)
+    def run(self, files: Sequence[Entry]) -> Run:
+        """Write every part that is not there already.
+
+        Which columns can be written depends on the curves of all files, and opening each twice would double the
+        time. So the run starts on a guess, and starts again if the files prove it wrong.
+        """
+        self.pool.require_shared(files[0].place)
+        tasks, plan = cut(files), self._first_plan(files)
+        while True:
+            parts = Parts(plan, self.folder, self.staging, code_fingerprint(), self.force)
+            receipts = Pass(self.pool, plan.names, self.staging, "Computing Sw").run(tasks, parts.write, parts.earlier)
+            curves = {name for receipt in receipts for name in receipt.survey.curves}
+            is_open = self.wanted.columns is None and plan.outputs is not None and any(one.wells for one in receipts)
+            if not is_open or (right := self.wanted.plan(self.model, curves)).outputs == plan.outputs:
+                return Run(self.model, plan, receipts, self.notes, self.failed)
+            plan = right
+
+    def _first_plan(self, files: Sequence[Entry]) -> Plan:
+        with contextlib.suppress(InputError):  # the message is better with the curves that there are
+            if not (plan := self.wanted.plan(self.model)).other_curves:
+                return plan
+        curves = self._curves(files[:: -(-len(files) // _GLANCES)])
+        if self.wanted.columns is None:
+            with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+                curves.update(json.loads(store.read_bytes(self.folder / "run.json"))["curves"])
+        try:
+            return self.wanted.plan(self.model, curves)
+        except InputError:  # a column needs a curve that none of those files has
+            return self.wanted.plan(self.model, self._curves(files))
+
+    def _curves(self, files: Sequence[Entry]) -> set[str]:
+        return set().union(*store.overlap(_curves_in, files, files[0].place))
+
+    def remove_stale(self, run: Run, files: Sequence[Entry]) -> None:
+        """Remove what an earlier run wrote and this one has no use for, and nothing else."""
+        begin_writing(self.folder, self.staging)
+        receipts = {entry.name: entry.place for entry in store.list_files(self.folder / RECEIPTS, stamps=False)}
+        kept = {f"{one.name}.parquet" for one in run.receipts if one.wells and run.plan.outputs is not None}
+        for entry in store.list_files(self.folder / "samples", stamps=False):
+            if entry.name not in kept and (entry.name.removesuffix(".parquet") in receipts or _is_older_part(entry)):
+                store.remove(entry.place)
+        for name in receipts.keys() - {one.name for one in run.receipts if _is_recorded(one)}:
+            store.remove(receipts[name])
+        store.remove_folder(self.folder / PRIVATE / "draws")
         if not kept:
-            reasons = list(dict.fromkeys(self.failed.values())) or ["The input has no rows."]
-            raise InputError(reasons[0] + f" ({counted(len(reasons) - 1, 'other')} failed too.)" * (len(reasons) > 1))
-        return list(kept.values())
-
-    def _remove_stale(self, kept: Mapping[str, Receipt], files: Sequence[File]) -> None:
-        drawn = {f"{receipt['fingerprint']}.npy" for receipt in kept.values()}
-        stale = [path for path in self.folder.glob("samples/*.parquet") if path.name not in kept]
-        stale += [path for path in self.folder.glob(f"{PRIVATE}/draws/*.npy") if path.name not in drawn]
-        for path in [self.folder / "run.json", *stale]:
-            path.unlink(missing_ok=True)
+            store.remove_if_empty(self.folder / "samples")
         own = self.folder / "field"
-        if is_ours(own, "field") and not any(file.path.resolve().is_relative_to(own) for file in files):
-            shutil.rmtree(own)
-
-    def record(self, sources: Sequence[Path], files: Sequence[File], receipts: Sequence[Receipt]) -> dict[str, Any]:
-        """What `run.json` holds. Working it out also finds the last things to warn of."""
-        wells: dict[str, dict[str, Any]] = {}
-        flags, bands = collections.Counter[str](), collections.Counter[str]()
-        for receipt in receipts:
-            flags.update(receipt["flags"])
-            bands.update(receipt["bands"])
-            for name, well in receipt["wells"].items():
-                known = wells.setdefault(name, well | {"rows": 0, "parts": []})
-                known["rows"] += well["rows"]
-                known["parts"].append(receipt["part"])
-        del bands["dropped"]
-        self.notes += notes_on(self.model, files, receipts)
-        layers = self.model._layers
-        used = {layer.entries.get("equation", "archie" if layer is layers[0] else None) for layer in layers}
-        equations = {name: equation.formula for name, equation in EQUATIONS.items() if name in used}
-        equations |= {"fleury": CURVED.formula} if any("ri" in layer.entries for layer in layers) else {}
-        fresh = {name for receipt in receipts if not receipt.get("reused") for name in receipt["wells"]}
-        draws = {"draws": self.model._draw_count, "exact_draws": min(self.model._draw_count, EXACT_DRAWS)}
-        return {
-            "model": self.model.to_dict(),
-            "equations": equations,
-            "inputs": [str(source.resolve()) for source in sources],
-            "field": os.path.commonpath([file.path.parent for file in files]),
-            "seed": self.model._seed,
-            "draws": self.model._draw_records(),
-            "versions": _versions(),
-            "columns": ["well", "depth", *self.columns],
-            "samples": sum(well["rows"] for well in wells.values()),
-            "flags": {name: flags[name] for name, _ in FLAGS.values()},
-            "bands": {"path": " and ".join(sorted(bands)), "samples": dict(bands), **draws} if bands else None,
-            "computed": len(fresh),
-            "reused": len(wells) - len(fresh),
-            "failed": self.failed,
-            "warnings": self.notes,
-            "wells": wells,
-        }
+        if store.is_ours(own, "field") and not any(own in entry.place.parents for entry in files):
+            _remove_field(own)
 
 
-def _versions() -> dict[str, str]:
-    libraries = {name: sys.modules[name].__version__ for name in ("numpy", "numba", "pyarrow")}
-    return {"fastarchie": __version__, "python": platform.python_version(), **libraries}
+def _is_recorded(receipt: Receipt) -> bool:
+    return bool(receipt.wells or receipt.survey.skipped)
+
+
+def _curves_in(entry: Entry) -> set[str]:
+    try:
+        return set().union(*map(curves_of, read_footer(entry).layouts))
+    except store.StoreError:
+        raise
+    except InputError:  # its task meets the same fault, and reports it
+        return set()
+
+
+def _is_of_kind(entry: Entry, kind: str, key: str = "kind") -> bool:
+    try:
+        with parquet.Reader(entry.place) as reader:
+            return reader.details.get("kind") == kind and key in reader.details and not reader.is_copy
+    except InputError:
+        return False
+
+
+def _is_older_part(entry: Entry) -> bool:
+    """Whether the first release wrote a file, which kept the receipt in its footer."""
+    return bool(_FIRST_RELEASE.fullmatch(entry.name)) and _is_of_kind(entry, "results", "totals")
+
+
+def _remove_field(folder: Place) -> None:
+    for entry in store.list_files(folder, stamps=False):
+        if _is_of_kind(entry, "field"):
+            store.remove(entry.place)
+    store.remove_folder(folder / PRIVATE)
+    store.remove_if_empty(folder)

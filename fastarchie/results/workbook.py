@@ -10,7 +10,8 @@ from ..io.workbook import TEXT, Cell, Column, Tab, write_workbook
 from ..model.document import spelt
 from ..model.parameters import PARAMETERS
 from ..physics import units
-from .folder import NO_ZONE, PARAMETERS_ONLY, Results, open_results
+from .folder import Results, open_results
+from .sheets import NO_ZONE, PARAMETERS_ONLY
 
 Rows = Sequence[Mapping[str, Any]]
 """The rows of one of the results' CSV files."""

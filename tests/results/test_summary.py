@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import fastarchie as fa
-from fastarchie.field import dataset, seams, segments
+from fastarchie.field import batches
 from tests.field.parquet import ARCHIE, archie, interpret, samples, well
 
 CUTOFFS = {"phi": 0.1, "vsh": 0.4, "sw": 0.6}
@@ -52,15 +52,14 @@ def test_the_summary_agrees_with_pandas(tmp_path, vertical):
 
 
 @pytest.mark.parametrize("layout", ["files", "row groups", "streamed", "upward", "interleaved", "shuffled"])
-def test_results_do_not_depend_on_how_rows_are_cut_up(tmp_path, monkeypatch, layout):
+@pytest.mark.parametrize("largest", [400, 4000])
+def test_results_do_not_depend_on_how_rows_are_cut_up(tmp_path, monkeypatch, layout, largest):
     frame = pd.concat([awkward("W1", 1), awkward("W2", 2)], ignore_index=True).drop(columns="vsh")
     vsh = {"relation": "gamma-linear", "clean": {"percentile": 5}, "shale": {"percentile": 95}}
     model = fa.Model(**ARCHIE, vsh=vsh, cutoffs=CUTOFFS)
     whole, results = interpret(tmp_path, frame, model)
-    for module in (dataset, seams):
-        monkeypatch.setattr(module, "CHUNK", 100)
-    monkeypatch.setattr(segments.segments, "__defaults__", (100,))
-    monkeypatch.setattr(segments, "_STREAMED", 500)
+    monkeypatch.setattr(batches, "ROWS", 100)
+    monkeypatch.setattr(batches, "LARGEST", largest)
     orders = {
         "upward": frame[::-1],
         "interleaved": frame.sort_values("depth"),

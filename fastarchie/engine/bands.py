@@ -4,32 +4,56 @@ Archie with constant m and n takes the *tabled* path, over all draws at a cost t
 draws. Anything else takes the *exact* path, which solves each sample for a few hundred representative draws.
 """
 
+import collections
+import itertools
 import math
 import threading
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..io.arrow import run_edges
 from ..kernels import bands
-from ..model.evaluation import Evaluation
 from ..model.layers import Settings, constant_of
-from ..model.stand_ins import choose_stand_ins
 from ..model.uncertainty import Change
 from ..model.values import Brine, Constant
 from ..physics.arrays import FloatArray, frozen
-from .curves import Solved, passes
+from .batch import Rows, edges_of
+from .parameters import Evaluation
+from .solved import Solved, passes
+from .stand_ins import choose_stand_ins
+from .sums import HCPT, NET_PAY, PORE
 
 LEVELS = (0.1, 0.5, 0.9)
 EXACT_DRAWS = 500
 JOINT = "core draws"
 _BLOCK = 128
-Zones = tuple[NDArray[np.int32], int]
-"""Each sample's zone, and the number of zones."""
+_KEPT = 32
 
 
-def _percentiles(rows: NDArray[Any], total: int) -> NDArray[Any]:
+class Weights(NamedTuple):
+    """What sums a class's samples: each one's thickness in metres, and which of `size` sums it goes to."""
+
+    thickness: FloatArray
+    entries: Rows
+    size: int
+
+    def in_order(self, chosen: NDArray[np.bool_]) -> Rows:
+        """The chosen samples, with those of each sum together."""
+        rows = np.flatnonzero(chosen)
+        return rows[np.argsort(self.entries[rows], kind="stable")]
+
+
+class Carried(NamedTuple):
+    """What came of the draws: Sw as [level, sample], and hcpt, net pay and φ·h as [sum, which of those, draw]."""
+
+    levels: FloatArray
+    totals: FloatArray
+
+
+def _percentiles(rows: FloatArray, total: int) -> FloatArray:
     """The three levels of each row, which is sorted in place. Its entries stand for `total` draws in equal shares."""
     rows.sort(axis=-1)
     place = np.clip((np.array(LEVELS) * (total - 1) + 0.5) * rows.shape[-1] / total - 0.5, 0, rows.shape[-1] - 1)
@@ -58,32 +82,38 @@ class Exact:
         chosen, stand_in = choose_stand_ins(changes, values, count, min(count, EXACT_DRAWS), LEVELS)
         return cls({name: change.take(chosen) for name, change in changes.items()}, stand_in)
 
-    def _blocks(self, solved: Solved, rows: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.intp], Evaluation]]:
-        base, size = solved.values, _BLOCK * EXACT_DRAWS // self.count
-        index = np.arange(len(base.samples))[base.index]
+    def _blocks(self, solved: Solved, rows: Rows) -> Iterator[tuple[Rows, Evaluation]]:
+        size = _BLOCK * EXACT_DRAWS // self.count
         for start in range(0, rows.size, size):
             block = rows[start : start + size]
-            yield block, Evaluation(base.settings, base.samples, index[block], self.changes)
+            yield block, Evaluation(solved.values.samples, block, self.changes)
 
-    def run(self, solved: Solved, h: FloatArray | None, zones: Zones, percentiles: bool) -> tuple[Any, Any]:
-        """Percentiles [3, sample] if asked, and given thickness the totals [zone, (hcpt, net pay), draw]."""
-        levels, totals = np.full((3, solved.size), np.nan), np.zeros((zones[1], 2, self.count))
-        cutoffs = solved.values.settings.table("cutoffs")
-        for block, values in self._blocks(solved, np.flatnonzero(solved.sw == solved.sw)):
+    def run(self, solved: Solved, weights: Weights | None, percentiles: bool) -> Carried:
+        """The percentiles of Sw if they are asked for, and given weights the totals."""
+        levels = np.full((3, solved.size if percentiles else 0), np.nan)
+        totals = np.zeros((weights.size if weights else 0, 3, self.count))
+        known = solved.sw == solved.sw
+        for block, values in self._blocks(solved, weights.in_order(known) if weights else np.flatnonzero(known)):
             sw = np.broadcast_to(values.saturation(1.0), (block.size, self.count))
             if np.isnan(sw.min()):  # a draw without a solution keeps the best fit's Sw
                 sw = np.where(np.isnan(sw), solved.sw[block, None], sw)
-            if h is not None:
-                pay = sw <= cutoffs.get("sw", 1.0)
-                for name in cutoffs.keys() - {"sw"}:
-                    pay &= passes(name, values[name], cutoffs[name])
-                volume = (1 - sw) * pay * np.maximum(values["phi"], 0)
-                for zone in np.unique(zones[0][block]):
-                    weights = h[block] * (zones[0][block] == zone)
-                    totals[zone] += np.einsum("i,ij->j", weights, volume), np.einsum("i,ij->j", weights, pay)
+            if weights:
+                _add_block(values, sw, weights.thickness[block], weights.entries[block], totals)
             if percentiles:
                 levels[:, block] = _percentiles(sw.astype(np.float32), self.stand_in.size).T
-        return levels, totals[..., self.stand_in]
+        return Carried(levels, totals[..., self.stand_in])
+
+
+def _add_block(values: Evaluation, sw: FloatArray, thickness: FloatArray, entries: Rows, totals: FloatArray) -> None:
+    cutoffs = values.settings.table("cutoffs")
+    pay = sw <= cutoffs.get("sw", 1.0)
+    for name in cutoffs.keys() - {"sw"}:
+        pay &= passes(name, values[name], values.cutoff(name))
+    net = pay * thickness[:, None]
+    pore = net * np.maximum(values["phi"], 0)
+    firsts = run_edges(entries)[:-1]
+    for which, terms in ((HCPT, pore * (1 - sw)), (NET_PAY, net), (PORE, pore)):
+        totals[entries[firsts], which] += np.add.reduceat(terms, firsts)
 
 
 class Tabled:
@@ -119,33 +149,34 @@ class Tabled:
                 bands.fill_table(self._white, ranks, np.empty(4096, np.int32), self._table)
             return self._table
 
-    def run(self, solved: Solved, h: FloatArray | None, zones: Zones, percentiles: bool) -> tuple[Any, Any]:
+    def run(self, solved: Solved, weights: Weights | None, percentiles: bool) -> Carried:
         """As `Exact.run`."""
         s, x = np.log(solved.unclipped), np.log(solved.phi)
-        levels = np.empty((3, solved.size))
+        levels = np.empty((3, solved.size if percentiles else 0))
         if percentiles:
             bands.look_up(s, x, self._mean, self._shape, self._lookup_table(), levels)
             np.exp(np.minimum(levels, 0, out=levels), out=levels)
-        totals = np.zeros((zones[1], 2, self._d.shape[1]))
-        if h is not None:
-            cutoffs, spread = solved.values.settings.table("cutoffs"), float(self._log_phi.std())
-            usable = solved.passes_shale if spread else solved.reservoir
-            sw_cut, phi_cut = cutoffs.get("sw", 1.0), cutoffs.get("phi", 0.0) if spread else 0.0
-            cuts = (np.log(max(sw_cut, 1e-300)) if sw_cut < 1 else np.inf, np.log(max(phi_cut, 1e-300)), spread)
-            for zone in np.flatnonzero(np.bincount(zones[0][usable])):
-                rows = np.flatnonzero(usable & (zones[0] == zone))
-                totals[zone] = self._totals([v[rows] for v in (solved.unclipped, s, x, solved.phi, h)], cuts)
-                if sw_cut >= 1 and not phi_cut:  # no draw can change what is pay
-                    totals[zone, 1] = h[rows].sum()
-        return levels, totals
+        totals = np.zeros((weights.size if weights else 0, 3, self._d.shape[1]), np.float32)
+        if weights:
+            self._add_totals(solved, s, x, weights, totals)
+        return Carried(levels, totals)
 
-    def _totals(self, samples: list[FloatArray], cuts: tuple[float, float, float]) -> NDArray[np.float32]:
-        size = samples[0].size
-        slots, keys = np.full(1 << (size + size // 4).bit_length(), -1, np.int32), np.empty((size, 3), np.int64)
-        cells, out = np.empty((size, bands.CELL_FIELDS)), np.zeros((2, self._d.shape[1]), np.float32)
-        count = bands.gather(tuple(map(frozen, samples)), self._mean, self._shape, cuts, slots, keys, cells)
-        bands.cell_totals(cells[:count].astype(np.float32), self._draws, out)
-        return out
+    def _add_totals(self, solved: Solved, s: FloatArray, x: FloatArray, weights: Weights, totals: FloatArray) -> None:
+        """Cells never span two sums, so that a well's totals do not depend on the wells beside it."""
+        cutoffs, spread = solved.settings.table("cutoffs"), float(self._log_phi.std())
+        sw_cut, phi_cut = cutoffs.get("sw", 1.0), cutoffs.get("phi", 0.0) if spread else 0.0
+        cuts = (math.log(max(sw_cut, 1e-300)) if sw_cut < 1 else math.inf, math.log(max(phi_cut, 1e-300)), spread)
+        rows = weights.in_order(solved.passes_shale if spread else solved.reservoir)
+        columns = [frozen(values[rows]) for values in (solved.unclipped, s, x, solved.phi, weights.thickness)]
+        edges = edges_of(np.bincount(weights.entries[rows], minlength=weights.size))
+        for out, (first, stop) in zip(totals, itertools.pairwise(edges.tolist()), strict=True):
+            if size := stop - first:
+                slots, keys = np.full(1 << (size + size // 4).bit_length(), -1, np.int32), np.empty((size, 3), np.int64)
+                cells, samples = np.empty((size, bands.CELL_FIELDS)), tuple(own[first:stop] for own in columns)
+                count = bands.gather(samples, self._mean, self._shape, cuts, slots, keys, cells)
+                bands.cell_totals(cells[:count].astype(np.float32), self._draws, out)
+                if sw_cut >= 1 and not phi_cut:  # no draw can change what is pay
+                    out[NET_PAY] = samples[-1].sum()
 
 
 def _path(settings: Settings, changes: Mapping[str, Change], count: int) -> Tabled | Exact:
@@ -185,3 +216,19 @@ class Spread:
             name: Exact({name: _as_stated(settings, name, doubt.at(np.array([LEVELS[0], LEVELS[2]])))}, np.arange(2))
             for name, doubt in settings.doubts.items()
         }
+
+
+_spreads: collections.OrderedDict[str, Spread] = collections.OrderedDict()
+_spreads_lock = threading.Lock()
+
+
+def spread_of(settings: Settings, count: int, seed: int) -> Spread:
+    """The uncertainty under some settings. Its tables take time to build, so a process keeps the latest."""
+    key = repr((settings, count, seed))
+    with _spreads_lock:
+        if key not in _spreads:
+            _spreads[key] = Spread(settings, count, seed)
+        _spreads.move_to_end(key)
+        while len(_spreads) > _KEPT:
+            _spreads.popitem(last=False)
+        return _spreads[key]

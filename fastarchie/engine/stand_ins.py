@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.uncertainty import Change
 from ..physics.arrays import FloatArray
-from .uncertainty import Change
 
 _PROBES = 160
 _CANDIDATES = 24

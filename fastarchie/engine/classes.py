@@ -1,0 +1,195 @@
+"""Sorting a batch's samples into classes, each of which has one set of settings."""
+
+import functools
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.layers import Settings
+from ..model.rules import Rules, accepts_zone
+from ..model.where import Condition
+from ..physics.arrays import FloatArray
+from .batch import Batch, Index, Rows, edges_of, index_of, ranges
+from .sums import Runs, runs_of
+
+Computed = Mapping[str, Callable[[], FloatArray]]
+"""The columns that rules can choose by and that the model itself works out."""
+
+
+@dataclass(frozen=True)
+class Class:
+    """Samples that share their settings, in runs within which they also share their well, zone and numbers."""
+
+    batch: Batch
+    settings: Settings
+    index: Index
+    """Its rows in the batch."""
+    edges: Rows
+    """Where its runs start among its own samples, and last the number of those."""
+    wells: Rows
+    groups: Rows
+    numbers: Mapping[str, FloatArray]
+    """Each run's number for each key that the rules lifted."""
+
+    def __len__(self) -> int:
+        return int(self.edges[-1])
+
+    @functools.cached_property
+    def run_of(self) -> Rows:
+        """Each sample's run."""
+        return np.repeat(np.arange(self.wells.size), np.diff(self.edges))
+
+    @functools.cached_property
+    def rows(self) -> Rows:
+        """Each sample's row in the batch."""
+        return np.arange(len(self.batch))[self.index]
+
+    def by_well(self, chosen: NDArray[np.bool_] | None = None) -> Rows:
+        """How many of its samples, or of the chosen ones, each well of the batch has."""
+        counts = np.diff(self.edges) if chosen is None else np.add.reduceat(chosen, self.edges[:-1], dtype=np.intp)
+        return np.bincount(self.wells, counts, len(self.batch.wells)).astype(np.intp)
+
+
+def whole(batch: Batch, settings: Settings) -> Class:
+    """All of a batch as one class."""
+    runs = runs_of(batch)
+    return Class(batch, settings, slice(0, len(batch)), runs.edges, runs.wells, runs.groups, {})
+
+
+@dataclass
+class Matches:
+    """Which layers hold in which runs of a batch, as pairs in order of run and then of layer."""
+
+    edges: Rows
+    layers: Rows
+    runs: Rows
+    blind: dict[tuple[int, str], Rows] = field(default_factory=dict)
+    """For a layer and a column that it chooses by, the wells that it passes over for want of that column."""
+
+
+def match(rules: Rules, batch: Batch, computed: Computed) -> Matches:
+    """Where each layer holds."""
+    runs = runs_of(batch)
+    layers, members = _by_well(rules, batch, runs)
+    kept, by_sample = np.ones(layers.size, bool), []
+    zonal: dict[Condition, list[int]] = {}
+    for number in np.unique(layers).tolist():
+        where = rules.layers[number].where
+        for condition in where:
+            if condition.column == "zone":
+                zonal.setdefault(condition, []).append(number)
+        if any(condition.column not in ("well", "zone") for condition in where):
+            by_sample.append(number)
+    for condition, numbers in zonal.items():
+        accepted = np.array([accepts_zone(condition, lineage) for lineage in runs.lineages])
+        has_it = np.zeros(len(rules.layers), bool)
+        has_it[numbers] = True
+        kept &= ~has_it[layers] | accepted[runs.zones[members]]
+    matches = Matches(runs.edges, layers[kept], members[kept])
+    if by_sample:
+        matches = _by_sample(rules, batch, matches, by_sample, computed)
+    order = np.argsort(matches.runs * len(rules.layers) + matches.layers, kind="stable")
+    return Matches(matches.edges, matches.layers[order], matches.runs[order], matches.blind)
+
+
+def _by_well(rules: Rules, batch: Batch, runs: Runs) -> tuple[Rows, Rows]:
+    """Pairs of a layer and a run of a well that it is for."""
+    count = runs.wells.size
+    layers, members = np.repeat(rules.unnamed, count), np.tile(np.arange(count), len(rules.unnamed))
+    if not rules.names_wells:
+        return layers, members
+    pairs = [(layer, k) for k, well in enumerate(batch.wells) for layer in rules.naming(well.names)]
+    named, wells = np.array(pairs, np.intp).reshape(-1, 2).T
+    firsts, stops = runs.wells.searchsorted(wells), runs.wells.searchsorted(wells, "right")
+    return np.concatenate([layers, np.repeat(named, stops - firsts)]), np.concatenate([members, ranges(firsts, stops)])
+
+
+def _by_sample(rules: Rules, batch: Batch, coarse: Matches, numbers: list[int], computed: Computed) -> Matches:
+    """The runs cut where a condition on depth or on a curve starts or stops holding."""
+    plain = ~np.isin(coarse.layers, numbers)
+    blind: dict[tuple[int, str], Rows] = {}
+    layers = [coarse.layers[plain]]
+    firsts, stops = [coarse.edges[coarse.runs[plain]]], [coarse.edges[coarse.runs[plain] + 1]]
+    for number in numbers:
+        members = coarse.runs[coarse.layers == number]
+        conditions = [one for one in rules.layers[number].where if one.column not in ("well", "zone")]
+        lacking = [one.column for one in conditions if one.column not in computed and not batch.has(one.column)]
+        if not members.size or lacking:
+            blind |= {(number, column): np.unique(runs_of(batch).wells[members]) for column in lacking}
+            continue
+        edges = coarse.edges[members[0] : members[-1] + 2]
+        is_member = np.zeros(edges.size - 1, bool)
+        is_member[members - members[0]] = True
+        holds = np.repeat(is_member, np.diff(edges))
+        for condition in conditions:
+            holds &= _meets(condition, batch, slice(edges[0], edges[-1]), computed)
+        changes = edges[0] + np.flatnonzero(np.diff(holds, prepend=False, append=False))
+        layers.append(np.full(changes.size // 2, number))
+        firsts.append(changes[::2])
+        stops.append(changes[1::2])
+    begins = np.zeros(len(batch) + 1, bool)
+    begins[np.concatenate([coarse.edges, *firsts, *stops])] = True
+    edges = np.flatnonzero(begins)
+    run_at = np.empty(begins.size, np.intp)
+    run_at[edges] = np.arange(edges.size)
+    first_runs, stop_runs = run_at[np.concatenate(firsts)], run_at[np.concatenate(stops)]
+    return Matches(
+        edges, np.repeat(np.concatenate(layers), stop_runs - first_runs), ranges(first_runs, stop_runs), blind
+    )
+
+
+def _meets(condition: Condition, batch: Batch, rows: slice, computed: Computed) -> NDArray[np.bool_]:
+    column = condition.column
+    if column in computed:
+        return condition.mask(np.broadcast_to(computed[column](), len(batch))[rows])
+    if not batch.is_text(column):
+        return condition.mask(batch.numbers(column)[rows])
+    codes, labels = batch.codes(column)
+    return np.array([condition.accepts(label) for label in labels])[codes[rows]]
+
+
+def classify(rules: Rules, batch: Batch, matches: Matches) -> list[Class]:
+    """The batch's classes, in the order in which they first appear."""
+    count, runs = matches.edges.size - 1, runs_of(batch)
+    coarse = runs.edges.searchsorted(matches.edges[:-1], "right") - 1
+    wells, groups = runs.wells[coarse], runs.groups[coarse]
+    numbers = {}
+    for key, by_layer in rules.numbers.items():
+        sets = np.flatnonzero(~np.isnan(by_layer[matches.layers]))
+        latest = sets[np.diff(matches.runs[sets], append=count) > 0]
+        numbers[key] = np.full(count, np.nan)
+        numbers[key][matches.runs[latest]] = by_layer[matches.layers[latest]]
+    all_settings, kinds = _kinds(rules, matches)
+    if len(all_settings) == 1:
+        return [Class(batch, all_settings[0], slice(0, len(batch)), matches.edges, wells, groups, numbers)]
+    classes = []
+    for kind, settings in enumerate(all_settings):
+        own = np.flatnonzero(kinds == kind)
+        firsts, stops = matches.edges[own], matches.edges[own + 1]
+        lifted = {key: values[own] for key, values in numbers.items()}
+        index, edges = index_of(firsts, stops), edges_of(stops - firsts)
+        classes.append(Class(batch, settings, index, edges, wells[own], groups[own], lifted))
+    return classes
+
+
+def _kinds(rules: Rules, matches: Matches) -> tuple[list[Settings], Rows]:
+    """The different settings that the runs have, and each run's place among them."""
+    shapes, count = rules.shape_of[matches.layers], matches.edges.size - 1
+    starts = edges_of(np.bincount(matches.runs, minlength=count))
+    ranks = np.arange(shapes.size) - starts[matches.runs]
+    base, patterns = int(shapes.max()) + 2, np.zeros(count, np.int64)
+    for rank in range(1, int(ranks.max()) + 1):
+        if int(patterns.max()) * base >= 1 << 62:
+            patterns = np.unique(patterns, return_inverse=True)[1]
+        patterns *= base
+        patterns[matches.runs[ranks == rank]] += shapes[ranks == rank] + 1
+    _, examples, pattern_of = np.unique(patterns, return_index=True, return_inverse=True)
+    found: dict[int, tuple[int, Settings]] = {}
+    kinds = np.empty(examples.size, np.intp)
+    for pattern in np.argsort(examples).tolist():
+        run = examples[pattern]
+        settings = rules.settings(tuple(shapes[starts[run] : starts[run + 1]].tolist()))
+        kinds[pattern] = found.setdefault(id(settings), (len(found), settings))[0]
+    return [settings for _, settings in found.values()], kinds[pattern_of]

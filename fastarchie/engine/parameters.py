@@ -1,0 +1,170 @@
+"""The values of the parameters, for the samples of one class."""
+
+import functools
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..kernels import runs
+from ..model.layers import combine
+from ..model.parameters import PARAMETERS
+from ..model.rules import Rules
+from ..model.uncertainty import Change
+from ..model.values import Constant, Curve, Lifted
+from ..physics.arrays import FloatArray, frozen
+from ..physics.equations import EQUATIONS, product
+from .batch import Batch, Missing, Rows
+from .classes import Class, Matches, match, whole
+
+CHOOSABLE = ("rock_type", "phi", "vsh")
+"""The parameters that a rule can choose by, as `[parameters]` has them."""
+
+
+class Evaluation:
+    """The parameters of a class's samples, each worked out when it is first asked for.
+
+    With `changes`, it is for the `chosen` samples only, and every array has a column for each draw.
+    """
+
+    def __init__(self, samples: Class, chosen: Rows | None = None, changes: Mapping[str, Change] | None = None) -> None:
+        self.samples, self.settings, self.batch = samples, samples.settings, samples.batch
+        self._chosen, self._changes = chosen, changes or {}
+        self.m_held: bool | NDArray[np.bool_] = False
+        self._known: dict[str, FloatArray | None] = {}
+
+    def has(self, name: str) -> bool:
+        """Whether the model or the wells supply a parameter."""
+        value = self.settings.value(name)
+        is_role = name not in self.settings.entries and isinstance(value, Curve)
+        return self.batch.has(name) if is_role else value is not None
+
+    def curve(self, name: str, quantity: str = "") -> FloatArray:
+        """A curve of the wells."""
+        values = self.batch.numbers(name, quantity)
+        return values[self.samples.index] if self._chosen is None else values[self.samples.rows[self._chosen], None]
+
+    def percentile(self, name: str, percent: float) -> FloatArray:
+        """A percentile of a curve over each sample's whole well."""
+        return self._by_sample(self.batch.percentiles(name, percent)[self.samples.wells])
+
+    def number(self, key: str) -> FloatArray:
+        """The number that each sample's rules give a key."""
+        return self._by_sample(self.samples.numbers[key])
+
+    def _by_sample(self, by_run: FloatArray) -> FloatArray:
+        """One value if all the runs have it, and else a value for each sample."""
+        if (by_run == by_run[0]).all():
+            return np.asarray(by_run[0])
+        if self._chosen is None:
+            return np.repeat(by_run, np.diff(self.samples.edges))
+        return by_run[self.samples.run_of[self._chosen], None]
+
+    def cutoff(self, name: str) -> FloatArray:
+        """The cut-off on `phi`, `vsh` or `sw`."""
+        stated = self.settings.entries[f"cutoffs.{name}"]
+        return self.number(stated.key) if isinstance(stated, Lifted) else np.asarray(stated)
+
+    def __getitem__(self, name: str) -> FloatArray:
+        if name not in self._known:
+            self._known[name] = None
+            try:
+                self._known[name] = self._work_out(name)
+            except InputError:
+                del self._known[name]
+                raise
+        if (value := self._known[name]) is None:
+            raise InputError(f"{name} depends on itself. Give its relation a curve or another relation as input.")
+        return value
+
+    def _work_out(self, name: str) -> FloatArray:
+        value = self.settings.value(name)
+        if value is None and name in ("arw", "armf"):
+            return product(self["a"], self[name[1:]])
+        if value is None or not self.has(name):
+            raise Missing(self._remedy(name))
+        result = np.asarray(value.evaluate(self))
+        if name == "m":
+            result = self._held(result, isinstance(value, Constant))
+        return self._changes[name].apply(name, result) if name in self._changes else result
+
+    def _held(self, m: FloatArray, constant: bool) -> FloatArray:
+        low, high = self.settings.m_bounds
+        if high == np.inf or not np.any(held := (m < low) | (m > high)):
+            return m
+        if constant:
+            raise InputError(f"m is {m:g}, outside m_bounds of {low:g} to {high:g}. Change one of them.")
+        self.m_held = held
+        return np.asarray(np.clip(m, low, high))
+
+    def _remedy(self, name: str) -> str:
+        spec = PARAMETERS[name]
+        if name in ("a", "rw") and "arw" in self.settings.entries:
+            return f"{name} is needed by itself, but the model has only the product arw. Give a and rw in its place."
+        other = f", or pass --{name}" if name in ("a", "m", "n", "rw") else ""
+        if spec.from_role:
+            other = f", or ingest with --curve {name}=NAME"
+        start = f"no curve has the role {name}" if spec.from_role else f"nothing supplies {name}"
+        if name in ("a", "rw") and "arw" in self.settings.displaced:
+            start += f", since {'rw' if name == 'a' else 'a'} alone has replaced the product arw"
+        return f"{start}. Set it in the model, as in {name} = {spec.example}{other}."
+
+    def full(self, name: str) -> FloatArray:
+        """A parameter with a value for each sample, as kernels take it."""
+        values, size = self[name], len(self.samples)
+        return frozen(values if values.shape == (size,) else np.full(size, values))
+
+    def saturation(self, ceiling: float) -> FloatArray:
+        """Sw by the samples' equation."""
+        equation = self.settings.equation
+        if equation is EQUATIONS["archie"] and self._chosen is None and (constants := self._archie_by_run()):
+            sw = np.empty(len(self.samples))
+            runs.archie(*map(frozen, (*self.logarithms, self.samples.edges, *constants)), sw)
+            return sw if ceiling == np.inf else np.minimum(sw, ceiling, out=sw)
+        return equation.solve({name: self[name] for name in ("rt", "phi", "arw", "m", "n", *equation.needs)}, ceiling)
+
+    def _archie_by_run(self) -> tuple[FloatArray, FloatArray, FloatArray] | None:
+        """ln(a·Rw), m and n for each run, if each is a number there."""
+        found = []
+        for name in (*(["arw"] if "arw" in self.settings.entries else ["a", "rw"]), "m", "n"):
+            value = self.settings.value(name)
+            if isinstance(value, Lifted):
+                found.append(self.samples.numbers[name])
+            elif isinstance(value, Constant):
+                found.append(np.full(self.samples.wells.size, self[name]))
+            else:
+                return None
+        return np.log(np.prod(found[:-2], axis=0)), found[-2], found[-1]
+
+    @functools.cached_property
+    def logarithms(self) -> tuple[FloatArray, FloatArray]:
+        """ln Rt and ln φ, as `kernels.runs` has them. Those of curves stay with the batch, for the next model."""
+        rt, phi = self.full("rt"), self.full("phi")
+        sources = self.settings.value("rt"), self.settings.value("phi")
+        if not all(isinstance(source, Curve) for source in sources):
+            return _logarithms(rt, phi)
+        everywhere = Evaluation(whole(self.batch, self.settings))
+        kept = self.batch.keep(sources, lambda: _logarithms(everywhere.full("rt"), everywhere.full("phi")))
+        return kept[0][self.samples.index], kept[1][self.samples.index]
+
+
+def _logarithms(rt: FloatArray, phi: FloatArray) -> tuple[FloatArray, FloatArray]:
+    log_rt, log_phi = np.empty(rt.size), np.empty(rt.size)
+    runs.logarithms(rt, phi, log_rt, log_phi)
+    return log_rt, log_phi
+
+
+def find_matches(rules: Rules, batch: Batch) -> Matches:
+    """Where each layer holds. The batch keeps the last answer, which serves any model with the same conditions."""
+    base = rules.layers[0]
+    chosen = [name for name in CHOOSABLE if name in base.entries]
+    values = Evaluation(whole(batch, combine([base]))) if chosen else None
+    computed = {name: functools.partial(values.__getitem__, name) for name in chosen} if values else {}
+    if rules.columns & computed.keys():
+        return match(rules, batch, computed)
+    last: dict[object, Matches] = batch.keep("matches", dict)
+    if (found := last.get(rules.conditions)) is None:
+        last.clear()
+        found = last[rules.conditions] = match(rules, batch, {})
+    return found

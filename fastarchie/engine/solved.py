@@ -1,0 +1,110 @@
+"""Samples with their Sw, their flags, and whether they pass the cut-offs."""
+
+import functools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels import samples
+from ..physics.arrays import FloatArray
+from ..physics.equations import EQUATIONS
+from .parameters import Evaluation
+
+NO_EQUATION = 256
+FLAGS = {
+    samples.MISSING: ("missing", "Rt or porosity is missing, so Sw is null"),
+    samples.BAD_RT: ("bad_rt", "Rt is zero or less, so Sw is null"),
+    samples.PHI_ABOVE_ONE: ("phi_above_one", "porosity is above 1, so Sw is null"),
+    samples.NO_PORES: ("no_pores", "porosity is zero or less, so Sw is 1"),
+    samples.CLIPPED: ("clipped", "Sw came out above 1, and was clipped"),
+    samples.BAD_PARAMETER: ("bad_parameter", "a parameter's curve is missing or impossible, so Sw is null"),
+    samples.M_HELD: ("m_held", "m was held within its bounds"),
+    samples.NO_SOLUTION: ("no_solution", "the curve never reaches this resistivity index, so Sw is null"),
+    NO_EQUATION: ("no_equation", "the model has no equation here, so Sw is null"),
+}
+
+
+def passes(name: str, values: FloatArray, cutoff: FloatArray) -> NDArray[np.bool_]:
+    """Which values of `phi` or `vsh` pass a cut-off. One at the cut-off does, though it came as percent or float32."""
+    rounded = cutoff.astype(np.float32)
+    if name == "phi":
+        return values >= np.minimum(cutoff - 1e-12, rounded)
+    return values <= np.maximum(cutoff + 1e-12, rounded)
+
+
+class Solved:
+    """The samples of a class, with their Sw. Any parameter is at hand by its name."""
+
+    def __init__(self, values: Evaluation) -> None:
+        self.values, self.settings, self.size = values, values.settings, len(values.samples)
+        self.rt, self.phi = values.full("rt"), values.full("phi")
+        sw = np.asarray(values.saturation(np.inf))
+        self.sw = sw if sw.shape == (self.size,) else np.full(self.size, sw)
+        self.unclipped = self.sw.copy() if self.settings.has_bands else self.sw
+        self.flag = np.empty(self.size, np.int16)
+        samples.flag_and_clip(self.rt, self.phi, self.sw, self.flag)
+        if np.any(values.m_held):
+            self.flag[values.m_held & (self.flag & ~samples.CLIPPED == 0)] |= samples.M_HELD
+        if self.flag.max() >= samples.NO_SOLUTION:
+            self._explain_failures()
+
+    def _explain_failures(self) -> None:
+        """Only a curved index can lack a solution, and only where its parameters are good."""
+        failed = self.flag == samples.NO_SOLUTION
+        unexplained = failed & ("ri" in self.settings.entries)
+        for name in ("arw", "m", "n"):
+            unexplained &= self[name] > 0
+        self.flag[failed & ~unexplained] = samples.BAD_PARAMETER
+
+    def __getitem__(self, name: str) -> FloatArray:
+        return self.values[name]
+
+    @functools.cached_property
+    def pores(self) -> FloatArray:
+        """Porosity that can hold fluid."""
+        return np.maximum(self.phi, 0)
+
+    @functools.cached_property
+    def ri(self) -> FloatArray:
+        """Rt/Ro. By Archie with n = 1 it is 1/Sw, which spares a power and keeps the rules for bad samples."""
+        sw = self.archie(self.rt, self["arw"], np.ones(()), np.inf)
+        return np.where(self.phi > 0, 1 / sw, np.nan)
+
+    @functools.cached_property
+    def sxo(self) -> FloatArray:
+        """Water saturation of the flushed zone."""
+        return self.archie(self["rxo"], self["armf"], self["n"], 1.0)
+
+    def archie(self, rt: FloatArray, arw: FloatArray, n: FloatArray, ceiling: float) -> FloatArray:
+        """Archie's Sw with the samples' porosity and m."""
+        return EQUATIONS["archie"].solve({"rt": rt, "phi": self.phi, "arw": arw, "m": self["m"], "n": n}, ceiling)
+
+    @functools.cached_property
+    def bed_band(self) -> tuple[FloatArray, FloatArray]:
+        """The low and high Sw of one bed, or NaN where the draws do not say."""
+        draws = self.settings.draws
+        if draws is None or draws.beds is None or not self.settings.has_bands:
+            return np.full(self.size, np.nan), np.full(self.size, np.nan)
+        return draws.beds.band(self.unclipped, self.phi)
+
+    def _passing(self, before: NDArray[np.bool_], name: str) -> NDArray[np.bool_]:
+        if f"cutoffs.{name}" not in self.settings.entries:
+            return before
+        return before & passes(name, self[name], self.values.cutoff(name))
+
+    @functools.cached_property
+    def passes_shale(self) -> NDArray[np.bool_]:
+        """Which samples have a Sw and pass the cut-off on Vsh."""
+        return self._passing(self.sw == self.sw, "vsh")
+
+    @functools.cached_property
+    def reservoir(self) -> NDArray[np.bool_]:
+        """Which also pass the cut-off on porosity."""
+        return self._passing(self.passes_shale, "phi")
+
+    @functools.cached_property
+    def pay(self) -> NDArray[np.bool_]:
+        """Which also pass the cut-off on Sw."""
+        if "cutoffs.sw" not in self.settings.entries:
+            return self.reservoir
+        return self.reservoir & (self.sw <= self.values.cutoff("sw"))

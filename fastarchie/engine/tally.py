@@ -1,0 +1,103 @@
+"""The sums of finished wells. Their draws are boiled down, so that a tally stays small however many wells it has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model.rules import Lineage
+from ..physics.arrays import FloatArray
+from .bands import LEVELS
+from .sums import DRAWN, HCPT, NET_PAY, PORE, ZoneSums
+
+RANGED = ("hcpt", "net_pay", "mean_phi", "mean_sw")
+"""What has a P90, a P50 and a P10."""
+OIL = len(DRAWN)
+"""The row of a zone's draws that holds oil in place."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Sums by well and zone, without their draws."""
+
+    sums: ZoneSums
+    cases: FloatArray | None
+    """Each entry's percentiles, as [entry, `RANGED`, level]. They are NaN where it has no draws."""
+    draws: dict[Lineage, FloatArray]
+    """Each zone's draws summed over wells, as [`DRAWN` and then `OIL`, draw]."""
+
+
+def percentiles(draws: FloatArray) -> FloatArray:
+    """The three levels of some draws, which are sorted in place, leaving NaN out."""
+    draws.sort()
+    count = int(draws.searchsorted(np.float32("nan")))
+    if not count:
+        return np.full(len(LEVELS), np.nan)
+    places = [level * (count - 1) for level in LEVELS]
+    ends = [(float(draws[int(place)]), float(draws[min(int(place) + 1, count - 1)])) for place in places]
+    return np.array([low + place % 1 * (high - low) for place, (low, high) in zip(places, ends, strict=True)])
+
+
+def cases_of(draws: FloatArray) -> FloatArray:
+    """The percentiles of one entry's draws, as [`RANGED`, level]. The means are over the draws that have pay."""
+    hcpt, net_pay, pore = draws[HCPT], draws[NET_PAY], draws[PORE]
+    if not net_pay.any():
+        return np.repeat([[0.0], [0.0], [np.nan], [np.nan]], len(LEVELS), axis=1)
+    with np.errstate(all="ignore"):
+        return np.array([percentiles(own) for own in (hcpt.copy(), net_pay.copy(), pore / net_pay, 1 - hcpt / pore)])
+
+
+def tally_of(sums: ZoneSums) -> Tally:
+    """Finish the sums of whole wells."""
+    if sums.draws is None or sums.is_drawn is None:
+        return Tally(sums, None, {})
+    cases = np.full((sums.wells.size, len(RANGED), len(LEVELS)), np.nan)
+    by_zone: dict[Lineage, FloatArray] = {}
+    for entry in np.flatnonzero(sums.is_drawn).tolist():
+        draws, lineage = sums.draws[entry], sums.lineages[sums.zones[entry]]
+        cases[entry] = cases_of(draws)
+        if lineage not in by_zone:
+            by_zone[lineage] = np.zeros((OIL + 1, draws.shape[1]))
+        by_zone[lineage][:OIL] += draws
+        if sums.oil_per_metre[entry] > 0:
+            by_zone[lineage][OIL] += sums.oil_per_metre[entry] * draws[HCPT]
+    return Tally(replace(sums, draws=None, is_drawn=None), cases, by_zone)
+
+
+def join(tallies: Sequence[Tally]) -> Tally:
+    """One tally of several, which have no well in common."""
+    if len(tallies) == 1:
+        return tallies[0]
+    parts = [tally.sums for tally in tallies]
+    numbers: dict[Lineage, int] = {}
+    names: list[str] = []
+    wells, zones = [], []
+    for part in parts:
+        wells.append(part.wells + len(names))
+        names += part.names
+        zones.append(np.array([numbers.setdefault(lineage, len(numbers)) for lineage in part.lineages])[part.zones])
+    drivers = {
+        name: np.concatenate([part.drivers.get(name, np.full((part.wells.size, 2), np.nan)) for part in parts])
+        for name in dict.fromkeys(name for part in parts for name in part.drivers)
+    }
+    sums = ZoneSums(
+        names,
+        list(numbers),
+        np.concatenate(wells),
+        np.concatenate(zones),
+        np.concatenate([part.top for part in parts]),
+        np.concatenate([part.base for part in parts]),
+        np.concatenate([part.sums for part in parts], axis=1),
+        np.concatenate([part.oil_per_metre for part in parts]),
+        drivers,
+    )
+    draws: dict[Lineage, FloatArray] = {}
+    for tally in tallies:
+        for lineage, own in tally.draws.items():
+            draws[lineage] = draws[lineage] + own if lineage in draws else own
+    return Tally(sums, np.concatenate([cases_or_nan(tally) for tally in tallies]) if draws else None, draws)
+
+
+def cases_or_nan(tally: Tally) -> FloatArray:
+    """A tally's cases, even if it has no draws."""
+    return np.full((tally.sums.wells.size, len(RANGED), len(LEVELS)), np.nan) if tally.cases is None else tally.cases

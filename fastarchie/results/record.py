@@ -1,0 +1,112 @@
+"""From the receipts of a run to its tables, its warnings, and what `run.json` holds."""
+
+import platform
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from .. import __version__
+from ..engine.bands import EXACT_DRAWS
+from ..engine.outcome import Outcome
+from ..engine.plan import Plan
+from ..engine.solved import FLAGS
+from ..engine.summary import Summary
+from ..errors import InputError, counted
+from ..field.tasks import Seen
+from ..io.output import Columns
+from ..model.model import Model, contents_of
+from ..physics.equations import CURVED, EQUATIONS
+from .folder import FORMAT
+from .notes import notes_on
+from .parts import Receipt
+
+
+class Run:
+    """A model applied to some wells. `notes` and `failed` are what reading the logs had to report."""
+
+    def __init__(
+        self,
+        model: Model,
+        plan: Plan,
+        receipts: Sequence[Receipt],
+        notes: Iterable[str] = (),
+        failed: Mapping[str, str] | None = None,
+    ) -> None:
+        self.model, self.plan, self.receipts = model, plan, receipts
+        outcome = Outcome()
+        outcome.remarks.failed |= failed or {}
+        held: dict[str, Seen] = {}
+        order: dict[str, Seen] = {}
+        for receipt in receipts:
+            outcome.remarks.add(receipt.remarks)
+            outcome.add_tally(receipt.tally)
+            held |= receipt.wells
+            order |= receipt.survey.wells
+        self.remarks, self.failed = outcome.remarks, outcome.remarks.failed
+        if not held:
+            message, *others = list(dict.fromkeys(self.failed.values())) or ["The input has no rows."]
+            if others:
+                message += f" ({counted(len(others), 'other')} failed too.)"
+            raise InputError(message)
+        is_field = all(seen.is_stored for seen in order.values())  # whose files are in no order that a user chose
+        names = sorted(order, key=str.casefold) if is_field else order
+        self.wells = {name: held[name] for name in names if name in held}
+        tally, with_oil = outcome.tally(), any(key.startswith("volumes.") for key in plan.rules.numbers)
+        uwis = {name: seen.uwi for name, seen in self.wells.items()}
+        self.summary = None if tally is None else Summary(tally, uwis, with_oil=with_oil)
+        self.notes = [*notes, *notes_on(model, plan, self.wells, self.remarks, self.summary)]
+
+    def tables(self) -> dict[str, Columns]:
+        """The tables that have rows, by the stems of their files."""
+        if (summary := self.summary) is None:
+            return {}
+        tables = {"summary": summary.by_well(), "zones": summary.by_zone(), "formations": summary.by_formation()}
+        tables |= {"tornado": summary.tornado(), "draws": summary.draws()}
+        return {name: columns for name, columns in tables.items() if columns}
+
+    def record(self, inputs: Sequence[str], field: str | None) -> dict[str, Any]:
+        """What `run.json` holds."""
+        plan, remarks = self.plan, self.remarks
+        wells = {name: {"rows": seen.rows, "unit": seen.depth_unit} for name, seen in self.wells.items()}
+        reused = 0
+        for receipt in self.receipts:
+            parts = [f"{receipt.name}.parquet"] if receipt.name and plan.outputs is not None else []
+            reused += len(receipt.wells) if receipt.is_reused else 0
+            for name, seen in receipt.wells.items():
+                wells[name].update(parts=parts, digest=seen.digest)
+        paths = {name: count for name, count in remarks.bands.items() if name != "dropped"}
+        bands = {"path": " and ".join(sorted(paths)), "samples": paths, "draws": plan.draws}
+        return {
+            "format": FORMAT,
+            "model": self.model.to_dict(),
+            "equations": _equations(plan),
+            "inputs": list(inputs),
+            "field": field,
+            "seed": plan.seed,
+            "draws": contents_of(self.model).draw_records(),
+            "versions": _versions(),
+            "columns": [] if plan.outputs is None else ["well", "depth", *plan.outputs],
+            "curves": sorted({name for receipt in self.receipts for name in receipt.survey.curves}),
+            "samples": sum(seen.rows for seen in self.wells.values()),
+            "flags": {name: remarks.flags[name] for name, _ in FLAGS.values()},
+            "bands": bands | {"exact_draws": min(plan.draws, EXACT_DRAWS)} if paths else None,
+            "computed": len(wells) - reused,
+            "reused": reused,
+            "failed": self.failed,
+            "warnings": list(map(str, self.notes)),
+            "wells": wells,
+        }
+
+
+def _equations(plan: Plan) -> dict[str, str]:
+    base, *rules = plan.rules.shapes
+    used = {base.entries.get("equation", "archie"), *(layer.entries.get("equation") for layer in rules)}
+    formulas = {name: equation.formula for name, equation in EQUATIONS.items() if name in used}
+    if any("ri" in layer.entries for layer in plan.rules.shapes):
+        formulas["fleury"] = CURVED.formula
+    return formulas
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: sys.modules[name].__version__ for name in ("numpy", "numba", "pyarrow")}
+    return {"fastarchie": __version__, "python": platform.python_version(), **libraries}
