@@ -129,6 +129,17 @@ class Rules:
         numbers = range(len(self.layers)) if given else sorted(named.union(self.unnamed))
         return combine([self.layers[k] for k in numbers if all(holds(k, one) for one in self.layers[k].where)])
 
+    def standing(self) -> list[set[str]]:
+        """For each layer, its keys that no later layer for everywhere takes the place of."""
+        found = []
+        later: list[Layer] = []
+        for layer in reversed(self.layers):
+            kept = combine([layer, *later]).entries
+            found.append({key for key, entry in layer.entries.items() if kept.get(key) is entry})
+            if not layer.where:
+                later.insert(0, layer)
+        return found[::-1]
+
     def settings(self, shapes: tuple[int, ...]) -> Settings:
         """What layers of these shapes add up to. Settings that are equal are one object."""
         if shapes not in self._by_shapes:
