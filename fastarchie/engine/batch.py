@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, suggestion
 from ..io import arrow, nulls
-from ..io.roles import ROLES
+from ..io.roles import ROLES, split_logarithm
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .layout import Layout
@@ -105,6 +105,8 @@ class Batch:
     ) -> None:
         self.columns, self.wells, self.starts, self.rows, self.is_tidy = columns, wells, starts, rows, is_tidy
         self.layout = wells[0].layout
+        self.zeros: dict[str, Rows] = {}
+        """For the densities and slownesses that were asked for, each well's number of zeros, which became nulls."""
         self._kept: dict[Hashable, Any] = {}
 
     def __len__(self) -> int:
@@ -155,6 +157,12 @@ class Batch:
         if not quantity:
             return values
         spelling = self.layout.units.get(column, "")
+        if quantity in ("density", "slowness") and not values.all():
+            self.zeros[column] = np.add.reduceat(values == 0, self.starts[:-1], dtype=np.intp)
+            values = np.where(values == 0, np.nan, values)
+        if quantity == "resistivity":
+            _, spelling, base = split_logarithm(column, spelling)
+            values = base**values if base else values
         if unit := units.find(spelling, quantity):
             return unit.standard(values)
         if quantity == "temperature":

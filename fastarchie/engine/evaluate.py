@@ -14,6 +14,7 @@ from ..kernels import samples as kernels
 from ..model import parameters
 from ..model.values import Curve
 from ..physics.arrays import FloatArray, frozen, require_fraction
+from . import porosity
 from .bands import JOINT, Carried, Spread, Weights, spread_of
 from .batch import Batch, Missing, Rows
 from .classes import Class, classify
@@ -27,6 +28,8 @@ from .sums import CORE, DRAWN, HCPT, ZoneSums, empty_sums, runs_of, thickness
 Curves = dict[str, NDArray[np.generic]]
 _ENOUGH = 20
 """Samples by which to judge a whole curve."""
+_FAR_BELOW_ZERO = -0.05
+"""A porosity that no error in the matrix of a tight rock explains."""
 _DRAWN_AT_ONCE = 1 << 20
 """Zones of wells × draws that are in memory together."""
 
@@ -94,6 +97,8 @@ class _Evaluator:
         self.outputs = [name for name in plan.outputs or () if name != "zone"]
         self.curves: Curves = {}
         self.remarks = Remarks()
+        self.takes_phi = False
+        """Whether any samples take the curve that has the role `phi`."""
 
     def run(self) -> Evaluated:
         plan, batch, remarks = self.plan, self.batch, self.remarks
@@ -113,6 +118,10 @@ class _Evaluator:
                 self._place(samples, self._of_class(samples))
             except InputError as error:
                 raise InputError(f"{_whereabouts(samples)}: {error}{self._idle_rules()}") from None
+        for column, counts in batch.zeros.items():
+            remarks.note(f"have a {column} of 0, which no rock has. Those zeros are missing values.", batch, counts)
+        if not self.takes_phi:
+            remarks.guesses = [guess for guess in remarks.guesses if guess[0] != "phi"]
         return Evaluated(batch, self.curves, self.sums, remarks)
 
     def _idle_rules(self) -> str:
@@ -145,8 +154,13 @@ class _Evaluator:
                 self.remarks.flags[name] += int(np.count_nonzero(flag & bit))
         if self.sums is not None:
             _add_sums(self.sums, samples, solved)
+        self._on_porosity(values)
         if solved is None:
             return _inputs(values, self.outputs) | {"flag": flag}
+        if present & kernels.NO_PORES:
+            counts = samples.by_well(solved.phi < _FAR_BELOW_ZERO)
+            text = "have a porosity far below zero, and count as having no pores. That is most of the well: check phi."
+            self.remarks.note(text, self.batch, counts * (2 * counts > self.batch.lengths))
         if present & kernels.PHI_ABOVE_ONE:
             counts = samples.by_well(solved.phi >= 2)
             text = "have a porosity that seems to be in percent, and so no Sw. Give the whole curve in one unit."
@@ -155,6 +169,16 @@ class _Evaluator:
             text = "hold hydrocarbon but have no Vsh to pass its cut-off, so they are not reservoir."
             self.remarks.note(text, self.batch, samples.by_well(np.isnan(solved["vsh"]) & (solved.sw < 1)))
         return _curves(solved, self.outputs) | self._bands(solved)
+
+    def _on_porosity(self, values: Evaluation) -> None:
+        """Say which porosity a shaly equation got, where that is not plain."""
+        batch, kind = self.batch, values.porosity_needed
+        self.takes_phi |= not kind or batch.layout.find(porosity.CURVES[kind]) == batch.layout.find("phi")
+        if kind:
+            own, counts = [well.layout.porosities for well in batch.wells], values.samples.by_well()
+            for found in dict.fromkeys(own):
+                if found and (text := found.caveat(kind, values.settings.equation_name)):
+                    self.remarks.note(text, batch, counts * np.array([other == found for other in own]))
 
     def _bands(self, solved: Solved) -> Curves:
         """Carry the draws through a class."""
@@ -206,7 +230,7 @@ def _solve(values: Evaluation) -> tuple[Solved | None, NDArray[np.int16]]:
 
 def check_fraction(values: Evaluation, name: str) -> None:
     """Refuse a well in which a fraction is in percent. A few bad samples, or one bad zone of a curve, are flagged."""
-    batch, samples, source, own = values.batch, values.samples, values.settings.value(name), values[name]
+    batch, samples, source, own = values.batch, values.samples, values.source(name), values[name]
     if isinstance(source, Curve):
         curve = batch.numbers(source.name, source.quantity)
         batch.keep(("fraction", source), lambda: _check_wells(curve, batch.starts, name))

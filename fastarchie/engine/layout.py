@@ -10,11 +10,13 @@ from ..errors import InputError, suggestion
 from ..io import arrow, roles
 from ..io.headers import key, read_label
 from ..physics.units import display_unit
+from . import porosity
 
 Source = tuple[str, bool, str] | None
 """The column that a name means, whether it is text, and its unit."""
 _INDEX = "__index_level_"
 """How pandas names an index that has no name."""
+_POROSITY_KINDS = {name: kind for kind, name in porosity.CURVES.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +29,15 @@ class Layout:
     units: Mapping[str, str]
     rivals: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For each role that was guessed among several columns, those that were passed over."""
+    porosities: porosity.Porosities | None = None
+    """What may stand in for `phi`, unless the user chose that."""
     _found: dict[str, str | None] = field(default_factory=dict, init=False, repr=False)
 
     def find(self, name: str) -> str | None:
         """The column that a role, a source curve's name or a loosely spelt name means."""
+        if name in _POROSITY_KINDS:
+            other = self.porosities and self.porosities.instead(_POROSITY_KINDS[name])
+            return self.find(other or "phi")
         if name not in self._found:
             names = {column: column for column in self.columns} | dict(self.aliases)
             # A role is only what was given that role, whatever else has a name like it.
@@ -78,13 +85,15 @@ class Layout:
         for role in ("depth", "tvd", "tvdss"):
             if depth_unit and role in aliases and not units.get(aliases[role]):
                 units[aliases[role]] = depth_unit
-        return replace(self, aliases=aliases, units=units, rivals=rivals)
+        porosities = None if "phi" in curves else self.porosities
+        return replace(self, aliases=aliases, units=units, rivals=rivals, porosities=porosities)
 
 
 def _claims(column: pa.Field, unit: str) -> Iterable[tuple[int, str]]:
     """The roles that a column could take, each after its rank there."""
     label, is_text = read_label(column.name), not arrow.is_numeric(column.type)
-    named = {"well": roles.WELLS + roles.UWIS, "uwi": roles.UWIS, "zone": ("ZONE",)}
+    description = (column.metadata or {}).get(b"description", b"").decode(errors="replace")
+    named = {"well": roles.WELLS + roles.UWIS, "uwi": roles.UWIS, "zone": roles.ZONES if is_text else ("ZONE",)}
     if label.reference in ("", "md"):
         named["depth"] = roles.DEPTHS
     elif roles.is_depth(label.stem) and label.reference in roles.ROLES:
@@ -92,8 +101,8 @@ def _claims(column: pa.Field, unit: str) -> Iterable[tuple[int, str]]:
     for spelling in (label.name, label.stem):
         word = roles.mnemonic(spelling)
         yield from ((words.index(word), role) for role, words in named.items() if word in words)
-        if not is_text and (claim := roles.candidacy(spelling, unit)):
-            yield claim[1], claim[0]
+        if not is_text and (claim := roles.claim(spelling, unit, description)) and not claim.objection:
+            yield claim.rank, claim.role
     if column.name.startswith(_INDEX) and (is_text or pa.types.is_floating(column.type)):
         yield 1000, "well" if is_text else "depth"
 
@@ -128,4 +137,5 @@ def layout_of(
         # A column with the role's own name was meant for it, unless only letter case sets it apart.
         rivals[role] = tuple(other for other in others if first != role or other.casefold() == role)
     texts = frozenset(column.name for column in columns if not arrow.is_numeric(column.type))
-    return Layout(tuple(names), texts, found_aliases, found_units, rivals)
+    porosities = porosity.among(found_aliases["phi"], rivals["phi"]) if "phi" in rivals else None
+    return Layout(tuple(names), texts, found_aliases, found_units, rivals, porosities)

@@ -12,9 +12,10 @@ from ..model.layers import combine
 from ..model.parameters import PARAMETERS
 from ..model.rules import Rules
 from ..model.uncertainty import Change
-from ..model.values import Constant, Curve, Lifted
+from ..model.values import Constant, Curve, Lifted, Value
 from ..physics.arrays import FloatArray, frozen
 from ..physics.equations import EQUATIONS, product
+from . import porosity
 from .batch import Batch, Missing, Rows
 from .classes import Class, Matches, match, whole
 
@@ -32,6 +33,7 @@ class Evaluation:
         self.samples, self.settings, self.batch = samples, samples.settings, samples.batch
         self._chosen, self._changes = chosen, changes or {}
         self.m_held: bool | NDArray[np.bool_] = False
+        self.sw_held: bool | NDArray[np.bool_] = False
         self._known: dict[str, FloatArray | None] = {}
 
     def has(self, name: str) -> bool:
@@ -39,6 +41,18 @@ class Evaluation:
         value = self.settings.value(name)
         is_role = name not in self.settings.entries and isinstance(value, Curve)
         return self.batch.has(name) if is_role else value is not None
+
+    @property
+    def porosity_needed(self) -> str:
+        """The kind of porosity that the equation needs, unless it takes either or the model says which."""
+        equation = EQUATIONS.get(self.settings.equation_name)
+        return equation.porosity if equation and "phi" not in self.settings.entries else ""
+
+    def source(self, name: str) -> Value | None:
+        """Where a parameter comes from."""
+        if name == "phi" and (kind := self.porosity_needed):
+            return Curve(porosity.CURVES[kind], "fraction")
+        return self.settings.value(name)
 
     def curve(self, name: str, quantity: str = "") -> FloatArray:
         """A curve of the wells."""
@@ -79,7 +93,7 @@ class Evaluation:
         return value
 
     def _work_out(self, name: str) -> FloatArray:
-        value = self.settings.value(name)
+        value = self.source(name)
         if value is None and name in ("arw", "armf"):
             return product(self["a"], self[name[1:]])
         if value is None or not self.has(name):
@@ -122,7 +136,12 @@ class Evaluation:
             sw = np.empty(len(self.samples))
             runs.archie(*map(frozen, (*self.logarithms, self.samples.edges, *constants)), sw)
             return sw if ceiling == np.inf else np.minimum(sw, ceiling, out=sw)
-        return equation.solve({name: self[name] for name in ("rt", "phi", "arw", "m", "n", *equation.needs)}, ceiling)
+        inputs = {name: self[name] for name in ("rt", "phi", "arw", "m", "n", *equation.needs)}
+        root = equation.solve(inputs, ceiling)
+        if not equation.least:
+            return root
+        self.sw_held = root < inputs[equation.least]
+        return np.maximum(root, inputs[equation.least])
 
     def _archie_by_run(self) -> tuple[FloatArray, FloatArray, FloatArray] | None:
         """ln(a·Rw), m and n for each run, if each is a number there."""

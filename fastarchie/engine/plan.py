@@ -11,6 +11,7 @@ from ..model.parameters import PARAMETERS
 from ..model.rules import Rules
 from ..model.values import Constant, Curve, Percentile, Reference, Value
 from ..physics.equations import EQUATIONS
+from . import porosity
 from .curves import CURVES_NEEDED, OUTPUTS, Need
 
 
@@ -48,6 +49,8 @@ def _curves_of(layer: Layer) -> Iterator[str]:
     parameters += [key.partition(".")[2] for key in layer.entries if key.startswith("cutoffs.")]
     if equation := EQUATIONS.get(layer.entries.get("equation", "")):
         parameters += equation.needs
+        if equation.porosity:
+            yield porosity.CURVES[equation.porosity]
     yield from (name for name in parameters if name in PARAMETERS and PARAMETERS[name].from_role)
 
 

@@ -10,7 +10,7 @@ from ..physics.arrays import FloatArray
 from ..physics.equations import EQUATIONS
 from .parameters import Evaluation
 
-NO_EQUATION = 256
+NO_EQUATION, BOUND_WATER = 256, 512
 FLAGS = {
     samples.MISSING: ("missing", "Rt or porosity is missing, so Sw is null"),
     samples.BAD_RT: ("bad_rt", "Rt is zero or less, so Sw is null"),
@@ -21,6 +21,7 @@ FLAGS = {
     samples.M_HELD: ("m_held", "m was held within its bounds"),
     samples.NO_SOLUTION: ("no_solution", "the curve never reaches this resistivity index, so Sw is null"),
     NO_EQUATION: ("no_equation", "the model has no equation here, so Sw is null"),
+    BOUND_WATER: ("bound_water", "Sw came out below Swb, and was held there"),
 }
 
 
@@ -47,6 +48,8 @@ class Solved:
             self.flag[values.m_held & (self.flag & ~samples.CLIPPED == 0)] |= samples.M_HELD
         if self.flag.max() >= samples.NO_SOLUTION:
             self._explain_failures()
+        if np.any(values.sw_held):
+            self.flag[np.broadcast_to(values.sw_held, self.size)] |= BOUND_WATER
 
     def _explain_failures(self) -> None:
         """Only a curved index can lack a solution, and only where its parameters are good."""

@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 import pyarrow as pa
 
+from ..engine import porosity
 from ..engine.batch import Well
 from ..engine.curves import CURVES_NEEDED
 from ..engine.layout import Layout, layout_of
@@ -72,15 +73,21 @@ Pairs = tuple[tuple[str, str], ...]
 
 
 @functools.lru_cache(maxsize=_MOST_SHAPES)
-def _shared_layout(columns: tuple[str, ...], texts: frozenset[str], aliases: Pairs, units: Pairs) -> Layout:
+def _shared_layout(
+    columns: tuple[str, ...],
+    texts: frozenset[str],
+    aliases: Pairs,
+    units: Pairs,
+    porosities: porosity.Porosities | None,
+) -> Layout:
     """Most wells of a field have one of a few layouts, whose look-ups they can share."""
-    return Layout(columns, texts, dict(aliases), dict(units))
+    return Layout(columns, texts, dict(aliases), dict(units), porosities=porosities)
 
 
 def stored_well(record: parquet.Details, texts: frozenset[str]) -> Well:
     """A well that ingest made, from its record. `texts` are the columns that hold text."""
     aliases, units = tuple(record["aliases"].items()), tuple(record["units"].items())
-    layout = _shared_layout(tuple(record["columns"]), texts, aliases, units)
+    layout = _shared_layout(tuple(record["columns"]), texts, aliases, units, porosity.of_record(record))
     return Well(record["well"], layout, record["depth_unit"], record, record["uwi"])
 
 

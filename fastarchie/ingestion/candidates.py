@@ -160,10 +160,10 @@ def roles_in(log: Log) -> dict[str, str]:
 
 
 def porosities_by_kind(taken: Candidate, candidates: Sequence[Candidate]) -> dict[str, Candidate]:
-    """The best total and the best effective porosity, where the one that was taken is of the other kind."""
+    """The best total and the best effective porosity, unless the one that was taken is of that kind."""
     own = roles.porosity_kind(taken.curve.name, taken.curve.description)
     found: dict[str, Candidate] = {}
-    for one in candidates if own else ():
+    for one in candidates:
         kind = roles.porosity_kind(one.curve.name, one.curve.description)
         if kind and kind != own and one.is_sound:
             found.setdefault(kind, one)

@@ -220,7 +220,10 @@ class _Merger:
             well.columns[name], well.details["units"][name] = spliced.values, curve.unit
             for kind, other in self.porosities.items():
                 if other.placed is spliced.parts[0]:
-                    well.details["roles"]["phi"][kind] = {"column": name, "read_as": other.trial.reading.spelling}
+                    well.details["roles"]["phi"][kind] = name
+                    if other.trial.reading.note:  # its values have settled its unit, which a model must know
+                        well.details["units"][name] = other.trial.reading.spelling
+                        well.notes.append(other.trial.reading.note)
             if curve.description:
                 well.details["descriptions"][name] = curve.description
             if name != curve.name and curve.name not in well.columns and curve.name not in RESERVED:

@@ -23,6 +23,10 @@ class Equation:
     formula: str
     needs: tuple[str, ...]
     solve: Callable[[Values, float], FloatArray]
+    porosity: str = ""
+    """Whether it needs "total" or "effective" porosity. In clean rock they are one."""
+    least: str = ""
+    """The input that Sw cannot be below, although the formula may give less."""
 
 
 def _common(v: Values) -> list[FloatArray]:
@@ -68,13 +72,17 @@ def _curved(v: Values, ceiling: float) -> FloatArray:
 
 EQUATIONS = {
     "archie": Equation("1/Rt = φ^m·Sw^n/(a·Rw)", (), _archie),
-    "simandoux": Equation("1/Rt = φ^m·Sw^n/(a·Rw) + Vsh·Sw/Rsh", ("vsh", "rsh"), _simandoux),
+    "simandoux": Equation("1/Rt = φ^m·Sw^n/(a·Rw) + Vsh·Sw/Rsh", ("vsh", "rsh"), _simandoux, "effective"),
     "modified-simandoux": Equation(
-        "1/Rt = φ^m·Sw^n/(a·Rw·(1 − Vsh)) + Vsh·Sw/Rsh", ("vsh", "rsh"), _modified_simandoux
+        "1/Rt = φ^m·Sw^n/(a·Rw·(1 − Vsh)) + Vsh·Sw/Rsh", ("vsh", "rsh"), _modified_simandoux, "effective"
     ),
-    "indonesia": Equation("1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n", ("vsh", "rsh"), _indonesia),
-    "waxman-smits": Equation("1/Rt = φ^m·Sw^n·(1/Rw + B·Qv/Sw)/a", ("rw", "qv", "b"), _waxman_smits),
-    "dual-water": Equation("1/Rt = φ^m·Sw^n·(1/Rw + (Swb/Sw)·(1/Rwb − 1/Rw))/a", ("rw", "swb", "rwb"), _dual_water),
+    "indonesia": Equation(
+        "1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n", ("vsh", "rsh"), _indonesia, "effective"
+    ),
+    "waxman-smits": Equation("1/Rt = φ^m·Sw^n·(1/Rw + B·Qv/Sw)/a", ("rw", "qv", "b"), _waxman_smits, "total"),
+    "dual-water": Equation(
+        "1/Rt = φ^m·Sw^n·(1/Rw + (Swb/Sw)·(1/Rwb − 1/Rw))/a", ("rw", "swb", "rwb"), _dual_water, "total", least="swb"
+    ),
 }
 CURVED = Equation("Rt/Ro = Sw^−n1·(1 + C)/(1 + C·Sw^−n2), Ro = a·Rw/φ^m", ("n2", "c"), _curved)
 """Archie's equation with Fleury's resistivity index. Its `n` is n1."""

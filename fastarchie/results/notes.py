@@ -68,7 +68,7 @@ def _samples(remarks: Remarks, rows: int) -> Iterator[str]:
     for text, wells in remarks.caveats.items():
         yield f"In {listing(wells, 4)}, some samples ({wells.total():,}) {text}"
     flags = remarks.flags
-    solved = rows - flags.total() + flags["clipped"] + flags["m_held"]
+    solved = rows - flags.total() + flags["clipped"] + flags["m_held"] + flags["bound_water"]
     if flags["clipped"] > 0.9 * solved >= 20:
         yield f"Sw came out above 1 in {flags['clipped'] / solved:.0%} of the samples. Check Rw, its unit, and a and m."
     if dropped := remarks.bands["dropped"]:

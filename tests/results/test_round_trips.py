@@ -42,7 +42,9 @@ def test_shaly_sand_equations(tmp_path, equation):
     extra, conductivity = SHALY[equation]
     rule = {"where": {"well": "A"}, "equation": equation, **extra}
     got, results = interpret(tmp_path, logs(1 / conductivity), BASE | {"rules": [rule]})
-    np.testing.assert_allclose(got.sw, SW, atol=1e-9)
+    least = VSH if equation == "dual-water" else 0  # the bound water
+    np.testing.assert_allclose(got.sw, np.maximum(SW, least), atol=1e-9)
+    np.testing.assert_array_equal(got.flag, np.where(least > SW, 512, 0))
     assert f"{equation}: 1/Rt" in " ".join(repr(results).split())
     got, _ = interpret(tmp_path, logs(RW / SAND, vsh=0.0), BASE | {"rules": [rule]})
     np.testing.assert_allclose(got.sw, SW, atol=1e-9)
