@@ -1,7 +1,7 @@
 """Tops and surveys: read once, matched to wells, and put on each well's depths."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -25,6 +25,8 @@ from .vertical import Survey, add_vertical
 if TYPE_CHECKING:
     from .merge import Merged
 
+_FAR = 0.1
+"""The share of its depth by which a pick may miss the logs without a warning."""
 _OPTIONAL = ("base", "tvd", "tvdss", "level")
 
 
@@ -138,22 +140,28 @@ def _add_zones(well: "Merged", picks: Sequence[Pick]) -> None:
     details.pop("parents", None)
     if zoning.parents:
         details["parents"] = zoning.parents
-    if message := _outside_log(well, picks, zoning):
-        well.notes.append(Note.of_well(details["well"], message, kind="tops outside the log"))
+    well.notes += _outside_log(well, picks, zoning)
 
 
-def _outside_log(well: "Merged", picks: Sequence[Pick], zoning: zones.Zoning) -> str:
-    """What to say of picks that all miss a well's logs, or else nothing."""
-    top, base, unit = float(well.depth[0]), float(well.depth[-1]), well.details["depth_unit"]
-    if len(zoning.names) > 1 and fit_of(picks, top, base).overlaps:
-        return ""
-    spans = [zones.spelt_depth(depth, unit) for depth in (picks[0].depth, picks[-1].depth, top, base)]
-    where = "The tops lie from {} to {}, outside the log, which is from {} to {}.".format(*spans)
-    if any(fit_of(picks, top, base, scale).inside for scale in (FOOT, 1 / FOOT)):
-        where += " They would fit if m and ft were mistaken."
+def _outside_log(well: "Merged", picks: Sequence[Pick], zoning: zones.Zoning) -> Iterator[Note]:
+    """A note on picks that miss a well's logs. Most wells have some above them, which is no fault."""
+    name, unit = well.details["well"], well.details["depth_unit"]
+    top, base = float(well.depth[0]), float(well.depth[-1])
+    if len(zoning.names) > 1 and max(pick.base or pick.depth for pick in picks) >= (1 - _FAR) * top:
+        if deep := [pick.name for pick in picks if pick.depth > (1 + _FAR) * base and not pick.is_base]:
+            end = zones.spelt_depth(base, unit)
+            message = f"some of its tops lie outside the log, far below its end at {end} ({listing(deep, 4)})."
+            yield Note.of_well(name, message, kind="tops below the log", minor=True)
+        return
     if len(zoning.names) == 1:
-        return f"no zone of its tops reaches its log. Check their unit. {where}"
-    return f"all its log was put in {zoning.names[-1]}, its last zone. Check the tops and their unit. {where}"
+        message = "no zone of its tops reaches its log. Check their unit."
+    else:
+        message = f"all its log was put in {zoning.names[-1]}, its last zone. Check the tops and their unit."
+    ends = [zones.spelt_depth(depth, unit) for depth in (picks[0].depth, picks[-1].depth, top, base)]
+    message += f" The tops lie from {ends[0]} to {ends[1]}, outside the log, which is from {ends[2]} to {ends[3]}."
+    if any(fit_of(picks, top, base, scale).inside for scale in (FOOT, 1 / FOOT)):
+        message += " They would fit if m and ft were mistaken."
+    yield Note.of_well(name, message, kind="tops outside the log")
 
 
 def vertical_sources(records: Sequence[Mapping[str, Any]]) -> str:

@@ -18,7 +18,11 @@ from .sites import Site
 from .vertical import Survey, is_possible
 from .zones import points_upward, to_metres
 
-_BORE_WORDS = ("sidetrack", "pilot", "lateral", "bypass")
+_REMARK = re.compile(
+    r"(?i)(dev|dir|well)?(surveys?|path|trace)|dev|deviations?|dir|directional|svy|traj(ectory)?|well(bore)?|field|data"
+    r"|report|export|petrel|gyro|mwd|md|actual|final|def(initive)?|plan(ned)?|proposed|(v|rev)\d+|(19|20)\d\d(\d{4})?"
+)
+"""What the name of a survey's file may hold beside that of its well."""
 _PLANNED = re.compile(r"(?i)(?<![a-z])(plan(ned)?|propos\w+|prognos\w+)(?![a-z])")
 _MOST_STATIONS = 1000
 """A path that was exported at every sample is thinned to about this many, since each well's record holds its own."""
@@ -68,7 +72,8 @@ class _Finder:
 
     def find(self, stations: Stations) -> list[Site]:
         if stations.well or stations.uwi:
-            found = self._by_name(stations.well, stations.uwi)
+            names = _without_remarks(stations.well)
+            found = next(filter(None, (self._by_name(name, stations.uwi) for name in names)), [])
             return found or self._index.same_wellbore(stations.well, stations.uwi)
         for name in stand_in_names(stations):
             for shorter in _without_remarks(name):
@@ -84,19 +89,14 @@ class _Finder:
 
 def _without_remarks(name: str) -> Iterator[str]:
     """A file's name, and what is left as words such as "survey" or "final" are taken from its ends."""
-    parts = re.findall(r"[^\W_]+", name)
-
-    def is_remark(part: str) -> bool:
-        is_word = part.isalpha() and len(part) > 2 and part.casefold() not in _BORE_WORDS
-        return is_word or bool(re.fullmatch(r"(?i)md|(v|rev)\d+|(19|20)\d\d(\d{4})?", part))
-
+    parts = re.findall(r"[^\W_]+", re.sub(r"\(\D*\)$", "", name))
     yield name
     for start in range(len(parts)):
         for stop in range(len(parts), start, -1):
             yield " ".join(parts[start:stop])
-            if not is_remark(parts[stop - 1]):
+            if not _REMARK.fullmatch(parts[stop - 1]):
                 break
-        if not is_remark(parts[start]):
+        if not _REMARK.fullmatch(parts[start]):
             break
 
 
@@ -124,6 +124,9 @@ def _best_path(site: Site, candidates: Sequence[Stations], notes: list[str]) -> 
         return not is_plan, to_metres(float(stations.md[-1]), stations.unit or site.unit)
 
     best = max(candidates, key=merit)
+    if not merit(best)[0]:
+        message = f"its survey seems to be a plan, and not the hole as it was drilled ({best.place})."
+        notes.append(Note.of_well(site.well.name, message, kind="planned survey"))
     if others := [stations.place for stations in candidates if stations is not best]:
         message = f"it has {len(candidates)} surveys. It took {best.place}, and not {listing(others, 3)}."
         notes.append(Note.of_well(site.well.name, message, kind="several surveys"))

@@ -91,6 +91,12 @@ def _by_site(tops: Tops, index: SiteIndex, notes: list[str]) -> dict[Site, list[
 
 def _only_well(tops: Tops, index: SiteIndex, notes: list[str]) -> list[Site]:
     """The well of tops that have no column of wells."""
+    for header, values in tops.labels.items():
+        if len(values) > 1 and any(index.find(value) for value in values if not value.isdecimal() or len(value) > 3):
+            raise InputError(
+                f'{tops.place}: "{header}" seems to name several wells. If it does, give {advice("well", header)}; if '
+                "not, well= alone."
+            )
     if any(tops.title_well) and (found := index.find(*tops.title_well)):
         return found
     if len(index.sites) > 1:

@@ -59,20 +59,29 @@ def _choose(rows: list[PickRow], columns: TopColumns, role: str) -> list[PickRow
 
 def _check_unused(rows: Sequence[PickRow], columns: TopColumns) -> None:
     """Look for a column without a role that parts whole sets of picks, as one of wells or interpreters does."""
-    repeats: defaultdict[tuple[WellLabel, str, bool], list[int]] = defaultdict(list)
+    by_well: defaultdict[WellLabel, dict[tuple[str, bool], list[PickRow]]] = defaultdict(dict)
     for row in rows:
-        repeats[row.well, row.pick.name, row.pick.is_base].append(row.row)
-    repeated = [own for own in repeats.values() if len(own) > 1]
-    if 2 * len(repeated) <= len(repeats) or len(repeated) < 2:  # a fault repeats a few zones too
+        by_well[row.well].setdefault((row.pick.name, row.pick.is_base), []).append(row)
+    repeated, wells = [], []
+    for well, picks in by_well.items():
+        again = [own for own in picks.values() if len(own) > 1 and len({row.pick.depth for row in own}) > 1]
+        if 2 * len(again) > len(picks) > 1:  # a fault repeats a few zones too
+            repeated += [[row.row for row in own] for own in again]
+            wells.append(well[0] or well[1] or columns.table.place)
+    if not repeated:
         return
     for column in columns.unused:
         cells = column.texts()
         sets = Counter(cells[row] for own in repeated for row in own)
         parts_them = all(len({cells[row] for row in own}) > 1 for own in repeated)
-        if not parts_them or 2 * len(sets) > sets.total() or column.words[:1] in (("obs",), ("observation",)):
+        if not parts_them or 2 * len(sets) > sets.total():
             continue
+        if column.words[:1] in (("obs",), ("observation",)):  # it counts the times that the hole met a surface
+            return
         found = f'{columns.table.place}: its tops repeat for each value of "{column.header}" ({listing(sets, 4)}).'
         if columns.chosen.keys().isdisjoint(("well", "uwi")) and "well" not in columns.by_hand:
             raise InputError(f"{found} If those are wells, give {advice('well', column.header)}; if not, well= alone.")
         columns.table.notes.append(f"{found} All were used. For one set, give {advice('source', column.header)}.")
         return
+    message = f"most tops recur at other depths in {listing(wells)}. If those are two sets of picks, keep one."
+    columns.table.notes.append(f"{columns.table.place}: {message}")

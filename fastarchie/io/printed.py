@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from .arrow import labelled
-from .grids import HEAD_ROWS, Grid, Row, visible
+from .grids import HEAD_ROWS, Grid, Row, header_row, visible
 from .headers import Header, count_known, read_label
 from .store import as_place, fetched
 from .tables import Table, from_grid, headed_tables, open_source
@@ -29,16 +29,33 @@ def read_any_layout(source: object, known: Callable[[str], bool]) -> list[Table]
     if isinstance(grids, Table):
         return [grids]
     score = functools.partial(count_known, known)
-    if grids[0].delimiter:
+    if grids[0].delimiter and not _is_delimited(grids[0], score):
         with fetched(as_place(source, "The table")) as path:
             printed = _printed_grid(path, score)
-        if grids[0].delimiter == " " or _merit_of(printed, score) > _merit_of(grids[0], score):
+        if (
+            grids[0].delimiter == " "
+            or _merit_of(printed, score) > _merit_of(grids[0], score)
+            or _is_tabbed(grids[0], score)
+        ):
             grids = [printed]
     if all(_merit_of(grid, score)[0] < 2 for grid in grids):
         grid = visible([grid for grid in grids if not grid.is_empty] or grids)[0]
         if (header := _no_header(grid, score)) is not None:
             return [from_grid(grid, header)]
     return headed_tables(grids, known)
+
+
+def _is_delimited(grid: Grid, score: Callable[[Row], int]) -> bool:
+    """Whether a mark other than a blank parts both a header and some numbers."""
+    return grid.delimiter != " " and all(_merit_of(grid, score)) and not _is_tabbed(grid, score)
+
+
+def _is_tabbed(grid: Grid, score: Callable[[Row], int]) -> bool:
+    """Whether runs of tabs line the columns up, so that rows differ in their number of cells and not of values."""
+    header = grid.head[header_row(grid.head, score)]
+    rows = [header, *(row for row in grid.head if len(row) > 1 and _has_number(row))]
+    values = {sum(bool(cell.strip()) for cell in row) for row in rows}
+    return grid.delimiter == "\t" and len(values) == 1 and len({len(row) for row in rows}) > 1
 
 
 def _merit_of(grid: Grid, score: Callable[[Row], int]) -> tuple[int, bool]:
@@ -63,7 +80,7 @@ def _no_header(grid: Grid, score: Callable[[Row], int]) -> Header | None:
 def _printed_grid(path: Path, score: Callable[[Row], int]) -> Grid:
     """A text file's lines as cells. `score` counts the names that it recognises in a row."""
     text, notes = read_text(path)
-    lines = [line.expandtabs().replace("\xa0", " ").rstrip() for line in text.split("\n")]
+    lines = [line.replace("\t", " \t").expandtabs().replace("\xa0", " ").rstrip() for line in text.split("\n")]
     rows = _petrel_rows(lines) or _aligned_rows(lines, score)
 
     def body(skip: int, width: int) -> tuple[list[pa.Array], list[int]]:

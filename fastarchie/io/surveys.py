@@ -66,7 +66,7 @@ class Stations:
 
 @dataclass
 class Surveys:
-    """The surveys that were given, and the files that held them."""
+    """The surveys that were given, and the files that held them and no logs."""
 
     stations: list[Stations] = field(default_factory=list)
     files: list[Place] = field(default_factory=list)
@@ -117,7 +117,8 @@ def _role(name: str) -> str:
 def _add(surveys: Surveys, source: Any, path: Place | None) -> None:
     found: list[Stations] = []
     errors, notes = [], []
-    for table in read_any_layout(source, lambda name: bool(_role(name))):
+    tables = read_any_layout(source, lambda name: bool(_role(name)))
+    for table in tables:
         try:
             found += _read_table(table)
             notes += table.notes
@@ -127,10 +128,18 @@ def _add(surveys: Surveys, source: Any, path: Place | None) -> None:
         raise errors[0]
     surveys.stations += [replace(stations, path=path) for stations in found]
     surveys.notes += notes + [f"Not taken as a survey: {error}" for error in errors]
-    surveys.files += [path] if path else []
+    if path and not any(map(_has_logs, tables)):
+        surveys.files.append(path)
+
+
+def _has_logs(table: Table) -> bool:
+    claims = (roles.candidacy(column.name, column.unit) for column in table.columns)
+    return any(claim and claim[0] in ("rt", "phi", "rhob", "nphi", "gr") for claim in claims)
 
 
 def _match_columns(table: Table) -> dict[str, Column]:
+    if not table.rows.size:
+        raise InputError(f"{table.place} has no stations below its header.")
     chosen: dict[str, Column] = {}
     for column in sorted(table.columns, key=lambda column: column.reference != "md"):
         role = _role(column.stem) or _role(column.name)
@@ -188,7 +197,10 @@ def _read_table(table: Table) -> list[Stations]:
     chosen = _match_columns(table)
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
-    table.skip(np.isnan(without_nulls(table.parse(chosen["md"]).values)), "without a measured depth")
+    missing = np.isnan(without_nulls(table.parse(chosen["md"]).values))
+    if missing.all():
+        table.numbers(chosen["md"])  # names a cell that is not a number
+    table.skip(missing, "without a measured depth")
     if not table.rows.size:
         raise InputError(f"{table.place} has no stations below its header.")
     lengths: dict[str, Column] = {role: chosen[role] for role in ("md", "tvd", "tvdss", "datum") if role in chosen}

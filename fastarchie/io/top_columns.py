@@ -154,6 +154,8 @@ class TopColumns:
             return None
         if role == "unit":
             return claims[role] if all(units.find(word, "length") for word in values_of(column)) else None
+        if role == "level":  # numbers may only count the zones
+            return None if holds_numbers(column) else claims[role]
         if role == "thickness" or (role == "depth" and "name" in claims):
             return claims[role] if holds_numbers(column) else None
         if role == "name" and "depth" in claims and key(column.stem) not in ("pick", "picks"):

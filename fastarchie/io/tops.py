@@ -28,12 +28,13 @@ from .picks import Pick, contacts_note, is_contact, level_of, zone_key, zone_nam
 from .printed import read_any_layout
 from .store import Place, as_place, fetched
 from .tables import Column, Table
-from .top_columns import ABSENT, TopColumns, advice, checked_choices, is_known, match_columns
+from .top_columns import ABSENT, TopColumns, advice, checked_choices, is_known, match_columns, values_of
 
-_NO_ROCK = re.compile(r"(?i).*(fault|contact|fluid|casing|perforation).*")
+_NO_ROCK = re.compile(r"(?i)faults?( (cut|plane|pick))?|(fluid[ _]?)?contacts?|fluids?|(casing|perforation).*")
 _NEAR_SURFACE = 100
 """In metres or feet. A zone that other wells meet below this depth does not start at 0 in one."""
 _zone_name = functools.lru_cache(maxsize=1 << 12)(zone_name)
+_level_of = functools.lru_cache(maxsize=256)(level_of)
 _is_contact = functools.lru_cache(maxsize=1 << 12)(is_contact)
 
 
@@ -49,6 +50,8 @@ class Tops:
     unused: list[str] = field(default_factory=list)
     title_well: WellLabel = ("", "")
     """The well that the lines above the header name."""
+    labels: dict[str, set[str]] = field(default_factory=dict)
+    """Where no column was taken for the wells, the values of each unused one, by its header."""
 
     def sheets(self) -> list[Sheet]:
         """Which column was taken for what."""
@@ -102,6 +105,8 @@ def _long_form(table: Table, by_hand: Mapping[str, str], tops: Tops) -> TopColum
     """The columns of a table that has a row for each pick, or has been given one. `tops` records them."""
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
+    if not table.rows.size:
+        raise InputError(f"{table.place} has no row with both a name and a depth.")
     if table.is_headless and not by_hand.keys() >= {"name", "depth"}:
         top_layouts.name_columns(table)
     columns = match_columns(table, by_hand)
@@ -115,6 +120,8 @@ def _long_form(table: Table, by_hand: Mapping[str, str], tops: Tops) -> TopColum
     _require_name_and_depth(columns)
     tops.taken |= {role: column.header for role, column in columns.chosen.items()}
     tops.unused += [column.header for column in columns.unused]
+    if columns.chosen.keys().isdisjoint(("well", "uwi")) and "well" not in by_hand:
+        tops.labels |= {column.header: values_of(column) for column in columns.unused}
     for role in ("name", "depth", "base"):
         if role in columns.chosen and role not in by_hand:
             _mention_rival(columns, role)
@@ -234,7 +241,7 @@ def _rock_rows(columns: TopColumns, first_well: WellLabel) -> list[PickRow]:
         name, is_base = _zone_name(written)
         if name and (bases[k] is not None or ends[k]):
             name, is_base = written, (ends[k] or "top").casefold() != "top"
-        level = _level(levels[k]) if levels[k] else None
+        level = _level_of(levels[k] or "")
         pick = Pick(name, depth, own_units[k] or unit, bases[k], is_base, tvds[k], subseas[k], vertical_unit, level)
         rows.append(PickRow(well, pick, k))
     if contacts:
@@ -246,11 +253,6 @@ def _rock_rows(columns: TopColumns, first_well: WellLabel) -> list[PickRow]:
 def _well_of_row(above: WellLabel, name: str, uwi: str) -> WellLabel:
     """A row's well. It may repeat only one of the name and the identifier of the row above."""
     return above if (name, uwi) in ((above[0], ""), ("", above[1])) else (name, uwi)
-
-
-@functools.lru_cache(maxsize=256)
-def _level(cell: str) -> int | None:
-    return int(cell) if cell.isdecimal() else level_of(cell)
 
 
 def _drop_unpicked(tops: Tops) -> None:

@@ -33,6 +33,8 @@ def two_wells(folder, *, feet=(980, 1310)):
         ("Zone,Top,Base / A,100,106 / B,103,", "AAABBB....", ""),
         ("Zone,Top,Base / A,100,0 / B,105,107", "AAAAABB...", ""),
         ("Zone,MD / A,100 / B,103 / a,106", "AAABBBAAAA", '"a" as "A"'),
+        ("Zone,MD (m) / A,100 / B,1050", "AAAAAAAAAA", r"far below its end at 109.0 m \(B\)"),
+        ("Zone,Rank,MD / A,1,100 / B,2,105", "AAAAABBBBB", ""),
         ("Zone,MD / A,20 / B,50", "BBBBBBBBBB", "all its log was put in B"),
         ("Zone,MD (m) / A,335 / B,350", "..........", "no zone of its tops reaches its log.* m and ft"),
         ("Zone,MD / A,335 / B,350", "...AAAABBB", "were all read as ft"),
@@ -122,6 +124,11 @@ def test_tops_find_a_well_by_its_identifier(tmp_path, uwi, row, has_tops):
     log = las(tmp_path / "a.las", steps(1, 3), {"RT.OHMM": 5}, well="Alder 1", uwi=uwi)
     made = ingest(log, tmp_path, tops=table(tmp_path, f"Well,UWI,Zone,MD / {row},A,1"))
     assert made.only.zone.notna().all() == has_tops
+
+
+def test_an_unknown_column_that_holds_the_wells_name_is_not_passed_over(tmp_path):
+    with pytest.raises(fa.InputError, match="well=Hull"):
+        with_tops(tmp_path, "Hull,Zone,MD / 15/9-A-1,A,100 / 15/9-A-2,B,105")
 
 
 def test_a_title_names_the_well_of_its_tops(tmp_path):

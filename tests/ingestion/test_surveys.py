@@ -86,7 +86,7 @@ def test_a_survey_may_be_a_frame_or_a_sheet_for_each_well(tmp_path, log):
 def test_files_in_a_folder_find_their_wells_by_name_and_never_a_sister(tmp_path):
     for k, name in enumerate(["15/9-F-1", "15/9-F-15", "15/9-F-15 B", "Oak 7", "Elm 2"]):
         las(tmp_path / f"in/{k}.las", steps(100, 102, 1), {"RT.OHMM": 5}, well=name, uwi="0512345678" if k == 4 else "")
-    for name in ("F-15 B_ACTUAL", "15_9-F-1 C.csv", "Oak 7/survey.csv", "Survey_0512345678_final.txt"):
+    for name in ("F-15 B_ACTUAL", "15_9-F-1 C.csv", "Other F-1.csv", "Oak 7/survey.csv", "Survey_0512345678_final.txt"):
         table(tmp_path / "in", SIXTY, name)
     table(tmp_path / "in", "MD (m),INC,AZI / 0,0,0 / 900,0,0", "F-15 B plan.csv")
     write(tmp_path / "in/notes.md", "Nothing to see.\n")
@@ -99,10 +99,15 @@ def test_files_in_a_folder_find_their_wells_by_name_and_never_a_sister(tmp_path)
     for words in (
         "it has 2 surveys",
         "No survey was given for 2 wells",
-        "1 well without a log",
+        "2 wells without a log",
         "Not taken as a survey",
     ):
         assert words in made.notes
+
+
+def test_a_log_that_serves_as_its_own_survey_is_still_a_log(tmp_path):
+    log = table(tmp_path, "DEPTH (m),RT,DEVI,HAZI / 0,5,60,0 / 1,5,60,0", "log.csv")
+    assert_allclose(ingest(log, tmp_path, surveys=log).only.tvd, [0, 0.5])
 
 
 def test_a_lone_survey_of_another_well_is_not_used(tmp_path, log):

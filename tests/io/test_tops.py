@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -42,6 +44,8 @@ LAYOUTS = {
     "ruled blocks": BLOCKS,
     "aligned": "Formation tops, 2020\n\nWell name   Formation    Remark    MD (m)\n"
     "A 1         Upper Sand             1000\nA 1         Lower        thin bed  1005\n",
+    "tabbed": "Well\tFormation\t\tMD\nA 1\tUpper Sand\t1000\nA 1\tLower\t\t1005\n",
+    "blank after comma": "Well, Formation, Top MD (m)\nA 1, Upper Sand, 1000\nA 1, Lower, 1005\n",
     "quoted": 'Well Surface MD\n"A 1" "Upper Sand" 1000\n"A 1" Lower 1005\n',
     "Sodir": "wlbName,lsuTopDepth,lsuBottomDepth,lsuName,lsuLevel,lsuNpdidLithoStrat\n"
     "A 1,1000,1005,Upper Sand,FORMATION,7\nA 1,1005,1010,Lower,FORMATION,8\n",
@@ -131,6 +135,7 @@ def test_interpreters_who_picked_different_zones_add_up(tmp_path):
 
 def test_a_column_that_could_change_the_zones_is_never_passed_over(tmp_path):
     assert 'repeat for each value of "Who"' in read(tmp_path, SOURCES.format("Who")).notes[0]
+    assert "recur at other depths in A 1" in read(tmp_path, re.sub(r",(\{\}|AB|CD)", "", SOURCES)).notes[0]
     assert '"Group" could be it too' in read(tmp_path, "Well,Group,Formation,MD / A 1,G,F,5").notes[0]
     assert '"Top depth" could be it too' in read(tmp_path, "Well,Zone,Top MD,Top depth / A 1,F,5,6").notes[0]
     with pytest.raises(fa.InputError, match="well=Lease"):
@@ -170,7 +175,9 @@ def test_negative_depths_are_measured_only_if_their_header_says_so(tmp_path):
         read(tmp_path, "Well,Zone,Depth / A 1,Upper,-1000")
 
 
-@pytest.mark.parametrize("text", ["WELL,DEPTH,RT,PHIE / A 1,1000,5,0.2", "1,2,3,4 / 5,6,7,8", "Only some words"])
+@pytest.mark.parametrize(
+    "text", ["WELL,DEPTH,RT,PHIE / A 1,1000,5,0.2", "1,2,3,4 / 5,6,7,8", "Only,some,words / and,no,depths"]
+)
 def test_a_table_of_something_else_is_refused(tmp_path, text):
     with pytest.raises(fa.InputError, match=r"[Hh]ead them well, name and depth"):
         read(tmp_path, text)
