@@ -30,4 +30,4 @@ def cementation(
     result = fit_cementation(
         data, by=by, curve=curve, relation=relation, outliers=outliers, resamples=resamples, seed=seed
     )
-    s.finish(result, output, as_json, what="the chosen relation")
+    s.finish(result, output, as_json, what="the chosen relation", core=data)

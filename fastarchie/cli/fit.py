@@ -32,8 +32,9 @@ def fit(
     """
     from ..fitting.compare import compare
 
+    data = s.read_core(core, rw, column, sheet, temperature, exclude)
     result = compare(
-        s.read_core(core, rw, column, sheet, temperature, exclude),
+        data,
         methods=None if method is None else [method],
         a=fix_a,
         by=by,
@@ -44,4 +45,4 @@ def fit(
         scheduler=scheduler,
     )
     methods = " and ".join(dict.fromkeys(entry.fit.method for entry in result._chosen()))
-    s.finish(result._listing_plugs() if plugs else result, output, as_json, what=f"the {methods} fit")
+    s.finish(result._listing_plugs() if plugs else result, output, as_json, what=f"the {methods} fit", core=data)

@@ -89,6 +89,11 @@ def _after_info(given: Arguments) -> Ending:
     return Ending(f"fastarchie ingest {path} -o field")
 
 
+def after_core_info(path: Path) -> Ending:
+    """How `info` ends on a core file."""
+    return Ending(f"fastarchie fit {_typed(path)} -o model.toml")
+
+
 def _after_compare(given: Arguments) -> Ending:
     if given["output"] is None:
         return Ending("add -o DIR to keep each model's results.", "Nothing was written.")
@@ -130,26 +135,26 @@ GROUPS = {
 }
 
 
-def with_ending(command: Callable[..., None], guide: Guide) -> Callable[..., None]:
-    """A command that ends as its guide says, also where some wells failed and the others were written."""
+def with_ending(command: Callable[..., Ending | None], guide: Guide) -> Callable[..., None]:
+    """A command that ends as its guide says, or as it returns, also where some wells failed and the rest did not."""
 
     @functools.wraps(command)
     def guided(**given: Any) -> None:
         try:
-            command(**given)
+            own = command(**given)
         except Exit as stop:
             if stop.exit_code == 3:
                 _end(guide, given)
             raise
-        _end(guide, given)
+        _end(guide, given, own)
 
     return guided
 
 
-def _end(guide: Guide, given: Arguments) -> None:
+def _end(guide: Guide, given: Arguments, own: Ending | None = None) -> None:
     if guide.ending is None:
         return
-    ending = guide.ending(given)
+    ending = own or guide.ending(given)
     stream = sys.stderr if given.get("as_json") else sys.stdout
     if ending.wrote:
         print(plain(f"\n{ending.wrote}"), file=stream)

@@ -26,5 +26,7 @@ def ri(
     """Fit a curved resistivity index, with hysteresis."""
     from ..fitting.resistivity_index import fit_resistivity_index
 
-    data, where = s.read_core(core, rw, column, sheet, temperature, exclude), s.conditions(flooded, "--flooded")
-    s.finish(fit_resistivity_index(data, by=by, flooded=where, resamples=resamples, seed=seed), output, as_json)
+    data = s.read_core(core, rw, column, sheet, temperature, exclude, ri_only=True)
+    where = s.conditions(flooded, "--flooded")
+    result = fit_resistivity_index(data, by=by, flooded=where, resamples=resamples, seed=seed)
+    s.finish(result, output, as_json, core=data)

@@ -5,19 +5,22 @@ import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from ..display import Sheet, plain, without_nan
 from ..errors import InputError
 
+if TYPE_CHECKING:
+    from ..fitting.core import CoreData
+
 Core = Annotated[list[Path], Argument(metavar="CORE", help="Core tables: CSV, TSV, Excel or Parquet.")]
 OneCore = Annotated[Path, Argument(metavar="CORE", help="A core table with depths.")]
 Field = Annotated[list[Path], Argument(metavar="FIELD", help="A field, Parquet files, or log files.")]
 LabRw = Annotated[float | None, Option("--rw", help="The laboratory's brine in ohm·m, where the table has none.")]
 Columns = Annotated[list[str] | None, Option("--column", metavar="NAME=HEADER", help='Name a column: "phi=He por."')]
-SheetName = Annotated[str | None, Option("--sheet", help="The sheet of a workbook.")]
+SheetName = Annotated[str | None, Option("--sheet", help="The sheet of a workbook, or several with commas.")]
 LabTemperature = Annotated[
     str | None, Option("--temperature", help='Move resistivities to one temperature, such as "25 C".')
 ]
@@ -71,12 +74,20 @@ def parameter(text: str | None) -> Any:
 
 
 def read_core(
-    paths: list[Path], rw: float | None, column: Any, sheet: str | None, temperature: str | None, exclude: Any
-) -> Any:
+    paths: list[Path],
+    rw: float | None,
+    column: list[str] | None,
+    sheet: str | None,
+    temperature: str | None,
+    exclude: list[str] | None,
+    *,
+    ri_only: bool = False,
+) -> "CoreData":
     """Core data, by the shared options."""
     from ..fitting.laboratory import read_core
 
-    core = read_core(*paths, rw=rw, columns=pairs(column, "--column"), sheet=sheet, temperature=temperature)
+    columns = pairs(column, "--column")
+    core = read_core(*paths, rw=rw, columns=columns, sheet=sheet, temperature=temperature, ri_only=ri_only)
     return core.without(*exclude or ())
 
 
@@ -90,18 +101,30 @@ def is_written(output: Path) -> bool:
     return output.is_file() and output.stat().st_size > 0
 
 
-def finish(result: Any, output: Path | None, as_json: bool, *, base: Path | None = None, what: str = "the fit") -> None:
-    """Print a fit, and write it into a model: the one at `output` if that exists, or else a copy of `base`."""
+def finish(
+    result: Any,
+    output: Path | None,
+    as_json: bool,
+    *,
+    base: Path | None = None,
+    what: str = "the fit",
+    core: "CoreData | None" = None,
+) -> None:
+    """Print a fit, and write it into a model: the one at `output` if that exists, or else a copy of `base`.
+
+    What was read of `core` is printed first.
+    """
     from ..model.model import Model
 
     if output and output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".las", ".json", ".html"):
         raise InputError(f"-o is {output}, but names the model file to write. Give a name that ends in .toml.")
     start = output if output and is_written(output) else base
     model = (Model.load(start) if start else Model()) if output else None
+    reading = None if core is None else core._reading
     if as_json:
-        print(json.dumps(without_nan(result._json()), indent=1))
+        print(json.dumps(without_nan(result._json() | (reading.as_json() if reading else {})), indent=1))
     else:
-        show(result._sheets())
+        show([*(reading.brief() if reading else ()), *result._sheets()])
     if output and model:
         model.update(result).save(output)
         print(plain(f"\nWrote {what} to {output}."), file=sys.stderr if as_json else sys.stdout)

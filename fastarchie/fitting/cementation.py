@@ -12,7 +12,7 @@ from ..errors import InputError, counted, listing, suggestion
 from ..model.parameters import M_BOUNDS, RELATIONS
 from ..physics.arrays import FloatArray
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
-from .core import CoreData
+from .core import CoreData, check_core
 from .estimates import RESAMPLES, Estimate, Estimates, Rule, power_law
 from .resample import Resampled, with_resamples
 
@@ -188,6 +188,7 @@ def fit_cementation(
     `curve` is the column of the `power` form, by default porosity. `relation` is the one that goes into a model, by
     default the best. `outliers=3` drops, and lists, plugs whose m is over 3 robust standard deviations off trend.
     """
+    check_core(core)
     if outliers is not None and not outliers > 0:
         raise InputError(f"outliers is {outliers!r}, but must be a number of standard deviations, such as 3.")
     if relation is not None and relation not in _CANDIDATES:

@@ -3,7 +3,7 @@
 import functools
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,9 +13,13 @@ from ..errors import InputError, counted, listing, suggestion
 from ..io.core_columns import check_range
 from ..io.core_tables import MAX_ROWS, factorize
 from ..io.headers import key
+from ..io.sheets.headings import claim_text
 from ..physics.arrays import FloatArray, floats
 from ..physics.cementation import current_zone_indicator
 from ..physics.laboratory import rock_type
+
+if TYPE_CHECKING:
+    from .reading import Reading
 
 FULL = 0.995
 """The least Sw at which a plug counts as full of brine."""
@@ -48,17 +52,33 @@ def check_core(core: Any) -> None:
     """Refuse anything but core data, such as a path or a DataFrame."""
     if not isinstance(core, CoreData):
         raise InputError(f"Expected core data, not {type(core).__name__}. Make it with read_core or CoreData.")
+    if core._lacks:
+        raise InputError(core._lacks)
 
 
 class CoreData(Result):
     """One entry a measurement: the plug's name, its porosity and water saturation (fractions), Rt and Rw (ohm·m).
 
-    Any of them may be one value for all. `columns` holds others to group by, such as a rock type.
+    Any of them may be one value for all.
+
+    plug : the name of each measurement's plug.
+    phi, sw : porosity and water saturation, fractions.
+    rt, rw : resistivity of the plug and of its brine, ohm·m.
+    columns : others to group by, such as a rock type, by their names.
+
+    Returns the data, checked, with each of these as an array.
 
     >>> core = CoreData(plug="A", phi=0.2, sw=[1, 0.5], rt=[2.5, 10], rw=0.1)
     >>> len(core), core.plugs
     (2, ['A'])
     """
+
+    _reading: "Reading | None" = None
+    """What was read, if the data came from `read_core`."""
+    _every_stress: "CoreData | None" = None
+    """The data with each plug's F at the stresses that its steps were not measured at, if there are such."""
+    _lacks: str = ""
+    """Why only the resistivity index can be fitted, if porosity or F were not read and only stand in."""
 
     def __init__(
         self,
@@ -99,7 +119,9 @@ class CoreData(Result):
 
     def _take(self, chosen: NDArray[Any]) -> "CoreData":
         own = {name: getattr(self, name)[chosen] for name in _OWN}
-        return CoreData(**own, columns={name: values[chosen] for name, values in self.columns.items()})
+        part = CoreData(**own, columns={name: values[chosen] for name, values in self.columns.items()})
+        part._lacks = self._lacks
+        return part
 
     def _as_plugs(self, rows: NDArray[np.intp] | slice, codes: NDArray[np.intp], names: list[str]) -> "CoreData":
         """Some rows, not checked again and without their other columns, as the plugs `codes`. Names may repeat."""
@@ -115,7 +137,13 @@ class CoreData(Result):
             raise InputError(f'There is no plug "{unknown[0]}" to exclude. {suggestion(unknown[0], self.plugs)}')
         if len(names) == len(self.plugs):
             raise InputError("Every plug is excluded. Keep at least one.")
-        return self._take(np.array([name not in names for name in self.plugs])[self._codes]) if names else self
+        if not names:
+            return self
+        rest = self._take(np.array([name not in names for name in self.plugs])[self._codes])
+        rest._reading = self._reading
+        if self._every_stress is not None:
+            rest._every_stress = self._every_stress.without(*plugs)
+        return rest
 
     def _column(self, name: str) -> NDArray[np.object_] | None:
         """A column by its name, loosely spelt. `rock_type` and `czi_class` are derived if there is none."""
@@ -145,6 +173,8 @@ class CoreData(Result):
 
     def groups(self, column: str) -> dict[str | None, "CoreData"]:
         """The data for each value of a column, with numbers in rising order. Rows that have none are under None."""
+        if self._every_stress is not None and (found := claim_text(column)) and found.name == "pressure":
+            return self._every_stress.groups(column)
         codes, labels = factorize(self._named(column))
         spelt: dict[str | None, int] = {}
         same = [spelt.setdefault(text and text.casefold(), k) for k, text in enumerate(labels)]
@@ -214,4 +244,5 @@ class CoreData(Result):
             for name, values in (("phi", self.phi), ("sw", self.sw), ("rt", self.rt), ("rw", self.rw))
         ]
         title = f"Core data: {counted(len(self.plugs), 'plug')}, {counted(len(self), 'measurement')}"
-        return [Sheet(title, ["", "least", "greatest"], rows, f"Also: {listing(self.columns)}." * bool(self.columns))]
+        caption = f"Also: {listing(self.columns)}." if self.columns else ""
+        return [Sheet(title, ["", "least", "greatest"], rows, caption)]

@@ -23,6 +23,21 @@ def from_resistance(rows: Rows) -> None:
     rows.fill("rt", np.where(known, np.nan, rt))
 
 
+def from_ratio(rows: Rows) -> None:
+    """Use a column of Rt/Rw. Once a plug it is F. At each step it is F·RI, and gives one of F, Rt and Rw."""
+    if "rt_rw" not in rows:
+        return
+    ratio = rows.columns.pop("rt_rw")
+    drained = ratio[rows["sw"] < 1]
+    if not (drained.size and present(drained).all() and np.diff(drained).all()):
+        rows.fill("f", ratio)
+    elif "ri" in rows:
+        rows.fill("f", ratio / rows["ri"])
+    else:
+        rows.fill("rw", rows["rt"] / ratio if "rt" in rows else np.ones(len(rows)))
+        rows.fill("rt", ratio * rows["rw"])
+
+
 def porosity_from_volumes(rows: Rows) -> None:
     """Give porosity from the pore and bulk volumes, less the brine that stress expelled."""
     stressed, sized = "expelled" in rows, "pore_volume" in rows and "bulk_volume" in rows

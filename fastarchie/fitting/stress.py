@@ -2,28 +2,31 @@
 
 import functools
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, listing, warn
 from ..io.core_columns import check_range
-from ..io.core_tables import Rows, read_rows
+from ..io.core_tables import Rows, read_rows, row_groups
+from ..io.sheets.account import Account
 from .cementation import LINES, formation_lines
 from .core import CoreData, label
 from .estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, line, power_law
-from .laboratory import gather_plugs, read_core
+from .laboratory import Options, read_study
+from .plugs import gather_plugs
 from .resample import Resampled, with_resamples
 
 POROSITY, PERMEABILITY = "Porosity under stress", "Permeability under stress"
 _WANTED = ("plug", "phi", "permeability", "pressure", "pore_volume", "bulk_volume", "expelled")
-_ELECTRICAL = ("f", "ro", "rt", "resistance")
+_ELECTRICAL = ("f", "ro", "rt", "rt_rw", "resistance")
+_TO_JOIN = ("sw", "ri", "rw", "well", "depth")
 _MIN_PLUGS = 3
 
 
 def fit_stress(
-    *sources: Any,
+    *sources: object,
     pressure: float | None = None,
     rw: float | None = None,
     temperature: str | None = None,
@@ -34,13 +37,27 @@ def fit_stress(
 ) -> Estimates:
     """Fit each pressure against the lowest, by a line for porosity and a power for permeability, and a and m at each.
 
-    The table has a row for each plug and pressure, with porosity, or pore, bulk and expelled volumes. a and m need F,
-    or what `read_core` works it out from, with `rw` and `temperature`. Those at `pressure`, in the table's unit, are
-    what goes into a model.
+    The table has a row for each plug and pressure, or the pressures side by side, with porosity, or pore, bulk and
+    expelled volumes. a and m need F, or what `read_core` works it out from. Each plug starts from its own lowest
+    pressure.
+
+    sources : core tables, as for `read_core`.
+    pressure : the pressure whose a and m go into a model, in the table's unit.
+    rw, temperature, columns, sheet : as for `read_core`; `rw` is in ohm·m.
+    resamples : how many times the plugs are resampled for the intervals; 0 for none.
+    seed : the seed of the resamples.
+
+    Returns `Estimates`, with a row for each law and pressure, and for a and m at each pressure.
+
+    >>> table = {"plug": list("ABC"), "phi ambient": [0.1, 0.2, 0.3], "phi 800 psi": [0.09, 0.18, 0.27]}
+    >>> round(fit_stress(table, resamples=0).to_arrow()["slope"][0].as_py(), 3)
+    0.9
     """
-    rows, core = _read(sources, rw, temperature, columns=columns, sheet=sheet)
+    rows, core = _read(sources, Options(rw, columns, sheet, temperature, by_stress=True))
     laws, lines = list(_laws(rows, (resamples, seed))), list(_lines(core, (resamples, seed))) if core else []
-    start = f"{rows['pressure'].min():g} {rows.units.get('pressure', '')}".strip()
+    starts = _starts(rows)
+    lowest = " or ".join(f"{pressure:g}" for pressure in sorted(set(starts.values())))
+    start = f"{lowest} {rows.units.get('pressure', '')}".strip()
     if not laws and not lines:
         raise InputError(
             f"{rows.place} has too few points: it needs {_MIN_PLUGS} plugs with F at one pressure, or whose porosity "
@@ -52,6 +69,8 @@ def fit_stress(
         raise InputError(f"{rows.place} gives no a and m at a pressure of {pressure:g}. {choice}")
     rules: list[Rule] = [] if pressure is None else [({}, free[label(float(pressure))].for_model({"a": "a", "m": "m"}))]
     notes = []
+    if laws and (late := [name for name in dict.fromkeys(rows["plug"]) if name not in starts]):
+        notes.append(f"Left out of the laws for having no value at {start}: plug {listing(late)}.")
     if len(free) > 1 and not any(row.table == POROSITY for row in laws):
         notes.append("Porosity does not change with pressure in this table, so a and m are for that one porosity.")
     captions = {
@@ -63,15 +82,16 @@ def fit_stress(
     return Estimates(laws + [row for row, _ in lines], notes, captions, rules, _no_model=no_model)._announced()
 
 
-def _read(sources: Any, rw: float | None, temperature: str | None, **layout: Any) -> tuple[Rows, CoreData | None]:
+def _read(sources: Sequence[object], options: Options) -> tuple[Rows, CoreData | None]:
     """All rows, and the electrical measurements among them. What both readings warn of is said once."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        rows = gather_plugs(read_rows(sources, (*_WANTED, *_ELECTRICAL, "sw"), **layout))
-        rows = rows.complete("plug", "pressure", "phi")
+        wanted = (*_WANTED, *_ELECTRICAL, *_TO_JOIN)
+        tables = read_rows(sources, wanted, columns=options.columns, sheet=options.sheet, by_stress=True)
+        rows = gather_plugs(tables, Account()).complete("plug", "pressure", "phi")
         check_range("phi", rows["phi"], rows.at)
         electrical = any(name in rows for name in _ELECTRICAL)
-        core = read_core(*sources, rw=rw, temperature=temperature, **layout) if electrical else None
+        core = read_study(sources, options, Account()) if electrical else None
     warn(*dict.fromkeys(str(warning.message) for warning in caught))
     return rows, core
 
@@ -90,10 +110,19 @@ def _at(rows: Rows, name: str, pressure: float) -> dict[str, float]:
     return dict(zip(rows["plug"][chosen][::-1], rows[name][chosen][::-1], strict=True))
 
 
+def _starts(rows: Rows) -> dict[str, float]:
+    """Each plug's lowest pressure, unless that is one to which others were raised from theirs."""
+    own = {plug: np.unique(rows["pressure"][index]) for plug, index in row_groups(rows["plug"]).items()}
+    raised = min((pressures[1] for pressures in own.values() if pressures.size > 1), default=np.inf)
+    return {plug: float(pressures[0]) for plug, pressures in own.items() if pressures[0] < raised}
+
+
 def _laws(rows: Rows, options: tuple[int, int]) -> Iterator[Estimate]:
-    ambient, *pressures = np.unique(rows["pressure"]).tolist()
+    starts = _starts(rows)
+    pressures = sorted(set(rows["pressure"].tolist()) - set(starts.values()))
     for table, name in ((POROSITY, "phi"), (PERMEABILITY, "permeability")):
-        before = _at(rows, name, ambient)
+        lowest = {pressure: _at(rows, name, pressure) for pressure in set(starts.values())}
+        before = {plug: lowest[start][plug] for plug, start in starts.items() if plug in lowest[start]}
         for pressure in pressures:
             pairs = [(before[plug], value) for plug, value in _at(rows, name, pressure).items() if plug in before]
             if len(pairs) >= _MIN_PLUGS and any(x != y for x, y in pairs):

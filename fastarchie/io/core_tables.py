@@ -1,9 +1,8 @@
-"""Core tables as rows of measurements: read, stacked, and joined on the plug's name."""
+"""Core tables as rows of measurements, by their standard names and in standard units."""
 
 import os
-import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +10,19 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, warn
 from ..physics import units
-from .core_columns import HEADINGS, check_names, header_temperature, is_known, match_columns, read_column
+from .core_choice import OF_A_STEP, Panel, choose_panels
+from .core_columns import read_column
 from .folders import expand
+from .sheets.account import Account, Origin, Taken
+from .sheets.headings import HEADINGS, Match, check_names, claim, header_temperature
+from .sheets.tables import CoreTable, read_core_tables
 from .store import as_place
-from .tables import Column, Table, check_length, read_tables
+from .tables import Column, Table, check_length
 
 MAX_ROWS = 1_000_000
 _AUXILIARY = ("resistance", "length", "diameter", "temperature", "rw_temperature", "pressure")
 """Many studies have no use for these, so a fault in one counts only once it is required."""
+_DITTO = {'"', "''", "〃", "-", "–", "—"}
 
 
 def present(values: NDArray[Any]) -> NDArray[np.bool_]:
@@ -33,7 +37,15 @@ def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
     return np.fromiter(map(codes.__getitem__, items), np.intp, len(items)), list(codes)
 
 
-def _blank(like: NDArray[Any], size: int) -> NDArray[Any]:
+def row_groups(values: NDArray[Any]) -> dict[Any, NDArray[np.intp]]:
+    """The rows of each distinct value, in order of first appearance."""
+    codes, distinct = factorize(values)
+    parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return dict(zip(distinct, parts, strict=False))
+
+
+def blank(like: NDArray[Any], size: int) -> NDArray[Any]:
+    """Missing entries for a column of numbers or of text."""
     return np.full(size, None if like.dtype.kind == "O" else np.nan, like.dtype)
 
 
@@ -50,6 +62,10 @@ class Rows:
     units: dict[str, str] = field(default_factory=dict)
     faults: dict[str, str] = field(default_factory=dict)
     """Why an auxiliary column could not be read."""
+    origin: Origin | None = None
+    """The table that the rows came from, until several are stacked."""
+    is_panel: bool = False
+    """Whether the table gave other rows too, as one with stresses side by side does."""
 
     def __len__(self) -> int:
         return self.numbers.size
@@ -72,7 +88,9 @@ class Rows:
     def take(self, chosen: NDArray[Any]) -> "Rows":
         """Some of the rows."""
         columns = {name: values[chosen] for name, values in self.columns.items()}
-        return Rows(columns, self.places[chosen], self.numbers[chosen], *_descriptions([self]))
+        return _described(
+            replace(self, columns=columns, places=self.places[chosen], numbers=self.numbers[chosen]), [self]
+        )
 
     def skip(self, mask: NDArray[np.bool_], reason: str) -> "Rows":
         """The other rows, with a warning that names the skipped ones."""
@@ -98,7 +116,9 @@ class Rows:
                     f'for {HEADINGS[name].title} with --column "{name}=HEADER" (columns= in Python).'
                 )
             if name not in self:
-                found = listing((f'"{self.headers.get(column, column)}"' for column in self.columns), 16)
+                found = listing(
+                    (f'"{self.headers.get(column, column)}"' for column in self.columns if _is_own(column)), 16
+                )
                 raise InputError(
                     f"{self.place} has no column for {HEADINGS[name].title}. Its columns are {found}. "
                     f'Head one "{name}", or name it with --column "{name}=HEADER" (columns= in Python).'
@@ -115,21 +135,38 @@ class Rows:
         return rows
 
 
-def _descriptions(parts: Sequence[Rows]) -> list[dict[str, str]]:
-    """The headers, units and faults of several tables, the later winning."""
-    each = [(part.headers, part.units, part.faults) for part in parts]
-    return [{name: text for one in kind for name, text in one.items()} for kind in zip(*each, strict=True)]
+def _is_own(name: str) -> bool:
+    """Whether a column is a table's own, and not what its sheet states."""
+    return not name.startswith("stated_")
+
+
+def _described(rows: Rows, parts: Sequence[Rows]) -> Rows:
+    """The rows with the headers, units and faults of the tables that they came from, the later winning."""
+    rows.headers, rows.units, rows.faults = {}, {}, {}
+    for part in parts:
+        rows.headers |= part.headers
+        rows.units |= part.units
+        rows.faults |= part.faults
+    return rows
 
 
 def read_rows(
-    sources: Iterable[Any], wanted: Collection[str], *, columns: Mapping[str, str] | None, sheet: str | None
+    sources: Iterable[object],
+    wanted: Collection[str],
+    *,
+    columns: Mapping[str, str] | None,
+    sheet: str | None,
+    account: Account | None = None,
+    by_stress: bool = False,
 ) -> list[Rows]:
-    """Each table in the sources that has a wanted column."""
-    named = dict(columns or {})
+    """Each table in the sources, or each of its panels. `account` is told what was read.
+
+    With `by_stress`, porosities or permeabilities at several stresses side by side give a panel each, as F does.
+    """
+    named, account = dict(columns or {}), account or Account()
     check_names(named)
-    headers = {header.casefold() for header in named.values()}
     flat = [one for source in sources for one in (source if isinstance(source, list | tuple) else [source])]
-    unique: dict[object, Any] = {}
+    unique: dict[object, object] = {}
     for source in flat:
         if isinstance(source, str | os.PathLike):
             unique |= {place.resolve(): place for place in expand(as_place(source, "A core table"))}
@@ -137,20 +174,19 @@ def read_rows(
             unique[id(source)] = source
     if not unique:
         raise InputError("No core table was given.")
-
-    def known(name: str) -> bool:
-        return is_known(name) or name.casefold() in headers
-
-    tables = [table for one in unique.values() for table in read_tables(one, known, sheet=sheet, max_rows=MAX_ROWS)]
+    found = [table for one in unique.values() for table in read_core_tables(one, named, sheet, MAX_ROWS, account)]
+    tables = [one.table for one in found]
     total = sum(table.rows.size for table in tables)
     check_length(total, MAX_ROWS, tables[0].place if len(tables) == 1 else "The study")
     if not total:
         raise InputError(f"{tables[0].place} has no rows of data below its header.")
     warn(*(f"{table.place} has no rows of data, and was left out." for table in tables if not table.rows.size))
     for header in named.values():
-        if not any(table.find(header) for table in tables):
+        if not any(one.find(header) for one in found):
             tables[0].named(header)
-    return [_from_table(table, named, {*wanted, *named}) for table in tables if table.rows.size]
+    found = [one for one in found if one.table.rows.size]
+    account.tables += [one.origin for one in found]
+    return [rows for one in found for rows in _from_table(one, named, {*wanted, *named}, by_stress)]
 
 
 def _skip_asides(table: Table, chosen: Mapping[str, Column]) -> None:
@@ -165,31 +201,121 @@ def _skip_asides(table: Table, chosen: Mapping[str, Column]) -> None:
             table.skip(alone & table.parse(first).text, "with only a remark")
 
 
-def _from_table(table: Table, named: Mapping[str, str], wanted: Collection[str]) -> Rows:
-    chosen = match_columns(table, named, wanted)
-    _skip_asides(table, chosen)
-    rows = Rows({}, np.full(table.rows.size, None), table.rows)
+def _from_table(found: CoreTable, named: Mapping[str, str], wanted: Collection[str], by_stress: bool) -> list[Rows]:
+    table, origin = found.table, found.origin
+    panels = choose_panels(found, named, wanted, by_stress)
+    _skip_asides(table, {name: column for panel in panels for name, column in panel.columns.items()})
+    origin.rows = table.rows.size
+    origin.headings = {name for panel in panels for name in (*panel.columns, *panel.faults)} | set(found.stated)
+    # A workbook's other tests must not stop a fit, unless it needs them.
+    aside = bool(origin.workbook) and "f" in wanted and not origin.electrical
+    parts = [_from_panel(found, panel, named, wanted, aside) for panel in panels]
+    if len(parts) > 1:
+        parts = [_own_rows(rows, panel, panels) for rows, panel in zip(parts, panels, strict=True)]
+    origin.taken = list(dict.fromkeys(origin.taken))
+    used = {taken.header for taken in origin.taken}
+    origin.unused = [one.header for one in found.own_columns() if one.header not in used and one.filled.any()]
+    origin.notes = list(dict.fromkeys(table.notes))
+    if not aside:
+        warn(*origin.notes)
+    return [rows for rows in parts if len(rows) or len(parts) == 1]
+
+
+def _from_panel(found: CoreTable, panel: Panel, named: Mapping[str, str], wanted: Collection[str], aside: bool) -> Rows:
+    table = found.table
+    rows = Rows({}, np.full(table.rows.size, None), table.rows, faults=dict(panel.faults), origin=found.origin)
     rows.places[:] = f"{table.place}, {table.row_word}"
-    for name, column in chosen.items():
+    for name, column in panel.columns.items():
         try:
             rows.columns[name] = read_column(table, name, column)
+            _describe(rows, name, column, found)
         except InputError as error:
-            if name not in _AUXILIARY or name in named:
-                raise
             rows.faults[name] = str(error)
-            continue
-        rows.headers[name] = column.header
-        if not units.is_blank(column.unit):
-            rows.units[name] = column.unit
+    for name, fault in rows.faults.items():
+        if name in named or (name in panel.faults and not aside) or not (aside or name in _AUXILIARY):
+            raise InputError(fault)
     for name, to in (("rt", "temperature"), ("ro", "temperature"), ("rw", "rw_temperature")):
-        if name in chosen and to in wanted and (degrees := header_temperature(chosen[name])) is not None:
+        if name in rows.headers and to in wanted and (degrees := header_temperature(panel.columns[name])) is not None:
             rows.fill(to, np.full(len(rows), degrees))
-    used = [chosen[name] for name in rows.headers]
-    for column in table.columns:
+    _add_conditions(rows, found, panel, wanted)
+    used = [column for name, column in panel.columns.items() if name in rows.headers]
+    for column in found.own_columns():
         if column not in used:
             rows.columns.setdefault(f"{column.header} " if column.header in HEADINGS else column.header, column.texts())
-    warn(*dict.fromkeys(table.notes))
     return rows
+
+
+def _describe(rows: Rows, name: str, column: Column, found: CoreTable) -> None:
+    """Record which column or label a heading was taken from."""
+    rows.headers[name] = column.header
+    if not units.is_blank(column.unit):
+        rows.units[name] = column.unit
+    found.origin.taken.append(
+        Taken(name, column.header, _unit_used(name, column, rows, found), found.cells.get(column, ""))
+    )
+    if (its := claim(column)) and its.match == Match.CORRECTED:
+        found.origin.corrected = True
+
+
+def _unit_used(name: str, column: Column, rows: Rows, found: CoreTable) -> str:
+    """The unit in which a column was read, which for a fraction its values may decide."""
+    quantity = HEADINGS[name].quantity
+    if quantity == "fraction":
+        return "percent" if (found.table.parse(column).values > rows[name]).any() else "fraction"
+    if units.find(column.unit, quantity):
+        return column.unit
+    return "ohm.m (not stated)" if quantity == "resistivity" else ""
+
+
+def _add_conditions(rows: Rows, found: CoreTable, panel: Panel, wanted: Collection[str]) -> None:
+    """Give the rows what the header and the sheet's labels state, where no column does.
+
+    A stated Rw is kept apart, as `stated_rw`, since the table's own Ro and F, or the user's Rw, come first.
+    """
+    stress = panel.stress
+    if stress and np.isfinite(stress.value) and "pressure" in wanted and ("pressure" not in rows or not stress.value):
+        rows.columns["pressure"] = np.full(len(rows), stress.value)
+        rows.units |= {"pressure": stress.unit} if stress.unit else {}
+    if panel.cycle and "cycle" in wanted:
+        rows.fill("cycle", np.full(len(rows), panel.cycle, object))
+    for name, column in found.stated.items():
+        if name not in wanted or name in rows or (name == "well" and "f" not in wanted):
+            continue
+        values = column.texts() if HEADINGS[name].quantity == "text" else found.table.parse(column).values
+        if name in ("rw", "rw_temperature"):
+            rows.columns[f"stated_{name}"] = values
+            found.origin.taken.append(Taken(name, column.header, column.unit, found.cells.get(column, "")))
+        elif present(values).any():
+            rows.columns[name] = values
+            _describe(rows, name, column, found)
+    if "rw" in found.doubts:
+        rows.faults["stated_rw"] = f"{found.doubts['rw']} Give the one that holds with --rw (rw= in Python)."
+
+
+def _own_rows(rows: Rows, panel: Panel, panels: Sequence[Panel]) -> Rows:
+    """The rows in which a panel has a value. What a plug's first row says of it goes with them."""
+    shared = [name for name, column in panel.columns.items() if all(one.columns.get(name) is column for one in panels)]
+    own = [name for name in rows.headers if name in panel.columns and name not in shared]
+    filled = np.any([present(rows[name]) for name in own or panel.columns], axis=0)
+    if "plug" not in rows:
+        rows.columns["plug"] = np.arange(1, len(rows) + 1).astype(str).astype(object)
+    rows.columns["plug"] = carried_names(rows["plug"])
+    codes, _ = factorize(rows["plug"])
+    stepless = "sw" not in panel.columns
+    for name in rows.columns.keys() - set(OF_A_STEP) - set(own if stepless else ()):
+        rows.columns[name] = fill_down(rows[name], codes)
+    return replace(rows.take(filled), is_panel=True)
+
+
+def written_names(names: NDArray[np.object_]) -> NDArray[np.object_]:
+    """Plugs' names, with none for a mark that means "as above"."""
+    codes, labels = factorize(names)
+    return np.array([None if text in _DITTO else text for text in labels], object)[codes]
+
+
+def carried_names(names: NDArray[np.object_]) -> NDArray[np.object_]:
+    """Each row's plug, where its name is written only on its first."""
+    return fill_down(written_names(names))
 
 
 def fill_down(values: NDArray[Any], groups: NDArray[np.intp] | None = None) -> NDArray[Any]:
@@ -217,40 +343,8 @@ def stack(parts: Sequence[Rows]) -> Rows:
         return parts[0]
     kinds = {name: values for part in parts for name, values in part.columns.items()}
     columns = {
-        name: np.concatenate([part.columns.get(name, _blank(like, len(part))) for part in parts])
+        name: np.concatenate([part.columns.get(name, blank(like, len(part))) for part in parts])
         for name, like in kinds.items()
     }
     places, numbers = np.concatenate([p.places for p in parts]), np.concatenate([p.numbers for p in parts])
-    return Rows(columns, places, numbers, *_descriptions(parts))
-
-
-def _loose(name: str) -> str:
-    """A plug's name as another table may spell it."""
-    return re.sub(r"^0+(?=\d)|\.0+$", "", "".join(name.casefold().split()))
-
-
-def join(rows: Rows, plugs: Rows) -> NDArray[np.bool_]:
-    """Fill the rows' missing values from a table of plugs, and return which of its rows were used."""
-    for table in (rows, plugs):
-        table.require("plug")
-    by_pressure = "pressure" in rows and "pressure" in plugs
-
-    def keys(table: Rows) -> list[tuple[Any, Any]]:
-        return list(zip(table["plug"], table["pressure"] if by_pressure else [None] * len(table), strict=True))
-
-    exact: dict[tuple[Any, Any], int] = {}
-    loose: dict[tuple[Any, Any], int] = {}
-    for index, (name, pressure) in enumerate(keys(plugs)):
-        if exact.setdefault((name, pressure), index) != index:
-            raise InputError(
-                f'{plugs.at(index)}: plug "{name}" is listed a second time, so its steps cannot be matched to one '
-                "row. Keep one row a plug, or give both tables a pressure column."
-            )
-        loose[_loose(name or ""), pressure] = -1 if (_loose(name or ""), pressure) in loose else index
-    codes, distinct = factorize(np.fromiter(keys(rows), object, len(rows)))
-    found = np.array([exact.get(k, loose.get((_loose(k[0] or ""), k[1]), -1)) for k in distinct], np.intp)[codes]
-    for name, values in plugs.columns.items():
-        rows.fill(name, np.concatenate([values, _blank(values, 1)])[found])
-    rows.headers, rows.units, rows.faults = _descriptions([plugs, rows])
-    rows.columns["plug"] = np.where(found >= 0, plugs["plug"][found], rows["plug"])
-    return np.isin(np.arange(len(plugs)), found)
+    return _described(Rows(columns, places, numbers), parts)

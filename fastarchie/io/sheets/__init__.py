@@ -1,0 +1,1 @@
+"""The sheets of core laboratories: their labels and blocks of cells, and the tables that these make."""
