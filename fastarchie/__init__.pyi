@@ -28,5 +28,6 @@ from .results.folder import open_results as open_results
 from .results.logs import load_logs as load_logs
 from .results.memory import evaluate as evaluate
 from .results.recompute import recompute as recompute
+from .results.sweep import sweep as sweep
 
 __version__: str

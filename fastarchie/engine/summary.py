@@ -42,7 +42,8 @@ def _texts(labels: Sequence[str | None]) -> NDArray[np.object_]:
     return np.array(labels, object)
 
 
-def _hcpt(sums: FloatArray) -> FloatArray:
+def hcpt_of(sums: FloatArray) -> FloatArray:
+    """Hydrocarbon pore thickness, from a row for each of `SUMS`."""
     return np.maximum(sums[SUMS.index("pore")] - sums[SUMS.index("water")], 0)
 
 
@@ -50,14 +51,14 @@ def _ranges(name: str, levels: FloatArray) -> Columns:
     return {f"{name}_{case}": levels[:, k] for k, case in enumerate(CASES)}
 
 
-def _pay(matrix: FloatArray, cases: FloatArray | None, oil: FloatArray | None, oil_cases: FloatArray) -> Columns:
+def pay_columns(matrix: FloatArray, cases: FloatArray | None, oil: FloatArray | None, oil_cases: FloatArray) -> Columns:
     """The columns that all tables of pay share. New ones go last, so that the older keep their places."""
     sums = dict(zip(SUMS, matrix, strict=True))
     columns: Columns = {name: sums[name] for name in ("gross", "net_reservoir", "net_pay")}
     columns["net_to_gross"] = _ratio(sums["net_reservoir"], sums["gross"])
     columns["mean_phi"] = _ratio(sums["pore"], sums["net_pay"])
     columns["mean_sw"] = _ratio(sums["water"], sums["pore"])
-    columns["hcpt"] = _hcpt(matrix)
+    columns["hcpt"] = hcpt_of(matrix)
     ranges = {} if cases is None else {name: _ranges(name, cases[:, k]) for k, name in enumerate(RANGED)}
     columns |= ranges.get("hcpt", {}) | ranges.get("net_pay", {})
     columns["unknown"] = sums["unknown"]
@@ -99,13 +100,13 @@ class Summary:
             if zone.draws is not None and zone.entries.size == 1:
                 cases[order == zone.entries[0]] = cases_of(zone.draws)
         cases[matrix[SUMS.index("unbanded")] > _NONE] = np.nan
-        oil = factors * _hcpt(matrix) if self._with_oil else None
+        oil = factors * hcpt_of(matrix) if self._with_oil else None
         return {
             "well": _texts(sums.names)[wells],
             "zone": _texts([lineage[0] for lineage in sums.lineages])[sums.zones[order]],
             "top": sums.top[order],
             "base": sums.base[order],
-            **_pay(matrix, cases if self._tally.draws else None, oil, factors[:, None] * cases[:, HCPT]),
+            **pay_columns(matrix, cases if self._tally.draws else None, oil, factors[:, None] * cases[:, HCPT]),
             "uwi": _texts([self._uwis[name] or None for name in sums.names])[wells],
         }
 
@@ -144,7 +145,7 @@ class Summary:
         sums = self._sums
         cases = np.full((len(totals), len(RANGED), len(LEVELS)), np.nan)
         oil_cases = np.full((len(totals), len(LEVELS)), np.nan)
-        oil = np.array([sums.oil_per_metre[own.entries] @ _hcpt(sums.sums[:, own.entries]) for own in totals])
+        oil = np.array([sums.oil_per_metre[own.entries] @ hcpt_of(sums.sums[:, own.entries]) for own in totals])
         for k, total in enumerate(totals):
             if total.draws is not None:
                 cases[k] = cases_of(total.draws)
@@ -153,14 +154,14 @@ class Summary:
         return {
             heading: _texts([total.name for total in totals]),
             "wells": np.array([np.count_nonzero(np.bincount(sums.wells[total.entries])) for total in totals], np.int64),
-            **_pay(matrix, cases if self._tally.draws else None, oil if self._with_oil else None, oil_cases),
+            **pay_columns(matrix, cases if self._tally.draws else None, oil if self._with_oil else None, oil_cases),
         }
 
     def tornado(self) -> Columns:
         """Each driver alone, from its 10th to its 90th percentile, the widest swing of a zone first."""
         rows = []
         for zone in self.zones:
-            if zone.draws is None or (hcpt := float(_hcpt(zone.sums))) <= 0:
+            if zone.draws is None or (hcpt := float(hcpt_of(zone.sums))) <= 0:
                 continue
             moves = {name: own[zone.entries] for name, own in self._sums.drivers.items()}
             ends = {name: np.nansum(own, axis=0) for name, own in moves.items() if not np.isnan(own).all()}
@@ -191,5 +192,5 @@ class Summary:
 
     def outside(self) -> dict[str | None, float]:
         """The share of each zone's hcpt that lies outside the plugs' range of porosity or Sw."""
-        shares = {zone.name: _ratio(zone.sums[SUMS.index("outside")], _hcpt(zone.sums)) for zone in self.zones}
+        shares = {zone.name: _ratio(zone.sums[SUMS.index("outside")], hcpt_of(zone.sums)) for zone in self.zones}
         return {name: min(float(share), 1.0) for name, share in shares.items() if share > 0}

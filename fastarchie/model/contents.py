@@ -37,6 +37,8 @@ class Contents:
     seed: int
     layers: tuple[Layer, ...]
     """`[parameters]` with the other tables, and then each rule."""
+    changes: Mapping[str, object] = dataclasses.field(default_factory=dict)
+    """The values that `Model.with_values` put in, by their keys as they were typed."""
 
     @functools.cached_property
     def draw_count(self) -> int:

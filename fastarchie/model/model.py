@@ -10,6 +10,7 @@ from ..io.store import as_path, atomic
 from ..io.text import PathLike
 from . import document
 from .contents import FORMAT, Contents, copied, parse_contents
+from .keys import find_keys, with_values
 from .reach import replaced_by
 from .update import Rule, with_fit
 
@@ -128,6 +129,20 @@ class Model:
         if "where" in given:
             raise InputError('The override: "where" is not a known key, since an override holds everywhere.')
         return self._of(self._contents.overridden(given)) if given else self
+
+    def with_values(self, values: Mapping[str, object]) -> "Model":
+        """Change some values where they stand, and nothing around them, as `--set` does.
+
+        values : by key, in the model's units. A key is a path such as `n`, `rw.value` or `cutoffs.vsh`, and moves in
+            every rule that has it too. `rules.2.n` is the second rule's alone.
+
+        Returns a copy of the model. The record of its run lists the changes under `set`.
+
+        >>> Model(rw={"value": 0.07, "at": "20 C"}).with_values({"rw.value": 0.06}).to_dict()["parameters"]
+        {'rw': {'value': 0.06, 'at': '20 C'}}
+        """
+        keys = find_keys(self._contents, list(values))
+        return self._of(with_values(self._contents, list(zip(keys, values.values(), strict=True))))
 
     def to_dict(self) -> dict[str, Any]:
         """Returns the model as its file has it, with a file's name for each set of draws.

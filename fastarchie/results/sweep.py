@@ -1,0 +1,213 @@
+"""What-ifs: a model with some of its numbers varied, over logs that are read once."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..engine.outcome import Outcome
+from ..engine.plan import Plan, compile_model
+from ..engine.totals import Totals, added, from_the_top, totals_of
+from ..errors import InputError, counted, listing, warn
+from ..field.tasks import Survey
+from ..io.output import Columns
+from ..io.text import PathLike
+from ..model.contents import copied
+from ..model.keys import find_keys
+from ..model.model import Model, as_model, contents_of
+from ..notes import fold
+from ..parallel import open_pool
+from .cases import Axis, Block, Cases, spelt
+from .folder import Results
+from .parts import Receipt
+from .record import Run
+from .sheets import unit_of
+from .sources import Source, open_source, receipt_of
+
+MOST_CASES = 1_000_000
+_DRAWS_AT_ONCE = 250_000
+"""Cases × draws in one pass. Each zone holds five numbers for each."""
+_USEFUL = {"phi": (0, 0.3, 16), "vsh": (0.1, 1, 19), "sw": (0.1, 1, 19)}
+
+
+def sweep(
+    logs: object,
+    model: Model | PathLike,
+    vary: Mapping[str, Iterable[object]] | None = None,
+    *,
+    ranges: bool | None = None,
+    workers: int | None = None,
+    scheduler: object = None,
+    progress: bool = False,
+) -> Cases:
+    """Total each zone under every combination of some values. Each case equals a full run of its model.
+
+    logs : what `load_logs` gives, or anything that it takes. Files are streamed, and never all in memory.
+    model : a `Model`, or the path of its file.
+    vary : the values of each key, in the model's units. A key is a path such as `n`, `rw.value` or `cutoffs.vsh`, and
+        moves in the rules too; `rules.2.n` is one rule's. By default, each cut-off alone goes over its useful range.
+    ranges : whether to carry the model's uncertainty through each case, for its P90, P50 and P10. That takes far
+        longer. By default it is done if `vary` is given.
+    workers : threads; by default one a core.
+    scheduler : the address or client of a Dask cluster to run on.
+    progress : whether to show progress on standard error.
+
+    Returns the cases. `to_arrow()` has a row for each case and zone, and `report.sweep_plot` draws them.
+
+    >>> logs = {"depth": [1000.0, 1000.5], "rt": [10.0, 40.0], "phi": [0.2, 0.2]}
+    >>> cases = sweep(logs, Model(a=1, m=2, n=2, rw=0.036), {"cutoffs.sw": [0.2, 0.4]})
+    >>> cases.to_arrow().select(["cutoffs.sw", "net_pay"]).to_pylist()
+    [{'cutoffs.sw': 0.2, 'net_pay': 0.5}, {'cutoffs.sw': 0.4, 'net_pay': 1.0}]
+    """
+    model = as_model(model)
+    how = _How(model, with_ranges=vary is not None if ranges is None else ranges)
+    designs = [] if vary is None else [_Design(how, _axes(model, vary))]
+    with open_pool(workers, scheduler, progress=progress) as pool, open_source(logs, pool) as source:
+        designs = designs or [_Design(how, [axis]) for axis in _cutoff_axes(model)]
+        cases, notes = _run(how, designs, source)
+    warn(*notes)
+    return cases
+
+
+def check_count(sizes: Sequence[int]) -> None:
+    """Refuse a sweep of too many cases, given the number of values of each key."""
+    if (count := math.prod(sizes)) > MOST_CASES:
+        factors = " × ".join(f"{size:,}" for size in sizes)
+        raise InputError(f"That is {count:,} cases ({factors}), and the most is {MOST_CASES:,}. Give fewer values.")
+
+
+def _axes(model: Model, vary: Mapping[str, Iterable[object]]) -> list[Axis]:
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError(f'Expected keys with their values, such as {{"cutoffs.vsh": [0.3, 0.4]}}, not {vary!r}.')
+    keys, lists = find_keys(contents_of(model), list(vary)), []
+    for name, given in vary.items():
+        is_one = isinstance(given, str | Mapping) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
+        values = [given] if is_one else given
+        lists.append(
+            values if isinstance(values, Sequence | np.ndarray) else [*itertools.islice(values, MOST_CASES + 1)]
+        )
+        if not len(lists[-1]):
+            raise InputError(f"{name} has no values to take.")
+    check_count([len(values) for values in lists])
+    return [Axis(key, [copied(value) for value in values]) for key, values in zip(keys, lists, strict=True)]
+
+
+def _cutoff_axes(model: Model) -> Iterator[Axis]:
+    contents = contents_of(model)
+    stated = {key for layer in contents.layers for key in layer.entries}
+    names = [f"cutoffs.{name}" for name in _USEFUL if f"cutoffs.{name}" in stated] or ["cutoffs.phi", "cutoffs.sw"]
+    for key in find_keys(contents, names):
+        yield Axis(
+            key,
+            sorted(
+                {*np.linspace(*_USEFUL[key.path[1]]).round(6).tolist(), *Axis(key, [0]).numbers(key.today).tolist()}
+            ),
+        )
+
+
+@dataclass(frozen=True)
+class _How:
+    """What all the cases of a sweep share."""
+
+    model: Model
+    with_ranges: bool
+
+    def plan(self, model: Model) -> Plan:
+        plan = compile_model(model, samples=False)
+        return plan if self.with_ranges else replace(plan, draws=0)
+
+
+@dataclass(frozen=True)
+class _Kept:
+    """What comes back of one plan over a share of the logs."""
+
+    totals: Totals
+    failed: Mapping[str, str]
+    receipt: Receipt | None
+
+
+class _Design:
+    """The plans that cover every combination of some axes."""
+
+    def __init__(self, how: _How, axes: Sequence[Axis]) -> None:
+        self.axes = axes
+        names = [axis.key.name for axis in axes]
+        combinations = itertools.product(*(axis.values for axis in axes))
+        models = [how.model.with_values(dict(zip(names, own, strict=True))) for own in combinations]
+        self.first_model, self.plans = models[0], [how.plan(model) for model in models]
+
+    def block(self, totals: Sequence[Totals]) -> Block:
+        """The table, from each plan's totals."""
+        zones = from_the_top(totals)
+        with_ranges = any(own.draws is not None for part in totals for own in part.values())
+        with_oil = any(key.startswith("volumes.") for key in self.plans[0].rules.numbers)
+        columns: Columns = {}
+        for number, part in enumerate(totals):
+            for zone, own in part.items():
+                for name, values in own.columns(with_ranges=with_ranges, with_oil=with_oil).items():
+                    if name not in columns:
+                        columns[name] = np.zeros((len(totals), values.size, len(zones)), values.dtype)
+                    columns[name][number, :, zones.index(zone)] = values
+        return Block(self.axes, zones, {name: own.reshape(-1, len(zones)) for name, own in columns.items()})
+
+
+def _keep_totals(_number: int, _survey: Survey, outcome: Outcome) -> _Kept:
+    return _Kept(totals_of(outcome), outcome.remarks.failed, None)
+
+
+def _keep_first_receipts(number: int, survey: Survey, outcome: Outcome) -> _Kept:
+    """The first two plans are today's and the first case's, one of which gives the warnings."""
+    kept = _keep_totals(number, survey, outcome)
+    return replace(kept, receipt=receipt_of(number, survey, outcome)) if number < 2 else kept
+
+
+def _apply(source: Source, plans: Sequence[Plan]) -> Iterator[tuple[Totals, dict[str, str], list[Receipt]]]:
+    """Each plan's totals, failures and receipts. Only draws, which take much memory, call for more than one pass."""
+    draws = max(plan.draws for plan in plans)
+    size = max(2, _DRAWS_AT_ONCE // draws) if draws else len(plans)
+    for first in range(0, len(plans), size):
+        keep = _keep_totals if first else _keep_first_receipts
+        for shares in source.apply(plans[first : first + size], keep, "Sweeping"):
+            failed = {name: reason for share in shares for name, reason in share.failed.items()}
+            yield added(share.totals for share in shares), failed, [own.receipt for own in shares if own.receipt]
+
+
+def _run(how: _How, designs: Sequence[_Design], source: Source) -> tuple[Cases, list[str]]:
+    """The cases, and the lines to warn with."""
+    plans = [how.plan(how.model), *(plan for design in designs for plan in design.plans)]
+    totals, failures, receipts = zip(*_apply(source, plans), strict=True)
+    has_today = bool(totals[0]) and failures[0].keys() == failures[1].keys()
+    model, number = (how.model, 0) if has_today else (designs[0].first_model, 1)
+    run = Run(model, plans[number], receipts[number], source.notes, source.failed)
+    results = Results(None, run.record([], None), run.tables())
+    if empty := [own for part, own in zip(totals[1:], failures[1:], strict=True) if not part]:
+        raise InputError(next(iter(empty[0].values())))
+    remaining = iter(totals[1:])
+    blocks = [design.block([next(remaining) for _ in design.plans]) for design in designs]
+    failed = {**run.failed, **{name: reason for own in failures[1:] for name, reason in own.items()}}
+    notes = [*run.notes, *(note for block in blocks for note in _doubts(block))]
+    if uneven := [name for name in failed if 0 < sum(name in own for own in failures[1:]) < len(failures) - 1]:
+        notes.append(
+            f"Only some cases fail on {listing(uneven)}, so the totals of the cases are not of the same wells."
+        )
+    remarks = [note for block in blocks for axis in block.axes for note in axis.key.remarks()]
+    cases = Cases(results.zones if has_today else [], remarks, failed, blocks, unit_of(results))
+    return cases, fold(notes, failures=failed)
+
+
+def _doubts(block: Block) -> Iterator[str]:
+    for axis in block.axes:
+        yield from axis.key.warnings(axis.values)
+    for number, axis in enumerate(block.axes):
+        is_new = not axis.key.today and axis.key.path[0] not in ("cutoffs", "uncertainty", "volumes")
+        if is_new and len(set(map(spelt, axis.values))) > 1 and not np.ptp(block.total(), axis=number).any():
+            yield f"{axis.key.name} changes nothing: the model does not have it, and its equations do not use it."
+    if "hcpt_p50" in block.columns:
+        lacking = np.isnan(block.columns["hcpt_p50"]) & (block.columns["hcpt"] > 0)
+        if count := int(lacking.any(axis=1).sum()):
+            yield (
+                f"P90, P50 and P10 are missing in {counted(count, 'case')}: draws from core hold only for the a, m "
+                "and n that were fitted, and a range under [uncertainty] only for a value inside it."
+            )
