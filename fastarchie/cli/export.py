@@ -7,12 +7,14 @@ from typer import Argument, Option
 
 from ..display import plain
 from ..errors import InputError, counted
+from . import shared as s
 
 
 def export(
     results: Annotated[Path, Argument(metavar="RESULTS", help="The folder that sw wrote.")],
     las: Annotated[Path | None, Option(metavar="DIR", help="A folder for LAS 2.0 files, one a well.")] = None,
     xlsx: Annotated[Path | None, Option(metavar="FILE", help="A workbook of the totals, model and warnings.")] = None,
+    workers: s.Workers = None,
 ) -> None:
     """Write results as LAS files or an Excel workbook."""
     if las is None and xlsx is None:
@@ -25,4 +27,5 @@ def export(
     if las is not None:
         from ..results.export import export_las
 
-        print(plain(f"Wrote {counted(len(export_las(results, las)), 'LAS file')} to {las}."))
+        paths = export_las(results, las, workers=workers, progress=True)
+        print(plain(f"Wrote {counted(len(paths), 'LAS file')} to {paths[0].parent}."))

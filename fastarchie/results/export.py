@@ -1,197 +1,279 @@
 """Results as LAS 2.0 files, each with its well's source curves and the parameters that were used."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import contextlib
+import tempfile
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
-import pyarrow as pa
 
-from .. import __version__
 from ..engine.batch import Batch
 from ..engine.curves import OUTPUTS
-from ..errors import InputError, listing, warn
-from ..field.catalog import open_dataset
-from ..field.large import whole_wells
-from ..ingestion.readings import Reading
-from ..io import arrow
-from ..io.headers import split_header
-from ..io.las_writer import las_name, write_las
-from ..io.log import Curve, Log, distinct
-from ..io.output import slug
-from ..io.store import is_ours
+from ..errors import InputError, counted, listing, warn
+from ..field.tasks import Pass, Survey, Task, cut
+from ..io import arrow, nulls, store
+from ..io.exported import is_exported_las
+from ..io.log import Item, distinct
+from ..io.output import readable_stem
+from ..io.store import Place
 from ..io.text import PathLike
-from ..model.parameters import RIVALS
-from ..model.where import names_well
-from ..physics import units
+from ..parallel import Pool, open_pool
 from ..physics.arrays import FloatArray
-from .folder import Results, open_results
-from .info import unit_of
+from .folder import Results, has_samples, open_results, samples_by_well
+from .las_log import Source, WellLog, curve_columns
+from .las_parameters import parameters_by_well
+from .origin import Origin, Samples, origin_of
 
-_SIGNATURE = "Written by fastarchie"
-_COPIES = ("rt", "phi", "vsh", "gr", "tvd", "tvdss")
-"""Results that may only repeat a source curve."""
+_UNFINISHED = "export-unfinished.txt"
+_STAGING = ".fastarchie-export"
+_LABEL = "Writing LAS files"
 
 
-def export_las(results: PathLike, folder: PathLike) -> list[Path]:
-    """Write a LAS 2.0 file for each well, in its own depth unit, and return their paths.
+def export_las(
+    results: PathLike, folder: PathLike, *, workers: int | None = None, progress: bool = False
+) -> list[Path]:
+    """Write a LAS 2.0 file for each well, in its own depth unit, with its header, source curves and results.
 
-    Source curves keep their names and units, and a result whose name one of them has gets the suffix `_FA`. A file
-    that fastarchie did not write is never replaced.
+    Source curves keep their names and units, and a result whose name one of them has gets the suffix `_FA`. A well
+    that has changed in the field since the run gets its results alone, with a warning. A file that fastarchie did
+    not write is never replaced.
+
+    results : what `recompute` returned, or its folder.
+    folder : where to write the files.
+    workers : threads or processes; by default one a core.
+    progress : whether to show progress on standard error.
+
+    Returns the files' paths, in the order of the results' wells.
+
+    >>> import fastarchie as fa
+    >>> fa.synthetic.write_field("inputs", wells=1, rows=300)
+    >>> results = fa.recompute("inputs/logs", fa.Model(a=1, m=2, n=2, rw=0.04), "results")
+    >>> [path.name for path in export_las(results, "las")]
+    ['SYNTHETIC-1.las']
     """
-    run = open_results(results)
-    paths = _targets(list(run.run["wells"]), Path(folder))
-    waiting = dict(paths)
-    texts: dict[str, None] = {}
-    for segment in _source_wells(run):
-        name = segment.wells[0].name
-        if name in waiting and len(segment) == run.run["wells"][name]["rows"]:
-            table = run.samples(name)
-            if np.array_equal(segment.depth(), arrow.to_floats(table["depth"])):
-                _write(waiting.pop(name), run, name, table, segment)
-                texts |= {name: None for name in _curve_columns(segment) if segment.is_text(name)}
-    for name, path in waiting.items():
-        _write(path, run, name, run.samples(name), None)
-    if waiting:
-        warn(f"The input of {listing(waiting)} has moved, changed or is in pieces, so only the results were exported.")
-    if texts:
-        warn(f"LAS 2.0 holds only numbers, so these curves of text were left out: {listing(texts)}.")
-    return list(paths.values())
+    run, place = open_results(results), store.as_place(folder, "The folder")
+    if not has_samples(run):
+        raise InputError(f"{run.path} has the summary only, and LAS files need the samples. Run sw again to keep them.")
+    paths = _targets(list(run.run["wells"]), place)
+    origin = origin_of(run)
+    with open_pool(workers, progress=progress) as pool, _unfinished(place) as staging:
+        done = _Export.of(run, origin, paths, staging).write_all(pool, origin)
+    warn(*origin.notes, *_notes(done, origin), *_left_over(place, paths.values()))
+    if done.depthless:
+        wells = listing(done.depthless)
+        raise InputError(f"Well {wells} has samples without a depth, which a LAS file cannot hold. Give each a depth.")
+    return cast(list[Path], list(paths.values()))
 
 
-def _targets(wells: Sequence[str], folder: Path) -> dict[str, Path]:
-    if folder.exists() and not folder.is_dir():
+def _targets(wells: Sequence[str], folder: Place) -> dict[str, Place]:
+    if store.exists(folder) and not store.is_folder(folder):
         raise InputError(f"{folder} is a file. Name a folder for the LAS files.")
-    if any(is_ours(place, "field") for place in (folder.resolve(), *folder.resolve().parents)):
+    if any(store.is_ours(place, "field") for place in (folder.resolve(), *folder.resolve().parents)):
         raise InputError(f"The LAS files cannot go inside a field. Name a folder beside it, not {folder}.")
-    paths = [folder / f"{stem}.las" for stem in distinct(map(slug, wells))]
-    if foreign := [path for path in paths if path.exists() and not _is_export(path)]:
+    paths = [folder / f"{stem}.las" for stem in distinct(map(readable_stem, wells))]
+    are_foreign = store.overlap(lambda path: store.exists(path) and not is_exported_las(path), paths, folder)
+    if foreign := [path for path, is_foreign in zip(paths, are_foreign, strict=True) if is_foreign]:
         raise InputError(f"fastarchie did not write {listing(foreign, 3)}, and leaves it alone. Name another folder.")
+    store.check_unlocked(paths)
     return dict(zip(wells, paths, strict=True))
 
 
-def _is_export(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return _SIGNATURE.encode() in file.read(1 << 20).partition(b"\n~A")[0]
-
-
-def _source_wells(results: Results) -> Iterable[Batch]:
-    """The wells that the results came from, as far as their files are still where they were."""
-    own = results.path / "field"
+@contextlib.contextmanager
+def _unfinished(folder: Place) -> Iterator[Path | None]:
+    """Leave a note in the folder until all its files are new, and yield a folder for those that are not yet whole."""
+    staging = folder.resolve() / _STAGING if isinstance(folder, Path) else None
     try:
-        files = open_dataset(own if is_ours(own, "field") else results.run["inputs"])
-    except InputError:
+        if staging:
+            staging.mkdir(parents=True, exist_ok=True)
+        note = "This export is unfinished: some LAS files here are old or missing. Run the same export again.\n"
+        store.write_text(folder / _UNFINISHED, note, staging)
+        yield staging
+    finally:
+        if staging:
+            store.remove_folder(staging)
+    store.remove(folder / _UNFINISHED)
+
+
+@dataclass
+class _Done:
+    """What came of writing some wells."""
+
+    survey: Survey = field(default_factory=Survey)
+    joined: set[str] = field(default_factory=set)
+    """The wells that were found in the field."""
+    alone: list[str] = field(default_factory=list)
+    """The wells that were written without their source curves."""
+    depthless: dict[str, None] = field(default_factory=dict)
+    texts: dict[str, None] = field(default_factory=dict)
+    """The curves that were left out."""
+
+    def add(self, others: Iterable["_Done"]) -> None:
+        for other in others:
+            self.joined |= other.joined
+            self.depthless |= other.depthless
+            self.texts |= other.texts
+
+
+@dataclass(frozen=True)
+class _Export:
+    """All that a worker needs to write any well."""
+
+    folder: Place
+    run: Mapping[str, object]
+    paths: Mapping[str, Place]
+    rows: Mapping[str, int]
+    """The number of samples of each well that may be joined to its source curves."""
+    parameters: Mapping[str, Sequence[Item]]
+    zones: Sequence[str]
+    staging: Path | None
+
+    @classmethod
+    def of(cls, results: Results, origin: Origin, paths: Mapping[str, Place], staging: Path | None) -> "_Export":
+        names = [origin.wells[name].names if name in origin.wells else [name] for name in paths]
+        parameters = dict(zip(paths, parameters_by_well(results.run["model"], names), strict=True))
+        rows = {name: results.run["wells"][name]["rows"] for name in origin.wells}
+        run = {key: results.run[key] for key in ("wells", "columns")}
+        places = {name: path if isinstance(path, store.Address) else path.absolute() for name, path in paths.items()}
+        return cls(results.path.resolve(), run, places, rows, parameters, _zones_in_order(results), staging)
+
+    def _results(self) -> Results:
+        """Results of a task's own, since they keep the last part that was read."""
+        return Results(self.folder, self.run, {})
+
+    def write_all(self, pool: Pool, origin: Origin) -> _Done:
+        """Go through the field as `sw` did, so that a task meets about one part. Then write the wells that are left."""
+        done = _Done()
+        if self.rows:
+            with tempfile.TemporaryDirectory(prefix="fastarchie-") as spills:
+                done.add(Pass(pool, None, Path(spills), _LABEL).run(cut(origin.files), self._write_task))
+        done.alone = [name for name in self.paths if name not in done.joined]
+        by_part: dict[str, list[str]] = {}
+        for name in done.alone:
+            by_part.setdefault(self._results().run["wells"][name]["parts"][0], []).append(name)
+        if by_part:
+            done.add(pool.map(self._write_alone, list(by_part.values()), _LABEL))
+        return done
+
+    def _write_task(self, task: Task) -> _Done:
+        done, results = _Done(), self._results()
+        waiting: dict[str, list[Source]] = {}
+        counts: dict[str, int] = {}
+        for batch in task.batches(None, done.survey):
+            whole = {}
+            for source, length in zip(_sources(batch, done), batch.lengths.tolist(), strict=True):
+                name = source.well.name
+                if name not in self.rows:
+                    continue
+                waiting.setdefault(name, []).append(source)
+                counts[name] = counts.get(name, 0) + length
+                if counts[name] == self.rows[name]:  # a very long well comes in stretches
+                    whole[name] = _end_to_end(waiting.pop(name))
+            if whole and not done.survey.is_spoilt:
+                self._write(results, whole, done)
+                done.joined.update(whole)
+        return done
+
+    def _write_alone(self, names: Sequence[str]) -> _Done:
+        done = _Done()
+        self._write(self._results(), dict.fromkeys(names), done)
+        return done
+
+    def _write(self, results: Results, sources: Mapping[str, Source | None], done: _Done) -> None:
+        samples = Samples(results, sources)
+        stored = samples.columns.table.column_names
+        depth = samples.columns.floats("depth")
+        zones = self._zone_codes(samples) if "zone" in stored else None
+        curves = {name: samples.columns.floats(name) for name in stored if name in OUTPUTS and name != "zone"}
+        starts = [rows.start for rows in samples.rows.values()]
+        is_empty = {name: np.logical_and.reduceat(np.isnan(own), starts).tolist() for name, own in curves.items()}
+        lacks_depth = np.logical_or.reduceat(np.isnan(depth), starts)
+        for k, (well, rows) in enumerate(samples.rows.items()):
+            if lacks_depth[k]:
+                done.depthless[well] = None
+                continue
+            log = WellLog(well, depth[rows], results.run["wells"][well]["unit"])
+            if source := sources[well]:
+                log.add_source(source)
+            log.add_parameters(self.parameters[well])
+            if zones is not None:
+                log.add_zones(zones[rows], self.zones)
+            for name, values in curves.items():
+                if name == "sw" or not is_empty[name][k]:
+                    log.add_result(name, values[rows])
+            log.write(self.paths[well], self.staging)
+
+    def _zone_codes(self, samples: Samples) -> FloatArray:
+        codes, labels = samples.columns.codes("zone")
+        numbers: dict[str | None, float] = {name: k for k, name in enumerate(self.zones, 1)}
+        return np.array([numbers.get(label, np.nan) for label in labels], np.float64)[codes]
+
+
+def _sources(batch: Batch, done: _Done) -> Iterator[Source]:
+    """Each well's numeric curves. Those of text are noted."""
+
+    def stored(column: str) -> FloatArray:
+        values = batch.columns.floats(column)[batch.rows]
+        return values if batch.is_tidy else nulls.curve_without_nulls(values, batch.starts)[0]
+
+    arrays: dict[str, FloatArray] = {}
+    edges = batch.starts.tolist()
+    for well, start, stop in zip(batch.wells, edges, edges[1:], strict=False):
+        columns = {}
+        for column in curve_columns(well):
+            if column in well.layout.texts:
+                done.texts[column] = None
+                continue
+            if column not in arrays:
+                arrays[column] = stored(column)
+            columns[column] = arrays[column][start:stop]
+        yield Source(well, columns)
+
+
+def _end_to_end(parts: Sequence[Source]) -> Source:
+    first, *others = parts
+    if not others:
+        return first
+    return Source(first.well, {name: np.concatenate([part.columns[name] for part in parts]) for name in first.columns})
+
+
+def _zones_in_order(results: Results) -> list[str]:
+    """Every zone, from the top down as far as the wells tell. A zone's place here is its number in every file."""
+    if "zone" not in results.run["columns"]:
         return []
-    batches = (batch for batch in whole_wells(files, None, {}) if batch.has("depth"))
-    return (batch.select([k]) for batch in batches for k in range(len(batch.wells)))
+    wells: dict[str, list[str | None]] = {}
+    for row in results.summary:
+        wells.setdefault(row["well"], []).append(row["zone"])
+    for name, table in samples_by_well(results, [name for name in results.run["wells"] if name not in wells]):
+        codes, labels = arrow.to_codes(table["zone"])
+        wells[name] = [labels[code] for code in codes[arrow.run_edges(codes)[:-1]].tolist()]
+    order: list[str] = []
+    for zones in dict.fromkeys(map(tuple, wells.values())):
+        position = len(order)
+        for zone in reversed([zone for zone in zones if zone]):
+            if zone in order:
+                position = order.index(zone)
+            else:
+                order.insert(position, zone)
+    return order
 
 
-def _write(path: Path, run: Results, name: str, table: pa.Table, source: Batch | None) -> None:
-    depth, unit = arrow.to_floats(table["depth"]), run.run["wells"][name]["unit"]
-    if np.isnan(depth).any():
-        raise InputError(f"Well {name} has samples without a depth, which a LAS file cannot hold. Give each a depth.")
-    log = Log(str(path), [Curve("DEPT", unit.upper(), _tidy(units.from_metres(depth, unit)), "Measured depth")], name)
-    if source is not None:
-        log.uwi = source.wells[0].record.get("uwi", "")
-        log.curves += _source_curves(source)
-    descriptions = _add_parameters(log, run.run["model"], source.wells[0].names if source is not None else [name])
-    if "zone" in table.column_names:
-        descriptions |= _add_zones(log, table["zone"])
-    _add_results(log, table, unit)
-    write_las(path, log, descriptions)
+def _notes(done: _Done, origin: Origin) -> Iterator[str]:
+    if done.alone:
+        wells = listing(done.alone)
+        yield f"{origin.problem} The input of {wells} has moved or changed, so only the results were exported.".strip()
+    if done.texts:
+        yield f"LAS 2.0 holds only numbers, so these curves of text were left out: {listing(done.texts)}."
 
 
-def _tidy(values: FloatArray, digits: int = 12) -> FloatArray:
-    """Values without the stray last digits that arithmetic leaves."""
-    with np.errstate(all="ignore"):
-        decimals = digits - 1 - np.floor(np.log10(np.abs(values)))
-        scale = 10.0 ** np.clip(decimals, 0, 22)
-        return np.where(decimals <= 22, np.round(values * scale) / scale, values)
+def _left_over(folder: Place, written: Collection[Place]) -> Iterator[str]:
+    """Warn of earlier exports that were not replaced, which could pass for part of this one."""
+    names = {path.name.casefold() for path in written}
 
+    def is_other(name: str) -> bool:
+        return "/" not in name and name.endswith(".las") and name.casefold() not in names
 
-def _curve_columns(source: Batch) -> list[str]:
-    """The columns that came from the user's curves."""
-    layout, roles = source.layout, source.wells[0].record.get("roles", {})
-    others = {layout.find("well"), layout.find("depth"), layout.find("zone"), "tvd_extrapolated"}
-    others |= {role for role, origin in roles.items() if layout.aliases.get(origin["curve"]) != role}
-    return [column for column in layout.columns if column not in others]
-
-
-def _source_curves(source: Batch) -> Iterator[Curve]:
-    """The numeric curves, with the names, units and values that their files gave them."""
-    details = source.wells[0].record
-    spelt = {column: name for name, column in details.get("aliases", {}).items()}
-    for column in (column for column in _curve_columns(source) if not source.is_text(column)):
-        values, unit = source.numbers(column), unit_of(source, column)
-        if origin := details.get("roles", {}).get(column):
-            reading, unit = Reading(column, origin["read_as"], origin["negated"]), origin["unit"]
-            values = reading.original(values) if reading.unit.scale == 1 else _tidy(reading.original(values))
-        yield Curve(las_name(spelt.get(column, column) if details else split_header(column)[0]), unit, values, "Source")
-
-
-def _add_result(log: Log, name: str, unit: str, values: FloatArray) -> None:
-    source = next((curve for curve in log.curves if curve.name.upper() == name.upper()), None)
-    if source is None:
-        log.curves.append(Curve(name.upper(), unit, values, OUTPUTS[name].title))
-    elif name not in _COPIES or not np.allclose(source.values, values, rtol=1e-9, atol=0, equal_nan=True):
-        log.curves.append(Curve(f"{name.upper()}_FA", unit, values, OUTPUTS[name].title))
-
-
-def _add_zones(log: Log, zones: pa.ChunkedArray) -> dict[str, str]:
-    """Zones as numbers, since LAS 2.0 holds no text, with their names among the parameters."""
-    codes, labels = arrow.to_codes(zones)
-    legend = {k: label for k, label in enumerate(labels, 1) if label is not None}
-    if legend:
-        _add_result(log, "zone", "", np.where(codes < len(legend), codes + 1.0, np.nan))
-    log.parameters |= {f"ZONE{k}": (label, "") for k, label in legend.items()}
-    return {f"ZONE{k}": f"Name of zone {k}" for k in legend}
-
-
-def _add_results(log: Log, table: pa.Table, depth_unit: str) -> None:
-    for name in (name for name in table.column_names if name in OUTPUTS and name != "zone"):
-        values, unit = arrow.to_floats(table[name]), OUTPUTS[name].unit
-        if unit == "m":
-            values, unit = units.from_metres(values, depth_unit), depth_unit.upper()
-        if name == "sw" or not np.isnan(values).all():
-            _add_result(log, name, unit, _tidy(values, 10))
-
-
-def _spelt(item: Any) -> str:
-    if isinstance(item, Mapping):
-        return "(" + ", ".join(f"{name} = {_spelt(value)}" for name, value in item.items()) + ")"
-    return "[" + ", ".join(map(_spelt, item)) + "]" if isinstance(item, list) else str(item)
-
-
-def _for_well(model: Mapping[str, Any], names: Sequence[str]) -> list[dict[str, Any]]:
-    """The parameters of a well, and then its rules. One that holds throughout the well is folded into what is above."""
-    layers: list[dict[str, Any]] = [{"equation": "archie"}]
-    for rule in [{"where": {}, **model["parameters"], "cutoffs": model.get("cutoffs", {})}, *model.get("rules", [])]:
-        where = {key.lower(): item for key, item in rule["where"].items()}
-        wells = where.pop("well", "*")
-        if not any(names_well(str(pattern), names) for pattern in (wells if isinstance(wells, list) else [wells])):
-            continue
-        own = {name: item for name, item in rule.items() if name not in ("where", "cutoffs")}
-        own |= {f"{name}_cutoff": value for name, value in rule.get("cutoffs", {}).items()}
-        if where:
-            layers.append({"where": where, **own})
-        else:
-            gone = {*own, *(other for name in own for other in RIVALS.get(name, ()))}
-            layers = [{name: item for name, item in layer.items() if name not in gone} for layer in layers]
-            layers[0] |= own
-    return [layer for layer in layers if layer.keys() != {"where"}]
-
-
-def _add_parameters(log: Log, model: Mapping[str, Any], names: Sequence[str]) -> dict[str, str]:
-    """Put the model into the header, as it applies to this well, and return each line's description."""
-    log.parameters["PROG"], descriptions = (f"fastarchie {__version__}", ""), {"PROG": _SIGNATURE}
-    for k, layer in enumerate(_for_well(model, names)):
-        for name, item in layer.items():
-            key = f"R{k}_{name.upper()}" if k else name.upper()
-            value, descriptions[key] = item, f"Rule {k}, which overrides what is above" if k else "Model parameter"
-            if isinstance(item, Mapping) and "value" in item and name != "where":
-                value, rest = item["value"], {part: item[part] for part in item if part != "value"}
-                descriptions[key] += f" {_spelt(rest)}" if rest else ""
-            log.parameters[key] = (_spelt(value), "")
-    return descriptions
+    others = store.list_files(folder, keep=is_other, skip=("field", "results"), stamps=False)
+    if old := [entry.name for entry in others if is_exported_las(entry.place)]:
+        yield f"{folder} also holds {counted(len(old), 'earlier export')}, not of these results: {listing(old, 4)}."

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..errors import warn
 from ..io.store import as_place
 from ..io.text import PathLike
 from ..io.workbook import TEXT, Cell, Column, Tab, write_workbook
@@ -11,7 +12,8 @@ from ..model.document import spelt
 from ..model.parameters import PARAMETERS
 from ..physics import units
 from .folder import Results, open_results
-from .sheets import NO_ZONE, PARAMETERS_ONLY
+from .origin import origin_of
+from .sheets import NO_ZONE, PARAMETERS_ONLY, unit_of
 
 Rows = Sequence[Mapping[str, Any]]
 """The rows of one of the results' CSV files."""
@@ -55,6 +57,7 @@ _TERMS = {
     "HCPT": "Hydrocarbon pore thickness: the sum of thickness × porosity × (1 − Sw) over pay.",
     "Means": "Porosity is averaged over the thickness of pay, and Sw over its pore volume.",
     "Totals by zone": "Thicknesses and volumes are summed over wells.",
+    "Totals by formation": "A formation's total includes its members, which are also listed as zones.",
     "P90, P50, P10": PARAMETERS_ONLY,
     "Tornado": "Each driver alone goes from its 10th to its 90th percentile. Core draws move a, m and n together.",
     "MMbbl": "Millions of stock-tank barrels.",
@@ -64,17 +67,21 @@ _TERMS = {
 def export_workbook(results: PathLike, path: PathLike) -> None:
     """Write the totals by zone, the wells by zone, the tornado, the model and the warnings as one Excel file."""
     run = open_results(results)
-    unit = "ft" if all(well["unit"] == "ft" for well in run.run["wells"].values()) else "m"
+    unit = unit_of(run)
+    changes = origin_of(run).notes
     no_summary = "The results have no summary. Run sw without --no-summary."
     tabs = [
         _table("Totals by zone", run.zones, unit, no_summary),
         _table("Wells by zone", run.summary, unit, no_summary),
         _table("Tornado", run.tornado, unit, "There is no tornado: it needs pay, and draws or [uncertainty]."),
         _model(run.run["model"]),
-        _warnings(run),
+        _warnings(run, changes),
         _about(run),
     ]
+    if run.formations:
+        tabs.insert(1, _table("Totals by formation", run.formations, unit, ""))
     write_workbook(as_place(path, "The workbook"), tabs)
+    warn(*changes)
 
 
 def _table(title: str, rows: Rows, unit: str, if_empty: str) -> Tab:
@@ -131,11 +138,11 @@ def _model(model: Mapping[str, Any]) -> Tab:
     return Tab("Model", [Column(header, [row[k] for row in rows], "General") for k, header in enumerate(headers)])
 
 
-def _warnings(results: Results) -> Tab:
+def _warnings(results: Results, changes: Sequence[str]) -> Tab:
     warnings = list(results.run.get("warnings", []))
     said = "\n".join(warnings)
     failures = [f"{name} failed, and is in no total: {why}" for name, why in results.failed.items() if why not in said]
-    return Tab("Warnings", [Column("Warning", [*failures, *warnings] or ["None."])])
+    return Tab("Warnings", [Column("Warning", [*changes, *failures, *warnings] or ["None."])])
 
 
 def _about(results: Results) -> Tab:

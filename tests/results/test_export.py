@@ -111,4 +111,102 @@ def test_every_real_curve_comes_back_as_it_was_read(data, tmp_path, name):
     source, _ = notes_of(fa.read_log, max(data.glob(name), key=lambda file: file.stat().st_size))
     exported = fa.read_log(path)
     for curve in source.column_names[1:]:
-        assert_array_equal(exported[curve].drop_null(), source[curve].drop_null(), curve)
+        stored = np.float32 if name.endswith("DLIS") else np.float64  # as the source file holds them
+        assert_array_equal(*(log[curve].drop_null().to_numpy().astype(stored) for log in (exported, source)), curve)
+
+
+def field_of(folder, rt=(4, 4), tops=(5002, 5002)):
+    """Two wells, of which only the second has the upper zone."""
+    names = ["A-1", "Ås 2"]
+    files = [
+        las(folder / f"logs/{k}.las", DEPTH, {"ILD.OHMM": rt[k], "PHIE.V/V": 0.2}, well=name)
+        for k, name in enumerate(names)
+    ]
+    picks = {"well": [*names, names[1]], "name": ["Unit B: lower", "Unit B: lower", "007"], "md": [*tops, 5001]}
+    return ingest(files, folder, tops=picks).path
+
+
+@pytest.mark.parametrize("summary", [True, False])
+def test_zones_have_one_numbering_and_come_back_through_ingest_as_names(tmp_path, summary):
+    first = fa.recompute(field_of(tmp_path), MODEL, tmp_path / "results", summary=summary)
+    paths = fa.export_las(first, tmp_path / "las")
+    assert [path.name for path in paths] == ["A-1.las", "Ås_2.las"]
+    assert [lasio.read(path)["ZONE"][-1] for path in paths] == [2, 2]
+    again = fa.recompute(fa.ingest(tmp_path / "las", tmp_path / "again"), MODEL, tmp_path / "second")
+    columns = ["well", "depth", "zone", "rt", "phi", "sw"]
+    assert again.samples().select(columns).equals(first.samples().select(columns))
+
+
+def test_our_zones_win_over_a_source_curve_of_that_name(tmp_path):
+    log = las(tmp_path / "a.las", DEPTH, {"RT.OHMM": 4, "PHIE.V/V": 0.2, "ZONE.": 7})
+    [path], _ = export(ingest(log, tmp_path, tops={"name": ["Ness"], "md": [5000]}).path, tmp_path)
+    assert [row["zone"] for row in fa.evaluate(path, MODEL).summary] == ["Ness"]
+    assert_array_equal(lasio.read(path)["ZONE"], 7)
+
+
+def test_the_header_and_the_descriptions_are_carried_over(tmp_path):
+    text = """~V\nVERS. 2.0 :\n~W\nWELL. A-1 :\nCOMP. Acme : COMPANY\nFLD. Alder : FIELD\n~P\nEKB.M 25.5 : KB
+        RMF.OHMM 0.5 : mud\n~C\nDEPT.M :\nLLD.OHMM : Deep laterolog\nPHIE.V/V :\nK.MD : Permeability
+        ~A\n1000 20 0.2 1e-07\n1000.5 20 0.2 2.5e-08\n"""
+    [path], _ = export(write(tmp_path / "a.las", text), tmp_path, MODEL.override(rmf=0.1))
+    file = lasio.read(path)
+    assert [file.well[name].value for name in ("COMP", "FLD", "EKB")] == ["Acme", "Alder", 25.5]
+    assert [file.params[name].value for name in ("EKB", "RMF", "RMF_FA")] == [25.5, 0.5, 0.1]
+    assert [file.curves[name].descr for name in ("LLD", "K")] == ["Deep laterolog", "Permeability"]
+    assert file["K"].tolist() == [1e-7, 2.5e-8]
+    assert b"e" not in path.read_bytes().partition(b"~ASCII")[2]
+
+
+def test_float32_logs_keep_their_step_and_their_short_numbers(tmp_path):
+    table = {"depth": 3000 + 0.1524 * np.arange(400), "ILD": 20.1, "PHIE (%)": 21.3}
+    pd.DataFrame(table).astype(np.float32).to_parquet(tmp_path / "t.parquet")
+    [path], _ = export(tmp_path / "t.parquet", tmp_path)
+    file = lasio.read(path)
+    assert (file.well.STEP.value, file["ILD"][0], file["RT"][0], file["PHIE"][0]) == (0.1524, 20.1, 20.1, 21.3)
+    assert_array_equal(file["DEPT"], table["depth"].round(4))
+
+
+def test_names_in_any_script_make_distinct_files(tmp_path):
+    names = ["Скв 1", "Куст 1", "大庆 1", "ås 2", "Ås/2", "井" * 200, "井" * 201]
+    pd.DataFrame({"well": names, "depth": 1.0, "rt": 4.0, "phi": 0.2}).to_parquet(tmp_path / "t.parquet")
+    paths, _ = export(tmp_path / "t.parquet", tmp_path)
+    assert [path.stem for path in paths[:5]] == ["Скв_1", "Куст_1", "大庆_1", "ås_2", "Ås_2_2"]
+    assert [fa.read_log(path).schema.metadata[b"well"].decode() for path in paths] == names
+
+
+def test_wells_that_span_batches_and_files_are_written_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr("fastarchie.field.batches.ROWS", 64)
+    monkeypatch.setattr("fastarchie.field.batches.LARGEST", 256)
+    table = pd.DataFrame({"well": ["A"] * 900 + ["B"] * 20, "depth": np.arange(920.0), "rt": 4.0, "phi": 0.2})
+    table["X"] = table.depth * 2
+    (tmp_path / "parts").mkdir()
+    for k, rows in enumerate([table[:500], table[500:910], table[910:]]):
+        rows.to_parquet(tmp_path / f"parts/{k}.parquet", row_group_size=50)
+    paths, notes = export(tmp_path / "parts", tmp_path)
+    assert notes == ""
+    assert_array_equal(np.concatenate([lasio.read(path)["X"] for path in paths]), table.X)
+
+
+def test_a_changed_well_is_named_and_its_new_logs_are_not_joined_to_old_results(tmp_path):
+    results = fa.recompute(field_of(tmp_path), MODEL, tmp_path / "results")
+    field_of(tmp_path, rt=(4, 40))
+    paths, notes = notes_of(fa.export_las, results, tmp_path / "las")
+    assert "field has changed" in notes and "Ås 2" in notes and "A-1" not in notes
+    assert ["ILD" in lasio.read(path).keys() for path in paths] == [True, False]  # noqa: SIM118
+
+
+def test_an_export_that_stops_says_so_until_it_is_run_again(tmp_path, monkeypatch):
+    results = fa.recompute(field_of(tmp_path), MODEL, tmp_path / "results")
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr("fastarchie.results.las_log.write_las", lambda *_, **__: 1 / 0)
+        fa.export_las(results, tmp_path / "las")
+    assert [path.name for path in (tmp_path / "las").iterdir()] == ["export-unfinished.txt"]
+    assert set(fa.export_las(results, tmp_path / "las")) == set((tmp_path / "las").iterdir())
+
+
+def test_an_earlier_export_of_another_well_is_kept_and_named(tmp_path):
+    for name in "AB":
+        log = las(tmp_path / f"{name}.las", DEPTH, {"RT.OHMM": 4, "PHIE.V/V": 0.2}, well=name)
+        _, notes = export(log, tmp_path)
+    assert "1 earlier export, not of these results: A.las" in notes
+    assert (tmp_path / "las/A.las").exists()
