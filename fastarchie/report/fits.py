@@ -35,19 +35,28 @@ def _all_entries(fitted: Fitted) -> list[Entry]:
 
 
 def _entries(fitted: Fitted, group: str | None) -> list[Entry]:
-    """One group's fits, the recommended one first."""
+    """One group's fits."""
     entries = _all_entries(fitted)
     if found := [entry for entry in entries if entry.group == group]:
-        return sorted(found, key=lambda entry: not entry.chosen)
+        return found
     if entries[0].group is None:
         raise InputError(f'group is "{group}", but the fit has no groups.')
     raise InputError(f"Name a group of the fit. {suggestion(group, (str(entry.group) for entry in entries))}")
 
 
+def _chosen(fitted: Fitted, group: str | None) -> Entry:
+    """One group's recommended fit."""
+    return next(entry for entry in _entries(fitted, group) if entry.chosen)
+
+
+def _require_steps(fit: Fit) -> None:
+    if np.isnan(fit.n):
+        raise c.NoDataError("This figure needs measurements below Sw = 1, and the core has formation factors alone.")
+
+
 def _stepped(fitted: Fitted, group: str | None) -> list[Fit]:
     fits = [entry.fit for entry in _entries(fitted, group)]
-    if np.isnan(fits[0].n):
-        raise c.NoDataError("This figure needs measurements below Sw = 1, and the core has formation factors alone.")
+    _require_steps(fits[0])
     return fits
 
 
@@ -97,7 +106,8 @@ def archie_plane(fitted: Fitted, *, group: str | None = None, ax: Axes | None = 
     >>> archie_plane(fitted).axes[0].get_title("left")
     'The cape plane'
     """
-    fit = _stepped(fitted, group)[0]
+    fit = _chosen(fitted, group).fit
+    _require_steps(fit)
     core = fit.core
     space = cast(Axes3D, c.panels(ax, 1, c.HALF, projection="3d", margins={"left": 0.2, "bottom": 0.2})[0])
     logs = np.log10([core.phi, core.sw, core.rt / core.rw])
@@ -237,7 +247,7 @@ def joint_draws(fitted: Bootstrap | Comparison, *, group: str | None = None, ax:
     >>> joint_draws(fitted).axes[0].get_title("left")
     'Draws of the cape fit'
     """
-    entry = _entries(fitted, group)[0]
+    entry = _chosen(fitted, group)
     if entry.bootstrap is None:
         raise c.NoDataError("The fit has no draws. Use bootstrap, or compare with resamples.")
     fit, draws = entry.fit, dict(zip(NAMES, entry.bootstrap.draws.T, strict=True))
@@ -280,7 +290,7 @@ def plug_influence(fitted: Fitted, *, group: str | None = None, ax: c.Target = N
     >>> [panel.get_ylabel() for panel in plug_influence(fitted).axes]
     ['Δa', 'Δm', 'Δn']
     """
-    fit = _entries(fitted, group)[0].fit
+    fit = _chosen(fitted, group).fit
     plugs, names = fit.plugs._columns, _free(fit)
     moves = np.array([plugs[f"{name}_influence"] for name in names])
     if not np.isfinite(moves).any():
