@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..errors import InputError, check_format
-from .store import Place, open_input
+from .store import Place, blame_store, keeps_waiting, open_input
 
 FORMAT = 2
 """The newest format. Only a file that holds several wells of a field needs it: all others are written as format 1."""
@@ -26,6 +26,8 @@ def unreadable(place: Place | str, error: Exception) -> InputError:
     """The error for a file that Arrow could not read."""
     if isinstance(error, InputError):
         return error
+    if outage := blame_store(place, error):
+        return outage
     return InputError(f"{place} cannot be read as Parquet ({str(error).strip().rstrip('.')}). Write it again.")
 
 
@@ -60,7 +62,8 @@ class Reader:
     def _open(self, footer: pq.FileMetaData | None = None, buffer: int = 0) -> pq.ParquetReader:
         reader = pq.ParquetReader()
         coded = _FIRST_COLUMNS if self._coded else None
-        reader.open(self._file, read_dictionary=coded, metadata=footer, buffer_size=buffer)
+        together = keeps_waiting(self.place) and not buffer  # neighbouring columns in one request, and all at once
+        reader.open(self._file, read_dictionary=coded, metadata=footer, buffer_size=buffer, pre_buffer=together)
         return reader
 
     def _details(self) -> Details:
