@@ -1,5 +1,7 @@
 """Synthetic inputs of a chosen size."""
 
+import shutil
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -30,27 +32,20 @@ def write_table(path, wells, rows):
     return path
 
 
+def write_files(folder, wells, rows):
+    """A file for each well, as pyarrow writes it by default."""
+    folder.mkdir(exist_ok=True)
+    for k in range(wells):
+        pq.write_table(well_table(k, rows), folder / f"{k:05}.parquet")
+    return folder
+
+
 def write_field(folder, wells, rows):
     """A field, as ingest writes it."""
-    (sources := folder / "sources").mkdir()
-    for k in range(wells):
-        pq.write_table(well_table(k, rows), sources / f"{k}.parquet", compression="none", use_dictionary=False)
+    sources = write_files(folder / "sources", wells, rows)
     field = fa.ingest(sources, folder / "field", depth_unit="m").path
-    for path in sources.iterdir():
-        path.unlink()
+    shutil.rmtree(sources)
     return field
-
-
-def _header(k):
-    """The items that a state's archive gives each well. Some are its own, and the rest are the field's."""
-    own = {
-        "LOC": f"{k % 16}-{k % 36}-{k // 36}",
-        "DATE": f"{1950 + k % 70}-01-{1 + k % 28}",
-        "LIC": k,
-        "EKB": 300 + k / 7,
-    }
-    shared = {"COMP": "Synthetic", "FLD": "Synthetic", "PROV": "None", "CTRY": "XX", "SRVC": "Synthetic"}
-    return {name: Item(name, "", str(value), name.lower()) for name, value in (own | shared).items()}
 
 
 def write_las_files(folder, wells, rows=17_000, others=9):
