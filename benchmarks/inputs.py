@@ -48,6 +48,18 @@ def write_field(folder, wells, rows):
     return field
 
 
+def _header(k):
+    """The items that a state's archive gives each well. Some are its own, and the rest are the field's."""
+    own = {
+        "LOC": f"{k % 16}-{k % 36}-{k // 36}",
+        "DATE": f"{1950 + k % 70}-01-{1 + k % 28}",
+        "LIC": k,
+        "EKB": 300 + k / 7,
+    }
+    shared = {"COMP": "Synthetic", "FLD": "Synthetic", "PROV": "None", "CTRY": "XX", "SRVC": "Synthetic"}
+    return {name: Item(name, "", str(value), name.lower()) for name, value in (own | shared).items()}
+
+
 def write_las_files(folder, wells, rows=17_000, others=9):
     """LAS files and their tops. With 7 curves that have roles and 9 `others`, each has about 3 MB."""
     tops = ["well,zone,depth"]

@@ -50,7 +50,14 @@ def emptied(folder):
 def test_the_job(race, sources, tmp_path, shape, contender):
     source, out, work = sources(shape), tmp_path / "out", CONTENDERS[contender]
     rounds = 3 if contender == "DuckDB" else 7
-    race(shape, contender, lambda: work(source, out), setup=emptied(out), rounds=rounds, answer=lambda _: job.written(out))
+    race(
+        shape,
+        contender,
+        lambda: work(source, out),
+        setup=emptied(out),
+        rounds=rounds,
+        answer=lambda _: job.written(out),
+    )
 
 
 @pytest.mark.parametrize("contender", ["nothing changed", "one well changed"])
@@ -65,7 +72,11 @@ def test_a_rerun(race, sources, tmp_path, shape, contender):
 
 def test_a_rule_for_each_well(race, sources, tmp_path):
     rules = [{"where": {"well": f"W-{k:05}"}, "rw": 0.03 + k * 1e-5} for k in range(2000)]
-    model, source, out = fa.Model(**ARCHIE, cutoffs=CUTOFFS, rules=job.RULES + rules), sources("small wells"), tmp_path / "out"
+    model, source, out = (
+        fa.Model(**ARCHIE, cutoffs=CUTOFFS, rules=job.RULES + rules),
+        sources("small wells"),
+        tmp_path / "out",
+    )
     work = lambda: job.by_fastarchie(source, out, model)  # noqa: E731
     race("well rules", "fastarchie", work, setup=emptied(out), answer=lambda found: len(found.run["wells"]))
 

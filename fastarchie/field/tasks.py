@@ -150,7 +150,7 @@ def _pieces(entry: Entry) -> list[Piece]:
         raise
     except InputError:  # its task meets the same fault, and reports it
         return [Piece(entry)]
-    if file.wells or next(iter(file.layouts)).find("well") is None:
+    if file.well_column is None or file.counted:
         return [Piece(entry)]
     limit = min(8 * batches.ROWS, max(batches.ROWS, sum(sizes) // _SHARES))
     starts, rows = [0], 0

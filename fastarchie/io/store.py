@@ -45,6 +45,7 @@ WINDOWS = os.name == "nt"
 _SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9+]+):([/\\]+)(.*)", re.DOTALL)
 _LONGEST_FOLDER = 247
 """Unless it is told otherwise, Windows takes this many characters in a folder's path, and 12 more in a file's."""
+_SMALL = 1 << 18
 _REQUESTS_AT_ONCE = 16
 _LOCKED_PAUSES = (0.02, 0.1, 0.4)
 """Seconds between tries at a locked file. On Windows a virus scanner holds each new file for a moment."""
@@ -271,10 +272,18 @@ def _walk(
             warn(f"{folder / name} cannot be read ({error.strerror}), and was left out.")
 
 
-def open_input(place: Place) -> "pa.NativeFile":
-    """A file to read parts of. Close it."""
+def open_input(place: Place, size: int = 0) -> "pa.NativeFile":
+    """A file to read parts of. Close it. One whose `size` is known to be small is read whole, which is quicker."""
     import pyarrow as pa
 
+    if isinstance(place, Path) and 0 < size < _SMALL:
+        descriptor = os.open(place, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        try:
+            content = os.read(descriptor, size + 1)
+        finally:
+            os.close(descriptor)
+        if len(content) == size:
+            return pa.BufferReader(content)
     # Given a path, Arrow first asks what kind of file system it is, which costs more than a small well's rows.
     return pa.OSFile(os.fspath(place)) if isinstance(place, Path) else buckets.open_input(place)
 
