@@ -1,7 +1,5 @@
 """Synthetic inputs of a chosen size."""
 
-import shutil
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -32,19 +30,14 @@ def write_table(path, wells, rows):
     return path
 
 
-def write_files(folder, wells, rows):
-    """A file for each well, as pyarrow writes it by default."""
-    folder.mkdir(exist_ok=True)
-    for k in range(wells):
-        pq.write_table(well_table(k, rows), folder / f"{k:05}.parquet")
-    return folder
-
-
 def write_field(folder, wells, rows):
     """A field, as ingest writes it."""
-    sources = write_files(folder / "sources", wells, rows)
+    (sources := folder / "sources").mkdir()
+    for k in range(wells):
+        pq.write_table(well_table(k, rows), sources / f"{k}.parquet", compression="none", use_dictionary=False)
     field = fa.ingest(sources, folder / "field", depth_unit="m").path
-    shutil.rmtree(sources)
+    for path in sources.iterdir():
+        path.unlink()
     return field
 
 

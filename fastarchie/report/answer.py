@@ -52,6 +52,7 @@ class Answer:
     main: Sheet | None = None
     others: Sheet | None = None
     others_label: str = ""
+    formations: Sheet | None = None
 
 
 def _cases(row: Record, name: str, scale: float, decimals: int) -> list[str]:
@@ -75,6 +76,12 @@ def _volume_sheet(title: str, results: Results, rows: Sequence[Record], caption:
         own += [number(row["net_pay"] * per_metre, 1), number(row["mean_phi"]), number(row["mean_sw"])]
         cells.append(own)
     return Sheet(title, header, cells, caption)
+
+
+def _formation_sheet(results: Results) -> Sheet | None:
+    least = _LEAST_SHARE * total_volume(results)
+    rows = [row for row in by_volume(results.formations) if row["hcpt"] >= least][: _MOST_ZONES // 2]
+    return _volume_sheet("The same rock by formation, each with its members", results, rows, "") if rows else None
 
 
 def range_sheet(results: Results) -> Sheet | None:
@@ -135,4 +142,5 @@ def answer(results: Results) -> Answer:
     title = f"Hydrocarbon pore thickness (hcpt) in {unit}, summed over wells"
     share = sum(row["hcpt"] for row in rest) / total_volume(results)
     label = counted(len(rest), "other zone") + (f", with {share:.1%} of the volume" if share else ", with no pay")
-    return Answer(_headline(results), _volume_sheet(title, results, main, caption), others, label)
+    main_sheet = _volume_sheet(title, results, main, caption)
+    return Answer(_headline(results), main_sheet, others, label, _formation_sheet(results))

@@ -8,17 +8,16 @@ from dataclasses import dataclass
 from ..display import number
 from ..engine.bands import JOINT
 from ..errors import counted, listing
-from ..model.model import contents_of
-from ..model.rules import Rules
-from ..model.values import Constant, Curve, Related, Value
 from ..physics import units
 from ..physics.equations import EQUATIONS
 from ..results.folder import Results
 from ..results.sheets import Record, unit_of
 from .answer import main_zones, total_volume, zone_name
-from .cutoffs import cutoffs_at, cutoffs_of
+from .cutoffs import cutoffs_at
+from .sources import curve_name, vertical_origin
 from .study import Study
-from .wording import DRAWN, Place, joined, named, places, sentences, spelt
+from .used import DRAWN, Place
+from .wording import joined, named, sentences, spelt
 
 USED_CURVES = ("rt", "phi", "vsh")
 _OF_CLAY = ("rsh", "qv", "b", "swb", "rwb")
@@ -39,18 +38,18 @@ def _values(place: Place) -> str:
     return ", ".join(f"{named(key)} = {text}" for key, text in pairs)
 
 
-def _equation(results: Results) -> list[str]:
+def _equation(study: Study) -> list[str]:
     def say(place: Place) -> str:
         name = str(place.values["equation"]).lower()
         if name not in EQUATIONS:
             return "none, so there is no Sw."
         return f"{name.title()}, {EQUATIONS[name].formula}."
 
-    found = places(results, ["equation"])
+    found = study.used.places(["equation"])
     if not found or found[0].where:
         found.insert(0, Place({}, {"equation": "archie"}))
     lines = sentences(found, say)
-    if curved := results.run["equations"].get("fleury"):
+    if curved := study.results.run["equations"].get("fleury"):
         lines.append(f"With Fleury's RI: {curved}.")
     return lines
 
@@ -70,16 +69,16 @@ def _origin(results: Results, place: Place) -> str:
     return f"Edited since {fit}." if record["stale"] else f"From {fit}."
 
 
-def _parameters(results: Results) -> list[str]:
+def _parameters(study: Study) -> list[str]:
     keys = [key for key in (*DRAWN, *_OF_CLAY) if key != "arw"]
 
     def say(place: Place) -> str:
-        return f"{_values(place.only(keys))}. {_origin(results, place)}"
+        return f"{_values(place.only(keys))}. {_origin(study.results, place)}"
 
-    return sentences([place for place in places(results, [*keys, "draws"]) if place.only(keys).values], say)
+    return sentences([place for place in study.used.places([*keys, "draws"]) if place.only(keys).values], say)
 
 
-def _water(results: Results) -> list[str]:
+def _water(study: Study) -> list[str]:
     def say(place: Place) -> str:
         [value, *_] = place.values.values()
         if isinstance(value, Mapping) and "at" in value:
@@ -88,35 +87,12 @@ def _water(results: Results) -> list[str]:
             return f"{_values(place)}."
         return f"{_values(place)}, taken as being at the formation's temperature."
 
-    return sentences(places(results, ["rw", "arw"]), say)
+    return sentences(study.used.places(["rw", "arw"]), say)
 
 
-def _temperature(results: Results) -> list[str]:
-    lines = sentences(places(results, ["temperature"]), lambda place: f"{spelt(place.values['temperature'])}.")
+def _temperature(study: Study) -> list[str]:
+    lines = sentences(study.used.places(["temperature"]), lambda place: f"{spelt(place.values['temperature'])}.")
     return lines or ["None is given."]
-
-
-def _made_from(value: Value, curves: Mapping[str, str]) -> str:
-    if isinstance(value, Constant):
-        return f"fixed at {value.number:g}"
-    inputs = dict.fromkeys(curves.get(part.name, part.name) for part in value.walk() if isinstance(part, Curve))
-    if isinstance(value, Related):
-        return f"{value.name} of {joined(inputs)}" if inputs else value.name
-    return joined(inputs) if inputs else "from the model"
-
-
-def origins_in(study: Study, well: str) -> dict[str, str]:
-    """What each of a well's curves came from: a curve of its files, or the relation that the model gives it."""
-    source = study.sources.wells.get(well)
-    curves = dict(source.curves) if source else {}
-    rules = Rules(contents_of(study.model).layers)
-    made: dict[str, dict[str, None]] = collections.defaultdict(dict)
-    for zone in [row["zone"] for row in study.results.summary if row["well"] == well] or [None]:
-        entries = rules.throughout(source.names if source else [well], (zone,)).entries
-        for role in USED_CURVES:
-            origin = _made_from(entries[role], curves) if role in entries else curves.get(role)
-            made[role].update({origin: None} if origin else {})
-    return curves | {role: " or ".join(origins) for role, origins in made.items() if origins}
 
 
 def _commonest(names: Iterable[str]) -> str:
@@ -128,17 +104,19 @@ def _commonest(names: Iterable[str]) -> str:
 
 def _curves(study: Study) -> list[str]:
     """The model's own choices of Rt, porosity and Vsh, after the field's curves for those that it leaves open."""
-    found = places(study.results, USED_CURVES)
+    found = study.used.places(USED_CURVES)
     taken = []
     for role in USED_CURVES:
-        names = [source.curves[role] for source in study.sources.wells.values() if role in source.curves]
+        names = [name for well in study.origin.wells.values() if (name := curve_name(well, role))]
         if names and not any(role in place.values and not place.where for place in found):
             taken.append(f"{named(role)} from {_commonest(names)}")
     lines = [f"{'; '.join(taken)}."] if taken else []
-    return lines + sentences(found, lambda place: f"{_values(place)}.") or ["The field's records are not at hand."]
+    return lines + sentences(found, lambda place: f"{_values(place)}.") or [
+        "Not known, since the logs behind the results are not at hand."
+    ]
 
 
-def _cutoffs(results: Results) -> list[str]:
+def _cutoffs(study: Study) -> list[str]:
     def say(place: Place) -> str:
         cutoffs = cutoffs_at(place)
         of_rock = [str(cutoff) for cutoff in cutoffs if cutoff.curve != "sw"]
@@ -147,7 +125,7 @@ def _cutoffs(results: Results) -> list[str]:
         text = "; ".join(clauses) + "."
         return text if place.where else text[0].upper() + text[1:]
 
-    return sentences(places(results, ["cutoffs"]), say) or ["None: every sample with a Sw counts as pay."]
+    return sentences(study.used.places(["cutoffs"]), say) or ["None: every sample with a Sw counts as pay."]
 
 
 def _thickness(study: Study) -> list[str]:
@@ -156,7 +134,7 @@ def _thickness(study: Study) -> list[str]:
     slanted = [row for row in results.summary if row["thickness"] != "vertical"]
     count = len({row["well"] for row in slanted})
     if not slanted:
-        origins = [source.vertical for source in study.sources.wells.values() if source.vertical]
+        origins = [name for well in study.origin.wells.values() if (name := vertical_origin(well))]
         origin = f", from {_commonest(origins)}" if origins else ""
         return [f"Vertical in every well{origin}. It is not corrected for dip."]
     if all(row["thickness"] == "measured" for row in results.summary):
@@ -187,11 +165,11 @@ def _drivers(results: Results) -> set[str]:
     return {row["driver"] for row in results.tornado}
 
 
-def _range_includes(results: Results) -> list[str]:
+def _range_includes(study: Study) -> list[str]:
     """The tornado names what moved the volume, so an error in something that the equation lacks is not claimed."""
-    drivers = _drivers(results)
+    drivers = _drivers(study.results)
     errors: dict[str, dict[str, None]] = {}
-    for place in places(results, ["uncertainty"]):
+    for place in study.used.places(["uncertainty"]):
         for key, raw in place.values.items():
             name = key.removeprefix("uncertainty.")
             if name in drivers or (name == "rw" and "arw" in drivers):
@@ -205,14 +183,14 @@ def _range_includes(results: Results) -> list[str]:
     return [re.sub("^the ", "The ", f"{text}.")]
 
 
-def _range_leaves_out(results: Results) -> list[str]:
-    drivers = _drivers(results)
+def _range_leaves_out(study: Study) -> list[str]:
+    drivers = _drivers(study.results)
     if JOINT in drivers:
-        drawn = (column for record in results.run["draws"] for column in record.get("columns", ("m", "n")))
+        drawn = (column for record in study.results.run["draws"] for column in record.get("columns", ("m", "n")))
         drivers |= {column.partition(".")[0] for column in drawn}
     if "arw" in drivers:
         drivers.add("rw")
-    cutoffs = dict.fromkeys(cutoff.curve for cutoff in cutoffs_of(results))
+    cutoffs = dict.fromkeys(cutoff.curve for cutoff in study.cutoffs)
     inputs = ["phi", "rt", "rw", "m", "n"]
     if "vsh" in cutoffs:
         inputs.append("vsh")
@@ -223,7 +201,7 @@ def _range_leaves_out(results: Results) -> list[str]:
     if fixed := [named(curve) for curve in cutoffs if curve not in uncertain]:
         parts.append(f"the choice of cut-offs on {joined(fixed)}" if uncertain else "the choice of cut-offs")
     parts += ["the choice of equation", "scatter between beds, so it is too narrow for a thin zone"]
-    if "oil_in_place" in results.zones[0]:
+    if "oil_in_place" in study.results.zones[0]:
         parts.insert(-1, "area and Bo")
     text = "; ".join(parts)
     return [f"{text[0].upper()}{text[1:]}."]
@@ -256,18 +234,18 @@ def basis(study: Study) -> list[Fact]:
     """What a study's results rest on."""
     results = study.results
     facts = [
-        Fact("Equation", _equation(results)),
-        Fact("Parameters", _parameters(results)),
-        Fact("Water", _water(results)),
-        Fact("Temperature", _temperature(results)),
+        Fact("Equation", _equation(study)),
+        Fact("Parameters", _parameters(study)),
+        Fact("Water", _water(study)),
+        Fact("Temperature", _temperature(study)),
         Fact("Curves", _curves(study), "sources"),
-        Fact("Cut-offs", _cutoffs(results), "cut-offs"),
+        Fact("Cut-offs", _cutoffs(study), "cut-offs"),
     ]
     if results.summary:
         facts.append(Fact("Thickness", _thickness(study), "sources"))
     if results.tornado:
-        facts.append(Fact("Range includes", _range_includes(results), "drivers"))
-        facts.append(Fact("It leaves out", _range_leaves_out(results)))
+        facts.append(Fact("Range includes", _range_includes(study), "drivers"))
+        facts.append(Fact("It leaves out", _range_leaves_out(study)))
     elif results.zones:
         facts.append(Fact("Range", ["There is none."]))
     if results.zones:

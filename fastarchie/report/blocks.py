@@ -69,6 +69,7 @@ class Table:
 
     sheet: Sheet
     is_of_wells: bool = False
+    anchor: str = ""
     kind = "table"
 
 
@@ -173,9 +174,9 @@ class Section:
         pairs = itertools.pairwise([*self.blocks, Heading("")])
         self.blocks = [block for block, following in pairs if not block.kind == following.kind == "heading"]
 
-    def tables(self, *sheets: Sheet, of_wells: bool = False) -> None:
+    def tables(self, *sheets: Sheet, of_wells: bool = False, anchor: str = "") -> None:
         """Add tables."""
-        self.blocks += [Table(sheet.shortened(_MOST_ROWS), of_wells) for sheet in sheets]
+        self.blocks += [Table(sheet.shortened(_MOST_ROWS), of_wells, anchor) for sheet in sheets]
 
     def figure(
         self, draw: Callable[..., Figure], *data: object, caption: str = "", of: str | None = None, **options: object

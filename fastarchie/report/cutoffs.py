@@ -1,16 +1,10 @@
-"""A run's cut-offs: those that its model names, and those that hold at each sample of a well."""
+"""The cut-offs that a run's model names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..model.model import Model, contents_of
-from ..model.rules import Rules
-from ..physics.arrays import FloatArray
-from ..results.folder import Results
-from .wells import Well
-from .wording import Place, named, places
+from .used import Place
+from .wording import named
 
 
 @dataclass(frozen=True)
@@ -46,19 +40,3 @@ def cutoffs_at(place: Place) -> list[Cutoff]:
         elif isinstance(raw, int | float):
             found.append(Cutoff(curve, curve == "phi", raw, path))
     return found
-
-
-def cutoffs_of(results: Results) -> list[Cutoff]:
-    """Every different cut-off in a run's model."""
-    return list(dict.fromkeys(cutoff for place in places(results, ["cutoffs"]) for cutoff in cutoffs_at(place)))
-
-
-def cutoffs_along(model: Model, well: Well, names: Sequence[str]) -> dict[str, FloatArray]:
-    """Each cut-off's value at each sample of a well, by `Cutoff.key`, and NaN where it does not apply."""
-    rules = Rules(contents_of(model).layers)
-    curves: dict[str, FloatArray] = {}
-    for zone in dict.fromkeys(well.zone):
-        for curve, value in rules.throughout(names, (zone,)).table("cutoffs").items():
-            key = Cutoff(curve, curve == "phi", value, "").key
-            curves.setdefault(key, np.full(well.depth.size, np.nan))[well.zone == zone] = value
-    return curves

@@ -7,7 +7,7 @@ from ..engine.solved import FLAGS
 from ..errors import counted, listing
 from ..notes import fold
 from ..results.folder import Results
-from .cutoffs import cutoffs_of
+from ..results.sheets import has_cutoffs
 from .evidence import Evidence
 from .overview import Agreement
 from .study import Study
@@ -33,7 +33,7 @@ def _of_run(results: Results) -> list[str]:
     doubts = []
     if results.failed:
         doubts.append(f"Failed, and so in no total: {listing(results.failed, 5)}.")
-    if results.zones and not cutoffs_of(results):
+    if results.zones and not has_cutoffs(results):
         doubts.append("The model has no cut-offs, so every sample with a Sw counts as pay.")
     if results.zones and "hcpt_p50" not in results.zones[0]:
         doubts.append("The model has no draws and no [uncertainty], so the totals have no P90, P50 or P10.")
@@ -44,12 +44,6 @@ def _null_samples(results: Results) -> list[str]:
     samples = counted(results.run["samples"], "sample")
     counts = [(results.run["flags"].get(name), meaning) for name, meaning in FLAGS.values()]
     return [f"In {count:,} of {samples}, {why}. They add no pay." for count, why in counts if count and "null" in why]
-
-
-def _of_field(study: Study) -> list[str]:
-    if changed := study.sources.changed:
-        return [f"The field has changed since the run, in {listing(changed, 8)}. Run sw again before you sign."]
-    return [study.sources.problem] if study.sources.problem else []
 
 
 def _of_core(study: Study, issued: Sequence[str]) -> list[str]:
@@ -65,7 +59,9 @@ def doubts(study: Study, agreement: Agreement | None, evidence: Evidence | None,
     if agreement and not agreement.holds:
         weighty.append(agreement.text)
     if evidence is not None:
-        weighty = [*_of_field(study), *weighty, *_of_run(study.results), *evidence.warnings]
+        weighty = [*study.origin.notes, *weighty, *_of_run(study.results), *evidence.warnings]
+        if problem := study.origin.problem:
+            weighty.append(f"{problem} So the page shows only what the results hold, and cannot check them against it.")
         lesser += _null_samples(study.results)
     weighty += _of_core(study, issued)
     for name, results in list(study.runs.items())[1:]:

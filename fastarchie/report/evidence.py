@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from ..errors import listing
 from ..fitting.beds import plug_range
 from ..model.beds import PlugRange
+from ..results.folder import has_samples
 from .answer import zone_colours, zone_name
 from .charts import Charts
-from .cutoffs import cutoffs_of
 from .sampling import ALL_ZONES, sample
 from .scatter import crossplots
 from .spread import spread_charts, standing_out
@@ -39,7 +39,7 @@ def _add_samples(evidence: Evidence, study: Study) -> None:
     results = study.results
     colours = zone_colours(results)
     sampled = sample(results, colours)
-    evidence.crossplots = crossplots(sampled.points, colours, cutoffs_of(results), _plug_ranges(study))
+    evidence.crossplots = crossplots(sampled.points, colours, study.cutoffs, _plug_ranges(study))
     evidence.shown, evidence.total = sampled.points.well.size, sampled.points.total
     if len(results.run["wells"]) > 1:
         evidence.spreads = spread_charts(sampled, [*colours, ALL_ZONES] if len(results.zones) > 1 else [ALL_ZONES])
@@ -54,5 +54,6 @@ def _add_samples(evidence: Evidence, study: Study) -> None:
 def gather(study: Study) -> Evidence:
     """The evidence for a study's results."""
     evidence = Evidence()
-    _add_samples(evidence, study)
+    if has_samples(study.results):
+        _add_samples(evidence, study)
     return evidence

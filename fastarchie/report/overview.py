@@ -7,7 +7,7 @@ from ..display import Sheet, ranged
 from ..fitting.bootstrap import NAMES
 from ..fitting.compare import Comparison, Entry
 from ..results.folder import Results
-from .wording import DRAWN, Place, places
+from .used import DRAWN, Place, UsedModel
 
 _OF_F = ("a", "arw", "m")
 _MOST_ROWS = 8
@@ -61,7 +61,7 @@ def agreement(fits: Comparison, results: Results) -> Agreement:
     """Whether the results were made with the recommended fit alone, to the decimals shown."""
     chosen = chosen_entries(fits)
     has_n = any(not math.isnan(entry.fit.n) for entry in chosen)
-    found = places(results, DRAWN if has_n else _OF_F)
+    found = UsedModel(results).places(DRAWN if has_n else _OF_F)
     matching = sum(any(_holds_fit(place, entry, fits.by) for entry in chosen) for place in found)
     what = "a, m and n of this fit to core" if has_n else "a and m of this fit to core"
     if not matching:

@@ -19,7 +19,7 @@ from ..io.text import PathLike
 from . import core_sections, overview, sections
 from .answer import answer
 from .basis import basis
-from .blocks import FORMATS, STYLE, Gallery, Section, Viewer
+from .blocks import FORMATS, STYLE, Gallery, Heading, Section, Table, Viewer
 from .charts import Charts
 from .doubts import doubts
 from .evidence import Evidence, gather
@@ -78,6 +78,7 @@ def write_report(
         if sealed is not None:
             _add_sealed(study, sealed, _given(sealed_options))
         if results:
+            warn(*study.origin.notes)
             evidence = gather(study)
         parts = _sections(study, evidence, gallery)
     page = _render(title, study, evidence, parts, issued)
@@ -152,6 +153,8 @@ def _add_core(
         core = read_core(*paths, **reading)
     elif reading:
         raise InputError(f"The core is read already, so {listing(reading)} cannot apply. Give that to read_core.")
+    if core._reading is not None:
+        study.inputs["what was read"] = core._reading.line()
     study.core = core.without(*[excluded] if isinstance(excluded, str) else excluded)
     study.fits = compare(study.core, **fitting)
     study.inputs["fitted with"] = _spelt({"seed": 0} | fitting)
@@ -184,6 +187,7 @@ def _viewers(parts: Sequence[Section]) -> list[Viewer]:
 
 
 def _render(title: str, study: Study, evidence: Evidence | None, parts: Sequence[Section], issued: list[str]) -> str:
+    blocks = [block for part in parts for block in part.blocks]
     agreement = overview.agreement(study.fits, study.results) if study.fits and study.runs else None
     return render(
         "page.html.j2",
@@ -195,6 +199,7 @@ def _render(title: str, study: Study, evidence: Evidence | None, parts: Sequence
         agreement=agreement,
         doubts=doubts(study, agreement, evidence, issued),
         sections=parts,
+        anchors={block.anchor for block in blocks if isinstance(block, Heading | Table)} - {""},
         logs=[log for viewer in _viewers(parts) for log in viewer.logs],
-        has_charts=any(isinstance(block, Charts) for part in parts for block in part.blocks),
+        has_charts=any(isinstance(block, Charts) for block in blocks),
     )

@@ -60,7 +60,7 @@ def sample(results: Results, zones: Collection[str | None]) -> Sampled:
     random = np.random.default_rng(0)
     parts = []
     spreads: dict[tuple[str, str | None], dict[str, FloatArray]] = collections.defaultdict(dict)
-    for well in each_well(results, PLOTTED):
+    for well in each_well(results, results.run["wells"], PLOTTED):
         has_sw = np.isfinite(well["sw"])
         parts.append(_taken(well, np.flatnonzero(has_sw & (random.random(has_sw.size) * total < _MOST_POINTS))))
         for zone in (*zones, ALL_ZONES):

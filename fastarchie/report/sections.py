@@ -10,8 +10,8 @@ from ..display import Sheet
 from ..errors import counted, listing
 from ..model import document
 from ..physics import units
-from ..results.folder import Results
-from ..results.sheets import Record, flag_sheet, tornado_sheet, well_sheet, zone_sheet
+from ..results.folder import Results, has_samples
+from ..results.sheets import Record, flag_sheet, formation_sheet, tornado_sheet, well_sheet, zone_sheet
 from . import crossplots, totals
 from .answer import by_volume, range_sheet, zone_name
 from .basis import Fact
@@ -19,11 +19,16 @@ from .blocks import Facts, Fold, Heading, Listing, Section, Text, Viewer
 from .canvas import NoDataError
 from .evidence import Evidence
 from .logs import log_plot
+from .sources import source_sheet
 from .study import Study
 from .viewer import logs_to_embed
 from .wells import Well
 
 _MOST_TORNADOES = 3
+_NO_SAMPLES = (
+    "This run kept the summary only, so the page has no logs, crossplots or distributions. "
+    "For those, run sw again without --summary-only."
+)
 _SAMPLES = "Each plot shows the reservoir samples that have its curves, or all if none is reservoir, thinned evenly."
 
 
@@ -35,7 +40,7 @@ def _richest(results: Results, wells: Collection[str]) -> Record | None:
 
 def _log_plots(section: Section, study: Study, name: str) -> None:
     """A well's whole log, and its richest zone again if that is a small part of it."""
-    runs = list(study.runs.values())
+    runs = [run for run in study.runs.values() if has_samples(run)]
     if not section.figure(log_plot, runs, name, sealed=study.sealed, of=name):
         section.add(Text(f"{name} has no interval with a curve to plot."))
         return
@@ -60,13 +65,19 @@ def wells(section: Section, study: Study) -> None:
     """The log viewer, the table that leads into it, and the log plots for print."""
     results = study.results
     total = len(results.run["wells"])
-    section.add(Viewer(logs_to_embed(study), total))
+    if has_samples(results):
+        section.add(Viewer(logs_to_embed(study), total))
+    else:
+        section.add(Text(_NO_SAMPLES))
     if results.summary:
         section.tables(_pay_by_well(results), of_wells=True)
-    plots = Section("", section.gallery)
-    for name in study.wells:
-        _log_plots(plots, study, name)
-    section.add(Fold(f"Log plots for print, of {len(study.wells):,} of {counted(total, 'well')}", plots.blocks))
+    if study.origin.wells:
+        section.tables(source_sheet(study.origin.wells.values()), of_wells=True, anchor="sources")
+    if has_samples(results):
+        plots = Section("", section.gallery)
+        for name in study.wells:
+            _log_plots(plots, study, name)
+        section.add(Fold(f"Log plots for print, of {len(study.wells):,} of {counted(total, 'well')}", plots.blocks))
 
 
 def _pickett_plot(section: Section, results: Results, wells: list[str]) -> None:
@@ -117,6 +128,8 @@ def field(section: Section, study: Study) -> None:
             sheet = zone_sheet(run, by_volume(run.zones))
             title = f"{name}: {sheet.title}" if len(study.runs) > 1 else sheet.title
             section.tables(dataclasses.replace(sheet, title=title))
+    if results.formations:
+        section.tables(formation_sheet(results))
     if ranges := range_sheet(results):
         section.tables(ranges)
     section.figure(totals.zone_totals, results)
@@ -147,8 +160,8 @@ def record(section: Section, study: Study) -> None:
     for name, results in study.runs.items():
         run = results.run
         facts = [
-            Fact("folder", [str(results.path.resolve())]),
-            Fact("inputs", [listing(run["inputs"], 50)]),
+            Fact("folder", ["none: made in memory" if results.path is None else str(results.path.resolve())]),
+            Fact("inputs", [listing(run["inputs"], 50) or "given in Python"]),
             Fact("seed", [str(run["seed"])]),
             Fact("draws", [_pairs(draws) for draws in run["draws"][:50]] or ["none"]),
             Fact("versions", [_pairs(run["versions"])]),

@@ -1,37 +1,56 @@
-"""The field behind some results: what each well's curves, tops and vertical depth came from."""
+"""What each well's curves, tops and vertical depth came from, by the records of its field."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable
 
-from ..physics.arrays import FloatArray
-from ..results.folder import Results
+from ..display import Sheet
+from ..engine.batch import Well
+from ..errors import listing
+from ..physics import units
+from .wording import named
 
-
-@dataclass(frozen=True)
-class Source:
-    """One well's record. `curves` names the curve in each role, and `tops` are in metres."""
-
-    names: Sequence[str]
-    curves: Mapping[str, str] = field(default_factory=dict)
-    tops: Sequence[tuple[str, float]] = ()
-    vertical: str = ""
-    """Where its vertical depth came from, if it has any."""
-    files: Sequence[str] = ()
+_ROLES = ("rt", "phi", "vsh", "gr")
+_VERTICAL = {"survey": "a survey", "picks": "the tops"}
+_MOST_TOPS = 30
 
 
-@dataclass(frozen=True)
-class Sources:
-    """The wells of the field that are as the run found them. `problem` says why there are none."""
+def curve_name(well: Well, name: str) -> str | None:
+    """What the well's own files call the curve that has a role or a name, if it has one."""
+    column = well.layout.find(name)
+    return well.record.get("roles", {}).get(column, {}).get("curve", column)
 
-    wells: Mapping[str, Source] = field(default_factory=dict)
-    changed: Sequence[str] = ()
-    problem: str = ""
 
-    @classmethod
-    def read(cls, results: Results) -> "Sources":
-        """The records of a run's field, as far as it is still there."""
-        return cls()
+def vertical_origin(well: Well) -> str | None:
+    """Where a well's vertical depth came from, if it has any."""
+    curve = curve_name(well, "tvd") or curve_name(well, "tvdss")
+    if curve is None:
+        return None
+    # The first release recorded the tops as the curve's name.
+    kind = well.record.get("vertical_from", "picks" if curve == "(tops)" else "curve")
+    return _VERTICAL.get(kind, f"curve {curve}")
 
-    def curves(self, well: str, names: Sequence[str]) -> dict[str, FloatArray]:
-        """Those of some curves that a well has, from the top down."""
-        return {}
+
+def _tops(well: Well) -> str:
+    picks = [pick for pick in well.record.get("tops", ()) if not pick["is_base"]]
+    if picks:
+        depths = (units.from_metres(pick["depth"], well.depth_unit) for pick in picks)
+        return listing((f"{pick['name']} {depth:.1f}" for pick, depth in zip(picks, depths, strict=True)), _MOST_TOPS)
+    has_zones = any(well.record["zones"]) if well.record else well.layout.find("zone")
+    return "from a column of zones" if has_zones else "none"
+
+
+def source_sheet(wells: Iterable[Well]) -> Sheet:
+    """A row for each well."""
+    rows = [
+        [
+            well.name,
+            *(curve_name(well, role) or "–" for role in _ROLES),
+            vertical_origin(well) or "none",
+            well.depth_unit,
+            _tops(well),
+            listing(well.record.get("files", ()), 4),
+        ]
+        for well in wells
+    ]
+    header = ["well", *map(named, _ROLES), "vertical depth from", "unit", "tops, in measured depth", "files"]
+    caption = "These are the curves that have each role in the field. Where the model names another, that is used."
+    return Sheet("Curves, tops and vertical depth", header, rows, caption)

@@ -4,19 +4,19 @@ import functools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..fitting.compare import Comparison
 from ..fitting.core import CoreData
 from ..fitting.estimates import Estimates
-from ..io.store import is_ours
+from ..io.store import exists
 from ..io.text import PathLike
 from ..logfits.cored import fit_sealed_core
-from ..model.model import Model
 from ..results.folder import Results
-from .sources import Sources
+from ..results.origin import Origin, inputs_of, origin_of
+from .cutoffs import Cutoff, cutoffs_at
+from .used import UsedModel
 
 
 @dataclass
@@ -39,30 +39,31 @@ class Study:
         return next(iter(self.runs.values()))
 
     @functools.cached_property
-    def sources(self) -> Sources:
-        """The field behind the results."""
-        return Sources.read(self.results)
+    def origin(self) -> Origin:
+        """The field behind the results, as it is now."""
+        return origin_of(self.results)
 
     @functools.cached_property
-    def model(self) -> Model:
-        """The model of the results, without its draws and its uncertainty."""
+    def used(self) -> UsedModel:
+        """The model of the results."""
+        return UsedModel(self.results)
 
-        def certain(place: Mapping[str, Any]) -> dict[str, Any]:
-            return {key: value for key, value in place.items() if key not in ("draws", "uncertainty")}
-
-        data = self.results.run["model"]
-        rules = [certain(rule) for rule in data.get("rules", [])]
-        return Model(rules=rules, cutoffs=data.get("cutoffs"), **certain(data["parameters"]))
+    @functools.cached_property
+    def cutoffs(self) -> list[Cutoff]:
+        """Every different cut-off in that model."""
+        return list(dict.fromkeys(cutoff for place in self.used.places(["cutoffs"]) for cutoff in cutoffs_at(place)))
 
     def fit_sealed(self, table: PathLike, options: Mapping[str, Any]) -> Estimates:
         """Join sealed core to the logs that the results were made from."""
         if not self.runs:
             raise InputError("Sealed core is joined to logs on depth, so it needs results as well.")
-        own = self.results.path / "field"
-        sources = [own] if is_ours(own, "field") else [Path(source) for source in self.results.run["inputs"]]
-        if gone := [source for source in sources if not source.exists()]:
+        sources = inputs_of(self.results)
+        if not sources:
+            raise InputError("Sealed core needs the logs behind the results. Give it what fit_sealed_core returned.")
+        if gone := [source for source in sources if not exists(source)]:
             raise InputError(f"Sealed core needs the logs behind the results, and {gone[0]} is gone. Run sw again.")
+        model = self.used.without("cutoffs", "uncertainty")
         try:
-            return fit_sealed_core(table, sources, **{"model": self.model, **options})
+            return fit_sealed_core(table, sources, **{"model": model, **options})
         except InputError as error:  # in `report`, the plain options are those of the electrical core and the plots
             raise InputError(re.sub(r"--(well|column|sheet)\b", r"--sealed-\1", str(error))) from None

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..physics.arrays import FloatArray
 from . import canvas as c
+from .annotated import REFERENCE
 from .cutoffs import Cutoff
 from .wells import Well
 from .wording import named
 
-REFERENCE = "sw_reference"
 _OIL, _WATER, _SAND = "#8FD3B6", "#BFE0F5", "#F2CE63"
 
 

@@ -1,6 +1,7 @@
 """The log viewer: wells packed for the page's script, and the same viewer alone for a notebook."""
 
 import base64
+import contextlib
 import dataclasses
 import html
 import zlib
@@ -15,26 +16,22 @@ from ..fitting.core import CoreData, check_core
 from ..fitting.estimates import Estimates
 from ..io.store import as_path, write_text
 from ..io.text import PathLike
-from ..physics import units
 from ..physics.arrays import FloatArray
 from . import canvas as c
+from .annotated import Annotations, annotated_wells
 from .answer import zone_colours
-from .basis import origins_in
 from .charts import numbers
-from .cutoffs import cutoffs_along, cutoffs_of
 from .markup import render
 from .plugs import CorePoints, fitted_points, sealed_points
 from .study import Study
 from .tracks import Contents, Plugs, Track, tracks_of
-from .wells import Run, Well, choose_wells, find_well, named_runs, ranked_wells
+from .wells import Run, Well, choose_wells, named_runs, ranked_wells
 
 ROOM = 8_000_000
 """The bytes of logs in a page, beyond which only the wells that were named are added."""
 _MOST_WELLS = 100
-_LEAST_BYTES_A_ROW = 4
+_LEAST_BYTES_A_ROW = 16
 _DEPTHS = {"depth": "MD", "tvd": "TVD", "tvdss": "TVDSS"}
-_FROM_FIELD = ("rt", "phi", "vsh", "gr", "rxo", "rhob", "nphi", "tvd", "tvdss")
-"""The curves that are taken from the field where the results lack them."""
 _GREYS = ("#E6E6E6", "#F5F5F5")
 
 
@@ -73,24 +70,6 @@ def _packed(curves: Sequence[np.ndarray]) -> str:
     return base64.b64encode(zlib.compress(b"".join(planes), 1)).decode()
 
 
-def _with_everything(study: Study, name: str) -> tuple[Well, dict[str, str]]:
-    """A well with the field's curves, the cut-offs and the other models' Sw, and the names of those models."""
-    well = Well.read(study.results, name)
-    wanted = [*_FROM_FIELD, *(cutoff.curve for cutoff in cutoffs_of(study.results))]
-    curves = study.sources.curves(name, [curve for curve in wanted if curve not in well.curves]) | well.curves
-    well = dataclasses.replace(well, curves=curves)
-    source = study.sources.wells.get(name)
-    curves |= cutoffs_along(study.model, well, source.names if source else [name])
-    for key in curves.keys() & _DEPTHS.keys():
-        curves[key] = units.from_metres(curves[key], well.unit)
-    models = {}
-    for label, run in list(study.runs.items())[1:]:
-        if own := find_well(run, name):
-            models[f"sw of {label}"] = label
-            curves[f"sw of {label}"] = Well.read(run, own).at_depths_of(well, "sw")
-    return well, models
-
-
 def _plugs(points: CorePoints, depths: Mapping[str, FloatArray]) -> Plugs:
     placed = {}
     for key, values in depths.items():
@@ -109,9 +88,9 @@ def _zone_runs(well: Well, colours: Mapping[str | None, str]) -> list[ZoneRun]:
     return runs
 
 
-def pack(study: Study, name: str) -> PackedLog:
+def _pack(study: Study, whole: Well, annotations: Annotations) -> PackedLog:
     """One well of a study's results, with every sample."""
-    whole, models = _with_everything(study, name)
+    name = whole.name
     well = whole.between(-np.inf, np.inf)
     if well.depth.size < 2 or well.depth[0] == well.depth[-1]:
         raise c.NoDataError(f"Well {name} has no interval of depth to plot.")
@@ -119,7 +98,7 @@ def pack(study: Study, name: str) -> PackedLog:
     core: dict[str, dict[str, Plugs]] = {}
     for points in (*sealed_points(study.sealed, well), *fitted_points(study.core, well)):
         core.setdefault(points.curve, {})[points.label] = _plugs(points, depths)
-    tracks = tracks_of(Contents(well, origins_in(study, name), cutoffs_of(study.results), models, core))
+    tracks = tracks_of(Contents(well, annotations.origins, study.cutoffs, annotations.models, core))
     if not tracks:
         raise c.NoDataError(f"The results of well {name} have no curve that a log plot shows.")
     drawn = dict.fromkeys(curve for track in tracks for mark in track.marks for curve in mark.curves)
@@ -142,27 +121,33 @@ def pack(study: Study, name: str) -> PackedLog:
 
 
 def _remark(study: Study, name: str) -> str:
-    if name in study.sources.changed:
+    if name in study.origin.changed:
         return f"{name} has changed in the field since the run. Only what the results hold is shown."
     return ""
 
 
+def _candidates(study: Study) -> list[str]:
+    """The wells that were named, and then those with the most hydrocarbon that may fit."""
+    rows = {name: well["rows"] for name, well in study.results.run["wells"].items()}
+    names = dict.fromkeys(study.named_wells)
+    room = ROOM // _LEAST_BYTES_A_ROW - sum(rows[name] for name in names)
+    for name in ranked_wells(study.results):
+        if len(names) < _MOST_WELLS and name not in names and rows[name] <= room:
+            names[name] = None
+            room -= rows[name]
+    return list(names)
+
+
 def logs_to_embed(study: Study) -> list[PackedLog]:
     """The wells that were named, and then those with the most hydrocarbon while the page has room."""
-    logs: list[PackedLog] = []
-    named, room = study.named_wells, ROOM
-    for name in list(dict.fromkeys([*named, *ranked_wells(study.results)]))[: max(len(named), _MOST_WELLS)]:
-        if name not in named and study.results.run["wells"][name]["rows"] * _LEAST_BYTES_A_ROW > room:
-            continue
-        try:
-            log = pack(study, name)
-        except c.NoDataError:
-            continue
-        if name not in named and len(log.data) > room:
-            break
-        logs.append(log)
-        room -= len(log.data)
-    return logs
+    names = _candidates(study)
+    packed = {}
+    for well, annotations in annotated_wells(study, names):
+        with contextlib.suppress(c.NoDataError):
+            packed[well.name] = _pack(study, well, annotations)
+    logs = [packed[name] for name in names if name in packed]
+    excess = sum(len(log.data) for log in logs) - ROOM
+    return without(logs, excess, keeping=study.named_wells or names[:1])
 
 
 def without(logs: Sequence[PackedLog], size: int, keeping: Sequence[str]) -> list[PackedLog]:
@@ -208,7 +193,7 @@ def log_viewer(
 ) -> LogViewer:
     """The report's log viewer, for any one well.
 
-    results : a results folder, or what `recompute` returned. Of several, the others' Sw is set beside the first's.
+    results : a folder, or what `recompute` or `evaluate` returned. Of several, the others add their Sw.
     well : the well's name.
     top, base : the measured depths to show first, in the well's own unit. By default, those that have a Sw.
     core : what `read_core` returned. Plugs that have a well and a depth go on the porosity track.
@@ -225,7 +210,7 @@ def log_viewer(
     if core is not None:
         check_core(core)
     study = Study(core=core, runs=named_runs(results), sealed=sealed)
-    log = pack(study, choose_wells(study.results, [well])[0])
+    log = _pack(study, *next(annotated_wells(study, choose_wells(study.results, [well]))))
     start = (log.start[0] if top is None else float(top), log.start[1] if base is None else float(base))
     if not -np.inf < start[0] < start[1] < np.inf:
         raise InputError(f"top must lie above base, but they are {start[0]:,g} and {start[1]:,g} {log.unit}.")

@@ -3,7 +3,7 @@
 import collections
 import itertools
 import os
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,21 +12,24 @@ from numpy.typing import NDArray
 from ..errors import InputError, suggestion
 from ..io import arrow
 from ..io.log import distinct
+from ..io.store import Address
 from ..io.text import PathLike
 from ..io.well_names import same_well
 from ..physics import units
 from ..physics.arrays import FloatArray
-from ..results.folder import Results, open_results
+from ..results.folder import Results, has_samples, open_results, samples_by_well
+from .canvas import NoDataError
 
 Run = Results | PathLike
 MOST_WELLS = 4
 BINS = 600
 """Slices of depth in a log plot: each is under half a millimetre on paper."""
+_NO_CURVES = ("well", "depth", "zone", "uwi")
 
 
 def as_results(run: Run) -> Results:
     """Results, opened if they are a path."""
-    if not isinstance(run, str | os.PathLike):
+    if not isinstance(run, str | os.PathLike | Address):
         raise InputError(f"Results must be a folder or what recompute returned, not a {type(run).__name__}.")
     return run if isinstance(run, Results) else open_results(run)
 
@@ -34,7 +37,9 @@ def as_results(run: Run) -> Results:
 def named_runs(runs: Run | Sequence[Run]) -> dict[str, Results]:
     """One or several results, each under its folder's name."""
     opened = [as_results(run) for run in (runs if isinstance(runs, Sequence) and not isinstance(runs, str) else [runs])]
-    return dict(zip(distinct(run.path.resolve().name for run in opened), opened, strict=True))
+    return dict(
+        zip(distinct("results" if run.path is None else run.path.resolve().name for run in opened), opened, strict=True)
+    )
 
 
 def find_well(results: Results, well: str) -> str | None:
@@ -59,7 +64,9 @@ def choose_wells(results: Results, wells: str | Sequence[str] | None) -> list[st
     names = []
     for well in [wells] if isinstance(wells, str) else wells:
         if (name := find_well(results, str(well))) is None:
-            raise InputError(f'{results.path} has no well "{well}". {suggestion(well, results.run["wells"])}')
+            raise InputError(
+                f'{results.path or "The run"} has no well "{well}". {suggestion(well, results.run["wells"])}'
+            )
         names.append(name)
     return list(dict.fromkeys(names))
 
@@ -77,12 +84,7 @@ class Well:
     @classmethod
     def read(cls, results: Results, name: str, columns: Collection[str] | None = None) -> "Well":
         """A well of the results, with all its curves or only some."""
-        table, unit = results.samples(name), results.run["wells"][name]["unit"]
-        names = [own for own in table.column_names if own not in ("well", "depth", "zone")]
-        curves = {own: arrow.to_floats(table[own]) for own in names if columns is None or own in columns}
-        depth = units.from_metres(arrow.to_floats(table["depth"]), unit)
-        zone = arrow.to_texts(table["zone"]) if "zone" in table.column_names else np.full(depth.size, None, object)
-        return cls(name, unit, depth, zone, {own: v for own, v in curves.items() if np.isfinite(v).any()})
+        return next(each_well(results, [name], columns))
 
     def __getitem__(self, name: str) -> FloatArray:
         return self.curves[name] if name in self.curves else np.full(self.depth.size, np.nan)
@@ -120,10 +122,18 @@ class Well:
         )
 
 
-def each_well(results: Results, columns: Collection[str]) -> Iterator[Well]:
-    """Every well in turn, with some of its curves."""
-    for name in results.run["wells"]:
-        yield Well.read(results, name, columns)
+def each_well(results: Results, names: Iterable[str], columns: Collection[str] | None = None) -> Iterator[Well]:
+    """Some wells, in the order in which they are stored, with all their curves or only some."""
+    if not has_samples(results):
+        raise NoDataError("These results have the summary only, so there are no samples to plot. Run sw again.")
+    for name, table in samples_by_well(results, names):
+        present, unit = table.column_names, results.run["wells"][name]["unit"]
+        wanted = [own for own in present if own not in _NO_CURVES and (columns is None or own in columns)]
+        curves: dict[str, FloatArray] = {own: arrow.to_floats(table[own]) for own in wanted}
+        curves = {own: values for own, values in curves.items() if np.isfinite(values).any()}
+        depth = units.from_metres(arrow.to_floats(table["depth"]), unit)
+        zone = arrow.to_texts(table["zone"]) if "zone" in present else np.full(depth.size, None, object)
+        yield Well(name, unit, depth, zone, curves)
 
 
 def peaks(depth: FloatArray, *curves: FloatArray, bins: int = BINS) -> NDArray[np.intp]:

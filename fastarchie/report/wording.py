@@ -1,62 +1,17 @@
-"""A run's model in plain words: what it sets, to what, and where."""
+"""A run's model in plain words."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
 
 from ..display import number
 from ..errors import listing
-from ..model.layers import TABLES
-from ..model.parameters import RELATIONS, RIVALS
-from ..results.folder import Results
+from ..model.parameters import RELATIONS
+from .used import Place
 
 NAMES = {"phi": "φ", "vsh": "Vsh", "sw": "Sw", "rt": "Rt", "rw": "Rw", "arw": "a·Rw", "gr": "GR", "rsh": "Rsh"}
 NAMES |= {"qv": "Qv", "swb": "Swb", "rwb": "Rwb", "b": "B", "ri": "RI", "rxo": "Rxo"}
 """How the keys of a model are written in a sentence."""
-DRAWN = ("a", "arw", "m", "n", "ri")
-"""The keys that a fit to core sets, or that replace those."""
 _MOST_PLACES = 4
-
-
-@dataclass(frozen=True)
-class Place:
-    """What a model sets under one `where`, as its file has it. The keys of tables are joined, as in `cutoffs.phi`."""
-
-    where: Mapping[str, object]
-    values: Mapping[str, object]
-
-    def only(self, keys: Collection[str]) -> "Place":
-        """Some keys, or tables of keys, in the order given."""
-        values = self.values.items()
-        return Place(self.where, {own: v for key in keys for own, v in values if key in (own, own.partition(".")[0])})
-
-
-def _flattened(raw: Mapping[str, object]) -> dict[str, object]:
-    values: dict[str, object] = {}
-    for key, item in raw.items():
-        if key in (*TABLES, "uncertainty.cutoffs") and isinstance(item, Mapping):
-            values |= _flattened({f"{key}.{inner}": value for inner, value in item.items()})
-        elif key != "where":
-            values[key] = item
-    return values
-
-
-def places(results: Results, keys: Collection[str]) -> list[Place]:
-    """Where a run's model sets any of some keys. A rule for everywhere is folded into the places before it."""
-    model = results.run["model"]
-    tables = {name: model[name] for name in TABLES if name in model}
-    found = [Place({}, _flattened(model["parameters"] | tables))]
-    for rule in model.get("rules", []):
-        values = _flattened(rule)
-        if rule.get("where"):
-            found.append(Place(rule["where"], values))
-            continue
-        beaten = {*values, *(rival for key in values for rival in RIVALS.get(key, ()))}
-        if beaten.intersection(DRAWN):
-            beaten.add("draws")
-        found = [Place(old.where, {key: v for key, v in old.values.items() if key not in beaten}) for old in found]
-        found[0] = Place({}, {**found[0].values, **values})
-    return [own for place in found if (own := place.only(keys)).values]
 
 
 def named(key: str) -> str:

@@ -35,6 +35,7 @@ def test_a_reader_chooses_a_well_zooms_and_reads_the_stored_values(demo, visit):
     assert [by_name[label] for label in ("Sw", "φ", "Vsh")] == [f"{value[name]:.4f}" for name in ("sw", "phi", "vsh")]
     assert float(by_name["Rt"]) == float(f"{value['rt']:.4g}")
     assert found["80% band, average rock"] == f"{value['sw_low']:.4f}–{value['sw_high']:.4f}"
+    assert found["80% band, one bed"] == f"{value['sw_bed_low']:.4f}–{value['sw_bed_high']:.4f}"
     assert (found["pay"], found["cut-off ≥ 0.08"]) == ("✓" if value["pay"] else "✗", "0.0800")
 
     viewer.choose("drag", "pan")
@@ -76,7 +77,7 @@ def test_a_long_well_keeps_its_peaks_and_shows_every_sample_when_zoomed(tmp_path
 def test_vertical_depth_shows_the_same_rock_even_where_the_well_turns_up(tmp_path, visit):
     well = plain_well(400) | {"zone": ["A"] * 150 + ["B"] * 250}
     well["tvd"] = 900 + 0.05 * np.minimum(np.arange(400), 600 - np.arange(400))
-    rules = [{"where": {"zone": "B"}, "cutoffs": {"phi": 0.25}}]
+    rules = [{"where": {"zone": "B", "tvd": ["908 m", "920 m"]}, "cutoffs": {"phi": 0.25}}]
     results = run_on(tmp_path, well, cutoffs={"phi": 0.12}, rules=rules)
     viewer = alone(results, "W", tmp_path, visit, top=1002, base=1008)
     viewer.choose("depth", "TVD")
@@ -87,7 +88,7 @@ def test_vertical_depth_shows_the_same_rock_even_where_the_well_turns_up(tmp_pat
     viewer.choose("zone", "B")
     assert viewer.view() == pytest.approx((907.5, 915), abs=0.4)
     np.testing.assert_allclose(viewer.trace("Sw")[1][-250:], well["tvd"][150:])
-    assert viewer.read(909)["cut-off ≥ by rule"] == "0.2500"
+    assert [viewer.read(tvd)["cut-off ≥ by rule"] for tvd in (907.8, 909)] == ["0.1200", "0.2500"]
 
 
 def test_a_notebook_shows_a_well_in_feet_with_its_core_and_another_model(tmp_path, visit):
@@ -163,12 +164,13 @@ def test_wells_are_embedded_while_there_is_room_and_a_named_one_always(results, 
     assert [log.name for log in packing.logs_to_embed(study)] == [second.name]
 
 
-def test_tracks_have_the_industrys_scales(results):
-    tracks = packing.pack(Study(runs={"results": results}), "SYNTHETIC-1").tracks
-    marks = {mark.label.partition(" (")[0]: mark for track in tracks for mark in track.marks}
-    scales = {name: (marks[name].scale.left, marks[name].scale.right) for name in ("GR", "Rt", "φ", "Sw")}
-    assert scales == {"GR": (0, 150), "Rt": (0.2, 2000), "φ": (0.5, 0), "Sw": (1, 0)}
-    assert marks["Rt"].scale.log
+def test_tracks_have_the_industrys_scales_and_name_their_sources(results):
+    tracks = packing.logs_to_embed(Study(runs={"results": results}))[0].tracks
+    marks = {mark.label: mark for track in tracks for mark in track.marks}
+    scales = {"GR (GR)": (0, 150), "Vsh (gamma-linear of GR)": (0, 1), "Rt (RT)": (0.2, 2000), "φ (PHIE)": (0.5, 0)}
+    scales |= {"ρb (RHOB)": (1.95, 2.95), "φN (NPHI)": (0.45, -0.15), "Sw": (1, 0)}
+    assert {label: (marks[label].scale.left, marks[label].scale.right) for label in scales} == scales
+    assert marks["Rt (RT)"].scale.log
     assert {f"cut-off {sign} {MODEL['cutoffs'][name]}" for name, sign in (("vsh", "≤"), ("sw", "≤"))} <= set(marks)
 
 

@@ -1,0 +1,121 @@
+"""Wells for the log viewer: their results, with the field's curves, the cut-offs and where each curve came from."""
+
+import dataclasses
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..engine.batch import Batch, batch_of
+from ..engine.classes import classify
+from ..engine.layout import layout_of
+from ..engine.parameters import Evaluation, find_matches
+from ..errors import InputError
+from ..field.large import whole_wells
+from ..model.values import Constant, Curve, Lifted, Related, Value
+from ..physics import units
+from ..physics.arrays import FloatArray
+from ..results.folder import has_samples
+from .cutoffs import Cutoff
+from .sources import curve_name
+from .study import Study
+from .wells import Well, each_well, find_well
+from .wording import joined
+
+REFERENCE = "reference Sw"
+_ROLES = ("rt", "phi", "vsh", "gr", "rxo", "rhob", "nphi", "tvd", "tvdss")
+
+
+@dataclass
+class Annotations:
+    """What goes with one well's results. Each cut-off's values are the curve `Cutoff.key`."""
+
+    curves: dict[str, FloatArray] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    models: dict[str, str] = field(default_factory=dict)
+    """The curves that hold other models' Sw, and the names of those models."""
+
+
+def _made_from(value: Value, batch: Batch) -> str:
+    if isinstance(value, Constant | Lifted):
+        return "a constant"
+    curves = (part.name for part in value.walk() if isinstance(part, Curve))
+    inputs = dict.fromkeys(curve_name(batch.wells[0], name) or name for name in curves)
+    if isinstance(value, Related):
+        return f"{value.name} of {joined(inputs)}" if inputs else value.name
+    return joined(inputs) if inputs else "from the model"
+
+
+def _add_rules(found: Annotations, study: Study, batch: Batch) -> None:
+    """Add the cut-offs at each sample, and the model's own origins of curves, as the engine finds them."""
+    rules = study.used.rules
+    classes = classify(rules, batch, find_matches(rules, batch))
+    for samples in classes:
+        values = Evaluation(samples)
+        for curve in samples.settings.table("cutoffs"):
+            key = Cutoff(curve, curve == "phi", 0, "").key
+            found.curves.setdefault(key, np.full(len(batch), np.nan))[samples.index] = values.cutoff(curve)
+    for role in _ROLES:
+        values_set = [own.settings.entries.get(role) for own in classes]
+        origins = [_made_from(value, batch) if value else found.origins.get(role) for value in values_set]
+        if known := dict.fromkeys(filter(None, origins)):
+            found.origins[role] = " or ".join(known)
+
+
+def _from_field(study: Study, batch: Batch, wanted: Mapping[str, str]) -> Annotations:
+    """`wanted` gives the field's name for each curve to take from a batch of one well."""
+    found = Annotations()
+    for key, name in wanted.items():
+        if batch.has(name) and not batch.is_text(name):
+            found.origins[key] = curve_name(batch.wells[0], name) or name
+            found.curves[key] = batch.numbers(name, "fraction" if key == REFERENCE else "").copy()
+    _add_rules(found, study, batch)
+    return found
+
+
+def _read_field(study: Study, names: Collection[str]) -> dict[str, Annotations]:
+    """The annotations of those of some wells that are in the field as the run found them."""
+    waiting = study.origin.wells.keys() & names
+    wanted = {name: name for name in (*_ROLES, *(cutoff.curve for cutoff in study.cutoffs))}
+    wanted.pop("sw", None)
+    columns = tuple({*wanted.values(), *study.used.curves})
+    found = {}
+    for batch in whole_wells(study.origin.files, columns, {}) if waiting else ():
+        for number, well in enumerate(batch.wells):
+            if well.name in waiting:
+                found[well.name] = _from_field(study, batch.select([number]), wanted)
+        if len(found) == len(waiting):
+            break
+    return found
+
+
+def _from_results(study: Study, name: str) -> Annotations:
+    """Without the field, the rules are matched against the results' own columns, if those are enough."""
+    found, table = Annotations(), study.results.samples(name)
+    columns = study.used.rules.columns
+    if columns <= set(table.column_names) and not ("zone" in columns and study.results.formations):
+        batch = batch_of(table, layout_of(table.schema), [name], [len(table)], is_tidy=True)
+        try:
+            _add_rules(found, study, batch)
+        except InputError:
+            return Annotations()
+    return found
+
+
+def _add_models(found: Annotations, study: Study, well: Well) -> None:
+    for label, run in list(study.runs.items())[1:]:
+        if has_samples(run) and (own := find_well(run, well.name)):
+            found.models[f"sw of {label}"] = label
+            found.curves[f"sw of {label}"] = Well.read(run, own, ["sw"]).at_depths_of(well, "sw")
+
+
+def annotated_wells(study: Study, names: Sequence[str]) -> Iterator[tuple[Well, Annotations]]:
+    """Some wells, in the order in which they are stored. Each has the curves of its annotations among its own."""
+    of_field = _read_field(study, names)
+    for well in each_well(study.results, names):
+        found = of_field.get(well.name) or _from_results(study, well.name)
+        _add_models(found, study, well)
+        curves = found.curves | well.curves
+        for key in curves.keys() & {"tvd", "tvdss"}:
+            curves[key] = units.from_metres(curves[key], well.unit)
+        yield dataclasses.replace(well, curves=curves), found
