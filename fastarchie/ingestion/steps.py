@@ -27,6 +27,8 @@ from .write import Ready, Revision, RevisionJob, WellJob, Whole, prepare, revise
 
 _SMALL_LAS, _MANY_SMALL = 200_000, 10_000
 """Up to this many bytes, a LAS file is read in about a millisecond. From this many of them, processes repay."""
+_SMALL_WELL = 100_000
+"""In values."""
 
 
 def _are_small_las(files: Sequence[Place]) -> bool:
@@ -36,6 +38,13 @@ def _are_small_las(files: Sequence[Place]) -> bool:
     if len(files) >= _MANY_SMALL or len(local) < 0.9 * len(sample):
         return False
     return sum(file.stat().st_size for file in local) <= _SMALL_LAS * len(local)
+
+
+def _are_small_and_lone(wells: Sequence[Well]) -> bool:
+    """Whether each well is one run that is in memory, and so small on average that its arrays take no time."""
+    logs = [well.runs[0].log.value for well in wells if len(well.runs) == 1]
+    sizes = [len(log.curves) * log.curves[0].values.size for log in logs if log is not None]
+    return len(sizes) == len(wells) and sum(sizes) <= _SMALL_WELL * len(wells)
 
 
 class Request:
@@ -158,8 +167,7 @@ class Steps:
             curves = {**earlier.get(well, {}), **chosen[well]}
             jobs.append(WellJob(well, curves, own, depth_unit, self.staging / f"{file_stem(well.name)}.parquet", room))
         ready: dict[Well, Ready] = {}
-        lone = all(len(well.runs) == 1 and well.runs[0].log.value is not None for well in wells)
-        results = self._pool_for(brief=lone).map(prepare, jobs, "Joining runs")
+        results = self._pool_for(brief=_are_small_and_lone(wells)).map(prepare, jobs, "Joining runs")
         for well, result in zip(wells, results, strict=True):
             if isinstance(result, Ready):
                 ready[well] = result

@@ -52,6 +52,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
 
 
+@functools.lru_cache(maxsize=1 << 12)
 def key(text: str) -> str:
     """A header without case, spaces or punctuation."""
     return "".join(words(text))
