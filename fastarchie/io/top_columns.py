@@ -156,7 +156,10 @@ class TopColumns:
             return claims[role] if all(units.find(word, "length") for word in values_of(column)) else None
         if role == "level":  # numbers may only count the zones
             return None if holds_numbers(column) else claims[role]
-        if role == "thickness" or (role == "depth" and "name" in claims):
+        if role == "thickness":  # it is optional, so it must be beyond doubt
+            is_length = units.is_blank(column.unit) or units.find(column.unit, "length")
+            return claims[role] if is_length and not self.table.parse(column).text.any() else None
+        if role in _LENGTHS and (claims[role] >= _COMPOSED or "name" in claims):
             return claims[role] if holds_numbers(column) else None
         if role == "name" and "depth" in claims and key(column.stem) not in ("pick", "picks"):
             return None if holds_numbers(column) else claims[role]
@@ -195,7 +198,7 @@ def match_columns(table: Table, by_hand: Mapping[str, str]) -> TopColumns:
     columns.take_by_hand()
     chosen = columns.chosen
     for column in columns.unused:
-        if _claims(column.name, column.stem).keys() <= {"type"}:
+        if _claims(column.name, column.stem).keys().isdisjoint(("name", "well", "uwi", "scheme", "source")):
             columns.take_by_cells(column)
     for role in _HEADERS:
         if role not in by_hand and role not in chosen and (found := columns.rivals(role)):

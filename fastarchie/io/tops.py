@@ -57,10 +57,11 @@ class Tops:
         """Which column was taken for what."""
         if not self.taken:
             return []
-        taken = ", ".join(f'{role} from "{header}"' for role, header in self.taken.items())
+        roles = sorted(self.taken, key=lambda role: (role not in ("well", "uwi"), role != "name"))
+        taken = ", ".join(f'{role} from "{self.taken[role]}"' for role in roles)
         caption = "To choose another column, ingest with --tops-column ROLE=HEADER."
         if self.unused:
-            caption = f"Not used: {listing(dict.fromkeys(self.unused), 12)}. {caption}"
+            caption += f" Not used: {listing(dict.fromkeys(self.unused), 12)}."
         return [Sheet(f"Tops: {taken}", [], [], caption)]
 
 
@@ -79,15 +80,7 @@ def read_tops(source: Any, columns: Mapping[str, str] | None = None) -> Tops:
     named = {key(part) for header in by_hand.values() for part in (header, header.partition(":")[0]) if header}
     tables = read_any_layout(source, lambda name: is_known(name) or key(name) in named)
     tops = Tops(str(source) if is_path else "the table")
-    usable, errors = [], []
-    for table in tables:
-        try:
-            usable.append(_long_form(table, by_hand, tops))
-        except InputError as error:
-            errors.append(error)
-    if not usable:
-        raise errors[0]
-    tops.notes += [f"Not taken as tops: {error}" for error in errors]
+    usable = [_long_form(columns, tops) for columns in _tables_of_tops(tables, by_hand, tops.notes)]
     for chosen in usable:
         title = chosen.table.title
         tops.title_well = title.well, title.uwi
@@ -101,15 +94,40 @@ def read_tops(source: Any, columns: Mapping[str, str] | None = None) -> Tops:
     return tops
 
 
-def _long_form(table: Table, by_hand: Mapping[str, str], tops: Tops) -> TopColumns:
-    """The columns of a table that has a row for each pick, or has been given one. `tops` records them."""
+def _tables_of_tops(tables: Sequence[Table], by_hand: Mapping[str, str], notes: list[str]) -> list[TopColumns]:
+    """The tables that have a row for each pick. Only where none has does a table of wells and numbers count."""
+    long, wide, errors = [], [], {}
+    for table in tables:
+        try:
+            columns = _matched(table, by_hand)
+            if top_layouts.spread_columns(columns):
+                wide.append(columns)
+                errors[table] = InputError(f"{table.place} has no row for each pick, as other sheets have.")
+            else:
+                _require_name_and_depth(columns)
+                long.append(columns)
+        except InputError as error:
+            errors[table] = error
+    if not (usable := long or wide):
+        raise errors[tables[0]]
+    taken = [columns.table for columns in usable]
+    notes += [f"Not taken as tops: {error}" for table, error in errors.items() if table not in taken]
+    return usable
+
+
+def _matched(table: Table, by_hand: Mapping[str, str]) -> TopColumns:
     if table.cut_off:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
     if not table.rows.size:
         raise InputError(f"{table.place} has no row with both a name and a depth.")
     if table.is_headless and not by_hand.keys() >= {"name", "depth"}:
         top_layouts.name_columns(table)
-    columns = match_columns(table, by_hand)
+    return match_columns(table, by_hand)
+
+
+def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
+    """The columns of a table that has a row for each pick, or has been given one. `tops` records them."""
+    table, by_hand = columns.table, columns.by_hand
     if spread := top_layouts.spread_columns(columns):
         labels = {role: column for role, column in columns.chosen.items() if role in ("well", "uwi", "name")}
         tops.taken |= {role: column.header for role, column in labels.items()}
@@ -117,7 +135,6 @@ def _long_form(table: Table, by_hand: Mapping[str, str], tops: Tops) -> TopColum
         tops.unused += [column.header for column in table.columns if column not in (*spread, *labels.values())]
         long = top_layouts.one_row_a_pick(columns, spread, [_depths(table, column) for column in spread])
         return TopColumns(long, {column.name: column for column in long.columns}, by_hand, columns.wanted)
-    _require_name_and_depth(columns)
     tops.taken |= {role: column.header for role, column in columns.chosen.items()}
     tops.unused += [column.header for column in columns.unused]
     if columns.chosen.keys().isdisjoint(("well", "uwi")) and "well" not in by_hand:

@@ -46,6 +46,7 @@ LAYOUTS = {
     "A 1         Upper Sand             1000\nA 1         Lower        thin bed  1005\n",
     "tabbed": "Well\tFormation\t\tMD\nA 1\tUpper Sand\t1000\nA 1\tLower\t\t1005\n",
     "blank after comma": "Well, Formation, Top MD (m)\nA 1, Upper Sand, 1000\nA 1, Lower, 1005\n",
+    "other columns": "Well,Zone,End,MD,Thickness,Start\nA 1,Upper Sand,Top,1000,thin,May\nA 1,Lower,Top,1005,3,June\n",
     "quoted": 'Well Surface MD\n"A 1" "Upper Sand" 1000\n"A 1" Lower 1005\n',
     "Sodir": "wlbName,lsuTopDepth,lsuBottomDepth,lsuName,lsuLevel,lsuNpdidLithoStrat\n"
     "A 1,1000,1005,Upper Sand,FORMATION,7\nA 1,1005,1010,Lower,FORMATION,8\n",
@@ -93,6 +94,16 @@ def test_frames_and_workbooks_may_be_wide_too(tmp_path):
         tmp_path / "t.xlsx", Tops=[["Tops of the field"], ["Well", "Upper", "Lower"], ["A 1", 1000, 1005]]
     )
     assert picks_of(read_tops(frame)) == picks_of(read_tops(book)) == [("Upper", 1000), ("Lower", 1005)]
+
+
+def test_a_sheet_of_other_numbers_beside_the_tops_is_left_out(tmp_path):
+    sheets = {
+        "Wells": [["Well", "Slot", "Rate"], ["A 1", 4, 900]],
+        "Tops": [["Well", "Zone", "MD"], ["A 1", "Upper", 5]],
+    }
+    tops = read_tops(write_workbook(tmp_path / "t.xlsx", **sheets))
+    assert picks_of(tops) == [("Upper", 5)]
+    assert 'sheet "Wells"' in tops.notes[0]
 
 
 def test_an_identifier_held_as_a_float_keeps_its_digits():
@@ -145,11 +156,9 @@ def test_a_column_that_could_change_the_zones_is_never_passed_over(tmp_path):
 def test_columns_can_be_chosen_and_are_printed(tmp_path):
     tops = read(tmp_path, "Hull,Lag,Dyp,MD,Note / A 1,Upper,1000,7,x", well="Hull", name="Lag", top="Dyp")
     assert picks_of(tops) == [("Upper", 1000)]
-    assert (
-        tops.sheets()[0]
-        .text()
-        .startswith('Tops: well from "Hull", name from "Lag", depth from "Dyp"\nNot used: MD, Note.')
-    )
+    printed = " ".join(tops.sheets()[0].text().split())
+    assert printed.startswith('Tops: well from "Hull", name from "Lag", depth from "Dyp" ')
+    assert printed.endswith("Not used: MD, Note.")
     with pytest.raises(fa.InputError, match='Did you mean "depth"'):
         read(tmp_path, "Zone,MD / A,1", dept="MD")
     with pytest.raises(fa.InputError, match='no column "Deep"'):
