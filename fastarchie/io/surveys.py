@@ -27,7 +27,7 @@ _HEADERS = {
         r"|hdev|sinc"
     ),
     "azimuth": re.compile(
-        r"(hole|well|wellbore|survey|wlbpoint|grid|true)?(az(i|im|imuth|m)?|direction|bearing)"
+        r"(hole|well|wellbore|survey|wlbpoint|grid|true|corrected|drift)?(az(i|im|imuth|m)?|direction|bearing)"
         r"(grid|true|[gt]n|gridnorth|truenorth)?(deg\w*|rad)?|hazi|sazi"
     ),
     "md": re.compile(
@@ -147,6 +147,8 @@ def _match_columns(table: Table) -> dict[str, Column]:
             role = column.reference
         if role in _HEADERS and column.filled.any():
             chosen.setdefault(role, column)
+    if "well" in chosen:
+        chosen["well"] = table.wellbores(chosen["well"])
     if "md" not in chosen or chosen.keys().isdisjoint(("inclination", "tvd", "tvdss")):
         raise InputError(
             f"{table.place} is no deviation survey: it needs measured depth, with inclination and azimuth or with TVD. "

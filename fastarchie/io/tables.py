@@ -147,6 +147,15 @@ class Table:
         loose = [column for column in self.columns if key(name) in map(key, (column.header, column.name, column.stem))]
         return next(iter(exact + loose), None)
 
+    def wellbores(self, wells: Column) -> Column:
+        """The column that names each row's wellbore in full, as "F-15 B" beside the well "F-15", or else `wells`."""
+        for column in self.columns:
+            if column is not wells and key(column.name) in ("wellbore", "wellborename", "borehole"):
+                pairs = set(zip(wells.texts(), column.texts(), strict=True))
+                if all(key(well or "") in key(bore or "") for well, bore in pairs):
+                    return column
+        return wells
+
     def headers(self) -> list[str]:
         """The columns' headers."""
         return [column.header for column in self.columns]

@@ -22,11 +22,11 @@ ABSENT = (
 """What people write in place of a depth."""
 _SPELLINGS = {
     "depth": "topmd mdtop topdepth depthtop md measureddepth depthmd depth dept pickdepth top tops from topt "
-    "pick picks",
-    "base": "basemd mdbase basedepth depthbase bottommd bottomdepth base bottom bot btm to topb",
+    "pick picks кровля глубина",
+    "base": "basemd mdbase basedepth depthbase bottommd bottomdepth base bottom bot btm to topb подошва",
     "thickness": "thickness thick thk",
     "tvd": "tvd toptvd tvdtop tvdkb tvdrkb",
-    "tvdss": "tvdss toptvdss tvdsstop sstvd tvdmsl subsea z",
+    "tvdss": "tvdss toptvdss tvdsstop sstvd tvdmsl subsea z ss",
     "well": " ".join(roles.WELLS).lower(),
     "uwi": " ".join(roles.UWIS).lower(),
     "unit": "depthunit units uom unit",
@@ -36,7 +36,7 @@ _SPELLINGS = {
     "level": "level lsulevel rank stratlevel stratigraphiclevel stratunitlevel",
     "type": "type picktype markertype surfacetype kind category",
     "name": "zone zonename pick picks pickname surface surfacename formation formationname fm marker markername "
-    "horizon topname name unit member layer interval tops top",
+    "horizon topname name unit member layer interval tops top пласт",
 }
 _HEADERS = {role: names.split() for role, names in _SPELLINGS.items()}
 ROLES = (*_HEADERS, "end")
@@ -205,9 +205,12 @@ def match_columns(table: Table, by_hand: Mapping[str, str]) -> TopColumns:
             chosen[role] = found[0]
     if "base" in chosen and "thickness" not in by_hand:
         chosen.pop("thickness", None)
+    if "well" in chosen and "well" not in by_hand:
+        chosen["well"] = table.wellbores(chosen["well"])
     for column in columns.unused:
         is_label = column.is_unnamed and not holds_numbers(column)
-        if is_label and "name" not in chosen and "depth" in chosen:
+        ends_in_subject = re.fullmatch(_SUBJECTS, "".join(column.words[-1:])) and not holds_numbers(column)
+        if (is_label or ends_in_subject) and "name" not in chosen and "depth" in chosen:
             chosen["name"] = column
         elif chosen.keys().isdisjoint(("well", "uwi")) and "well" not in by_hand:
             speaks_of_wells = {"well", "wellbore", "borehole"}.intersection(column.words) and not holds_numbers(column)

@@ -58,6 +58,8 @@ def spread_columns(columns: TopColumns) -> list[Column]:
     if has_wells == ("name" in chosen) or any(_PLAIN_DEPTH.fullmatch(key(c.stem) or "?") for c in table.columns):
         return []
     labels = [chosen[role] for role in ("well", "uwi", "name") if role in chosen]
+    if len(set(zip(*(column.texts() for column in labels), strict=True))) < table.rows.size:
+        return []  # a well has several rows, so some column that was not understood names its zones
     found = [
         column
         for column in table.columns

@@ -28,7 +28,7 @@ from .picks import Pick, contacts_note, is_contact, level_of, zone_key, zone_nam
 from .printed import read_any_layout
 from .store import Place, as_place, fetched
 from .tables import Column, Table
-from .top_columns import ABSENT, TopColumns, advice, checked_choices, is_known, match_columns, values_of
+from .top_columns import ABSENT, TopColumns, advice, checked_choices, holds_numbers, is_known, match_columns, values_of
 
 _NO_ROCK = re.compile(r"(?i)faults?( (cut|plane|pick))?|(fluid[ _]?)?contacts?|fluids?|(casing|perforation).*")
 _NEAR_SURFACE = 100
@@ -133,13 +133,18 @@ def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
         tops.taken |= {role: column.header for role, column in labels.items()}
         tops.taken["depth"] = listing(column.header for column in spread)
         tops.unused += [column.header for column in table.columns if column not in (*spread, *labels.values())]
+        if others := [column.header for column in columns.unused if not holds_numbers(column)]:
+            table.notes.append(
+                f"{table.place}: each column of numbers was taken as a {'well' if 'name' in labels else 'zone'}. If "
+                f'"{others[0]}" names the zones, give {advice("name", others[0])}, and depth= likewise.'
+            )
         long = top_layouts.one_row_a_pick(columns, spread, [_depths(table, column) for column in spread])
         return TopColumns(long, {column.name: column for column in long.columns}, by_hand, columns.wanted)
     tops.taken |= {role: column.header for role, column in columns.chosen.items()}
     tops.unused += [column.header for column in columns.unused]
     if columns.chosen.keys().isdisjoint(("well", "uwi")) and "well" not in by_hand:
         tops.labels |= {column.header: values_of(column) for column in columns.unused}
-    for role in ("name", "depth", "base"):
+    for role in ("well", "name", "depth", "base"):
         if role in columns.chosen and role not in by_hand:
             _mention_rival(columns, role)
     return columns
@@ -167,7 +172,10 @@ def _mention_rival(columns: TopColumns, role: str) -> None:
     taken = columns.chosen[role]
     for rival in columns.rivals(role):
         in_other_unit = rival.stem == taken.stem and rival.unit != taken.unit
-        if not in_other_unit and (rival.texts() != taken.texts()).any():
+        differs = bool((rival.texts() != taken.texts()).any())
+        if role == "well":  # another name for the same wells changes nothing
+            differs = len(set(zip(taken.texts(), rival.texts(), strict=True))) > len(set(taken.texts()))
+        if differs and not in_other_unit:
             columns.table.notes.append(
                 f'{columns.table.place}: the tops\' {role} was taken from "{taken.header}", but "{rival.header}" could '
                 f"be it too. For that one, give {advice(role, rival.header)}."

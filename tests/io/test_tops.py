@@ -47,6 +47,7 @@ LAYOUTS = {
     "tabbed": "Well\tFormation\t\tMD\nA 1\tUpper Sand\t1000\nA 1\tLower\t\t1005\n",
     "blank after comma": "Well, Formation, Top MD (m)\nA 1, Upper Sand, 1000\nA 1, Lower, 1005\n",
     "other columns": "Well,Zone,End,MD,Thickness,Start\nA 1,Upper Sand,Top,1000,thin,May\nA 1,Lower,Top,1005,3,June\n",
+    "wellbores": "Well,Wellbore,Main formation,MD\nA,A 1,Upper Sand,1000\nA,A 1,Lower,1005\nA,A 2,Lower,1001\n",
     "quoted": 'Well Surface MD\n"A 1" "Upper Sand" 1000\n"A 1" Lower 1005\n',
     "Sodir": "wlbName,lsuTopDepth,lsuBottomDepth,lsuName,lsuLevel,lsuNpdidLithoStrat\n"
     "A 1,1000,1005,Upper Sand,FORMATION,7\nA 1,1005,1010,Lower,FORMATION,8\n",
@@ -147,6 +148,10 @@ def test_interpreters_who_picked_different_zones_add_up(tmp_path):
 def test_a_column_that_could_change_the_zones_is_never_passed_over(tmp_path):
     assert 'repeat for each value of "Who"' in read(tmp_path, SOURCES.format("Who")).notes[0]
     assert "recur at other depths in A 1" in read(tmp_path, re.sub(r",(\{\}|AB|CD)", "", SOURCES)).notes[0]
+    assert '"Wellbore" could be it too' in read(tmp_path, "Well,Wellbore,Zone,MD / A,OH,F,5 / A,ST1,G,6").notes[0]
+    assert '"Lag" names the zones' in read(tmp_path, "Well,Lag,Dyp / A 1,Upper,5").notes[0]
+    with pytest.raises(fa.InputError, match="no column for the tops' name or depth"):
+        read(tmp_path, "Well,Lag,Dyp / A 1,Upper,5 / A 1,Lower,9")
     assert '"Group" could be it too' in read(tmp_path, "Well,Group,Formation,MD / A 1,G,F,5").notes[0]
     assert '"Top depth" could be it too' in read(tmp_path, "Well,Zone,Top MD,Top depth / A 1,F,5,6").notes[0]
     with pytest.raises(fa.InputError, match="well=Lease"):
