@@ -1,5 +1,7 @@
 """Synthetic inputs of a chosen size."""
 
+import shutil
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -30,14 +32,19 @@ def write_table(path, wells, rows):
     return path
 
 
+def write_files(folder, wells, rows):
+    """A file for each well, as pyarrow writes it by default."""
+    folder.mkdir(exist_ok=True)
+    for k in range(wells):
+        pq.write_table(well_table(k, rows), folder / f"{k:05}.parquet")
+    return folder
+
+
 def write_field(folder, wells, rows):
     """A field, as ingest writes it."""
-    (sources := folder / "sources").mkdir()
-    for k in range(wells):
-        pq.write_table(well_table(k, rows), sources / f"{k}.parquet", compression="none", use_dictionary=False)
+    sources = write_files(folder / "sources", wells, rows)
     field = fa.ingest(sources, folder / "field", depth_unit="m").path
-    for path in sources.iterdir():
-        path.unlink()
+    shutil.rmtree(sources)
     return field
 
 

@@ -5,18 +5,24 @@ import functools
 import numbers
 import os
 import threading
-import time
+import uuid
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from multiprocessing.connection import Connection, Pipe
 from typing import Any, TypeVar
 
 from . import __version__
 from .errors import InputError
-from .io.store import Place, exists
+from .io import store
+from .io.store import Place
 from .progress import track
 
+J = TypeVar("J")
 T = TypeVar("T")
+Key = tuple[str, int]
+Graph = dict[Key, tuple[object, ...]]
+_BRANCHES = 8
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 20
 _TASKS_PER_WORKER = 32
@@ -24,7 +30,7 @@ _MANY = 1000
 """Python's own work for each well or file holds the GIL. From this many, processes repay their start."""
 
 
-def _bundle(function: Callable[[Any], T], jobs: Sequence[Any]) -> list[T]:
+def _bundle(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:
     return [function(job) for job in jobs]
 
 
@@ -33,16 +39,25 @@ def _counted(results: list[T], advance: Callable[[int], None]) -> list[T]:
     return results
 
 
-def _follow(parent: int) -> None:
-    """End this worker process when its parent ends, so that a killed run writes nothing more."""
+def _follow(parent: Connection) -> None:
+    """End this worker process when its parent ends, so that a killed run writes nothing more.
+
+    The parent holds the other end of a pipe. Its number would not do: on Windows an orphan keeps it.
+    """
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
+        with contextlib.suppress(EOFError, OSError):
+            parent.recv_bytes()
         os._exit(1)
 
-    if os.getppid() == parent:
-        threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _combined(leaf: Callable[[J], T], combine: Callable[[Sequence[T]], T], jobs: Sequence[J]) -> T:
+    total = leaf(jobs[0])
+    for job in jobs[1:]:
+        total = combine([total, leaf(job)])
+    return total
 
 
 @dataclass
@@ -52,61 +67,91 @@ class Pool:
     workers: int
     client: Any = None
     progress: bool = False
-    _executors: dict[bool, Executor] = field(default_factory=dict)
+    _executors: dict[int | None, Executor] = field(default_factory=dict)
+    """By their number of threads. The one of processes is under None."""
+    _pipes: list[Connection] = field(default_factory=list)
 
     def map(
-        self,
-        function: Callable[[Any], T],
-        jobs: Sequence[Any],
-        label: str | None = None,
-        *,
-        wells: int = 0,
-        brief: bool = False,
+        self, function: Callable[[J], T], jobs: Sequence[J], label: str | None = None, *, at: Place | None = None
     ) -> list[T]:
-        """`function` of each job, in order. `wells` is how many the jobs hold, if that is more than one each.
+        """`function` of each job, in order. `at` is where the jobs read or write, if that may keep them waiting.
 
-        Many small jobs are bundled, since a task has a cost of its own. `brief` jobs are mostly Python, which threads
-        would only slow down.
+        Many small jobs are bundled, since a task has a cost of its own.
         """
-        size, many = max(1, len(jobs) // (self.workers * _TASKS_PER_WORKER)), max(len(jobs), wells) >= _MANY
+        threads = self._threads(at)
+        size = max(1, len(jobs) // (threads * _TASKS_PER_WORKER))
         tasks = [functools.partial(_bundle, function, jobs[i : i + size]) for i in range(0, len(jobs), size)]
         with track(label if self.progress else None, len(jobs)) as advance:
             if self.client is not None:
                 bundles = self._on_cluster(tasks, advance)
-            elif self.workers == 1 or len(tasks) <= 1 or (brief and not many):
+            elif threads == 1 or len(tasks) <= 1:
                 bundles = [_counted(task(), advance) for task in tasks]
             else:
-                bundles = self._here(tasks, advance, processes=many)
+                graph: Graph = {("fastarchie", i): (task,) for i, task in enumerate(tasks)}
+                in_processes = threads == self.workers and len(jobs) >= _MANY
+                bundles = self._here(
+                    graph, list(graph), None if in_processes else threads, lambda own: advance(len(own))
+                )
             return [result for bundle in bundles for result in bundle]
+
+    def look(self, function: Callable[[J], T], jobs: Sequence[J], at: Place) -> list[T]:
+        """`map` for jobs that do little but read. They stay in this thread, unless there is a store or a cluster."""
+        return store.overlap(function, jobs, at) if self.client is None else self.map(function, jobs)
+
+    def tree(
+        self, leaf: Callable[[J], T], jobs: Sequence[J], combine: Callable[[Sequence[T]], T], at: Place | None = None
+    ) -> T:
+        """`leaf` of each of one or more jobs, combined a few at a time where they were made. Only the total returns.
+
+        The tree's shape depends on the number of jobs alone, so no sum depends on the number of workers.
+        """
+        name = f"fastarchie-{uuid.uuid4().hex}"
+        groups = [jobs[i : i + _BRANCHES] for i in range(0, len(jobs), _BRANCHES)]
+        if len(groups) == 1 and self.client is None:
+            return _combined(leaf, combine, jobs)
+        graph: Graph = {(name, k): (functools.partial(_combined, leaf, combine, own),) for k, own in enumerate(groups)}
+        level = list(graph)
+        while len(level) > 1:
+            first = len(graph)
+            for i in range(0, len(level), _BRANCHES):
+                graph[name, len(graph)] = (combine, level[i : i + _BRANCHES])
+            level = list(graph)[first:]
+        if self.client is not None:
+            return self.client.get(graph, level[0])
+        return self._here(graph, level, self._threads(at), lambda _: None)[0]
 
     def close(self) -> None:
         """Wait for running tasks, so that none writes on after an error or an interrupt."""
         while self._executors:
             self._executors.popitem()[1].shutdown()
+        while self._pipes:
+            self._pipes.pop().close()
 
-    def _executor(self, processes: bool) -> Executor:
-        if processes not in self._executors and processes:
+    def _threads(self, at: Place | None) -> int:
+        return self.workers if at is None or self.client is not None else store.threads_for(at, self.workers)
+
+    def _executor(self, threads: int | None) -> Executor:
+        if threads not in self._executors and threads is None:
             import loky  # unlike multiprocessing, it does not run the user's script again in each worker
 
-            self._executors[True] = loky.ProcessPoolExecutor(
-                self.workers, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+            theirs, ours = Pipe(duplex=False)
+            self._pipes += [theirs, ours]
+            self._executors[None] = loky.ProcessPoolExecutor(
+                self.workers, initializer=_follow, initargs=(theirs,), env={"OPENBLAS_NUM_THREADS": "1"}
             )
-        elif processes not in self._executors:
-            self._executors[False] = ThreadPoolExecutor(self.workers)
-        return self._executors[processes]
+        elif threads not in self._executors:
+            self._executors[threads] = ThreadPoolExecutor(threads)
+        return self._executors[threads]
 
-    def _here(
-        self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None], processes: bool
-    ) -> Sequence[Any]:
+    def _here(self, graph: Graph, keys: list[Key], threads: int | None, done: Callable[[Any], None]) -> Sequence[Any]:
+        """Run a graph on so many threads, or with None on processes. `done` is given each task's result."""
         from dask.local import get_async
 
-        graph = {("fastarchie", i): (task,) for i, task in enumerate(tasks)}
-        callbacks = [(None, None, None, lambda _key, result, *_: advance(len(result)), None)]
+        callbacks = [(None, None, None, lambda _key, result, *_: done(result), None)]
         try:
             # With a task waiting for each worker, none idles while this thread hands out the next.
-            return get_async(
-                self._executor(processes).submit, 2 * self.workers, graph, list(graph), callbacks=callbacks
-            )
+            waiting = 2 * (threads or self.workers)
+            return get_async(self._executor(threads).submit, waiting, graph, keys, callbacks=callbacks)
         except BaseException:
             self.close()
             raise
@@ -126,11 +171,11 @@ class Pool:
 
     def require_shared(self, path: Place) -> None:
         """Check that every worker of a cluster sees a path that exists here."""
-        answers = {} if self.client is None else self.client.run(exists, path, on_error="ignore")
+        answers = {} if self.client is None else self.client.run(store.exists, path, on_error="ignore")
         if blind := [worker for worker, sees in answers.items() if not sees]:
             raise InputError(
                 f"Worker {blind[0]} cannot see {path}. Put the input and output on a file system that all "
-                "workers share, under the same path."
+                "workers share, under the same path, or in an object store that every worker's environment reaches."
             )
 
 

@@ -241,18 +241,18 @@ def _known_depths(depth: FloatArray) -> FloatArray:
     return depth if depth.min() > -999 and depth.max() < 1e29 else nulls.without_nulls(depth)
 
 
-def arrange(columns: Columns, codes: NDArray[np.integer], wells: Sequence[Well], *, is_tidy: bool = False) -> Batch:
+def arrange(columns: Columns, codes: NDArray[np.integer], well_of: Callable[[int], Well], *, is_tidy: bool) -> Batch:
     """Rows in any order as a batch. `codes` gives each row's well, and wells keep the order of their first rows."""
     edges = arrow.run_edges(codes)
     present, first_runs = np.unique(codes[edges[:-1]], return_index=True)
     present = present[np.argsort(first_runs)]
     rows: Index = slice(None)
     if present.size < edges.size - 1:
-        ranks = np.zeros(len(wells), np.min_scalar_type(present.size))
+        ranks = np.zeros(present.max() + 1, np.min_scalar_type(present.size))
         ranks[present] = np.arange(present.size)
         rows = np.argsort(ranks[codes], kind="stable")
         edges = edges_of(np.bincount(codes)[present])
-    wells = [wells[code] for code in present.tolist()]
+    wells = [well_of(code) for code in present.tolist()]
     depths = wells[0].layout.find("depth")
     if depths is not None and depths not in wells[0].layout.texts:
         rows = _by_depth(_known_depths(columns.floats(depths))[rows], edges, rows)
@@ -285,10 +285,11 @@ def batch_of(table: pa.Table, layout: Layout, labels: Sequence[str], lengths: Se
         nameless = np.bincount(codes[empty], minlength=len(names)) if column else None
     unit, uwis = layout.depth_unit, _uwis(columns, layout, codes, len(names))
     counts = [0] * len(names) if nameless is None else nameless.tolist()
-    wells = [
-        Well(name or "", layout, unit, {}, uwi, count) for name, uwi, count in zip(names, uwis, counts, strict=True)
-    ]
-    return arrange(columns, codes, wells, is_tidy=is_tidy)
+
+    def well_of(code: int) -> Well:
+        return Well(names[code] or "", layout, unit, {}, uwis[code], counts[code])
+
+    return arrange(columns, codes, well_of, is_tidy=is_tidy)
 
 
 def _uwis(columns: Columns, layout: Layout, wells: NDArray[np.int32], count: int) -> list[str]:

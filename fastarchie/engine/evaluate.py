@@ -51,7 +51,8 @@ class Evaluated:
         columns["depth"] = arrow.to_arrow(batch.depth())
         for name in outputs:
             columns[name] = arrow.labelled(*batch.codes(name)) if name == "zone" else arrow.to_arrow(self.curves[name])
-        return arrow.table_of(columns, required=("well", "flag"))
+        required = ["well", *(name for name in outputs if OUTPUTS[name].dtype != np.float64)]
+        return arrow.table_of(columns, required if columns["depth"].null_count else [*required, "depth"])
 
 
 def evaluate(plan: Plan, batch: Batch) -> Iterator[Evaluated]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..io.arrow import pooled
 from ..kernels import runs
 from ..model.layers import combine
 from ..model.parameters import PARAMETERS
@@ -133,7 +134,7 @@ class Evaluation:
         """Sw by the samples' equation."""
         equation = self.settings.equation
         if equation is EQUATIONS["archie"] and self._chosen is None and (constants := self._archie_by_run()):
-            sw = np.empty(len(self.samples))
+            sw = pooled((len(self.samples),))
             runs.archie(*map(frozen, (*self.logarithms, self.samples.edges, *constants)), sw)
             return sw if ceiling == np.inf else np.minimum(sw, ceiling, out=sw)
         inputs = {name: self[name] for name in ("rt", "phi", "arw", "m", "n", *equation.needs)}
@@ -169,7 +170,7 @@ class Evaluation:
 
 
 def _logarithms(rt: FloatArray, phi: FloatArray) -> tuple[FloatArray, FloatArray]:
-    log_rt, log_phi = np.empty(rt.size), np.empty(rt.size)
+    log_rt, log_phi = pooled((2, rt.size))
     runs.logarithms(rt, phi, log_rt, log_phi)
     return log_rt, log_phi
 

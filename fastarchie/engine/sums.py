@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ..io.arrow import pooled
 from ..kernels import depths, samples
 from ..model.rules import Lineage
 from ..physics.arrays import FloatArray, frozen
@@ -41,7 +42,7 @@ def thickness(batch: Batch) -> FloatArray:
     def work() -> FloatArray:
         if isinstance(batch, Stretch):
             return thickness(batch.window)[batch.rows]
-        depth, out = frozen(batch.depth()), np.empty(len(batch))
+        depth, out = frozen(batch.depth()), pooled((len(batch),))
         gaps = _gaps(depth, batch.starts)
         depths.thickness(depth, *map(frozen, verticals(batch)), frozen(batch.starts), frozen(gaps), out)
         return frozen(out)

@@ -91,11 +91,18 @@ def join(tallies: Sequence[Tally]) -> Tally:
         np.concatenate([part.oil_per_metre for part in parts]),
         drivers,
     )
+    has_cases = any(tally.cases is not None for tally in tallies)
+    cases = np.concatenate([cases_or_nan(tally) for tally in tallies]) if has_cases else None
+    return Tally(sums, cases, add_draws([tally.draws for tally in tallies]))
+
+
+def add_draws(parts: Sequence[dict[Lineage, FloatArray]]) -> dict[Lineage, FloatArray]:
+    """Each zone's draws, summed over several sets of wells."""
     draws: dict[Lineage, FloatArray] = {}
-    for tally in tallies:
-        for lineage, own in tally.draws.items():
+    for part in parts:
+        for lineage, own in part.items():
             draws[lineage] = draws[lineage] + own if lineage in draws else own
-    return Tally(sums, np.concatenate([cases_or_nan(tally) for tally in tallies]) if draws else None, draws)
+    return draws
 
 
 def cases_or_nan(tally: Tally) -> FloatArray:

@@ -43,7 +43,7 @@ class _Choice(NamedTuple):
     """The columns to read from a file. The tables of files with the same `kind` can be stacked."""
 
     positions: list[int]
-    from_folders: list[str]
+    implied: list[str]
     kind: Hashable
 
 
@@ -56,13 +56,13 @@ def _choose(shape: Shape, layouts: frozenset[Layout], names: Names, is_stored: b
     columns = sorted((wanted - {"well"} if is_stored else wanted) & shape.positions.keys())
     columns = columns or list(shape.positions)[:1]
     types = tuple((name, str(shape.schema.field(name).type), shape.schema.field(name).nullable) for name in columns)
-    from_folders = sorted(wanted - shape.positions.keys())
+    implied = sorted(wanted - shape.positions.keys())
     meaning: Hashable = None
     if not is_stored:
         (layout,) = layouts
         rivals = layout.rivals.get("rt"), layout.rivals.get("phi")
         meaning = layout if names is None else (layout.sources((*names, "well", "depth")), rivals)
-    return _Choice([shape.positions[name] for name in columns], from_folders, (types, meaning))
+    return _Choice([shape.positions[name] for name in columns], implied, (types, meaning))
 
 
 @dataclass
@@ -95,9 +95,14 @@ class _Ends(NamedTuple):
 def _ends(table: pa.Table, column: str | None) -> _Ends:
     if column is None:
         return _Ends(None, None, len(table), 0)
-    codes, labels = Columns(table).codes(column)
-    edges = arrow.run_edges(codes)
-    return _Ends(labels[codes[0]], labels[codes[-1]], int(edges[1]), int(edges[-2]))
+    wells = arrow.whole(table[column])
+    if pa.types.is_dictionary(wells.type) and not wells.null_count:  # its labels may be those of a whole row group
+        edges = arrow.run_edges(wells.indices.to_numpy())
+        first, last = (arrow.to_codes(wells.dictionary.slice(wells.indices[k].as_py(), 1))[1][0] for k in (0, -1))
+    else:
+        codes, labels = Columns(table).codes(column)
+        edges, first, last = arrow.run_edges(codes), labels[codes[0]], labels[codes[-1]]
+    return _Ends(first or None, last or None, int(edges[1]), int(edges[-2]))
 
 
 def _whole_runs(
@@ -169,15 +174,14 @@ class Reading:
     def _blocks(self, piece: Piece) -> Iterator[tuple[Hashable, Block]]:
         file, edge = None, _Edge(is_ours=not (piece.groups and piece.groups.start))
         try:
-            with parquet.Reader(piece.entry.place, coded=True) as reader:
+            with parquet.Reader(piece.entry.place, coded=True, size=piece.entry.size) as reader:
                 file = describe(piece.entry, reader)
                 self.curves.update(*map(curves_of, file.layouts))
                 choice = _choose(file.shape, frozenset(file.layouts), self._names, bool(file.wells))
+                first = 0
                 for table in _tables(reader, file, piece.groups, choice.positions, edge):
-                    for name in choice.from_folders:
-                        values = arrow.labelled(np.zeros(len(table), np.int32), [file.folders[name]])
-                        table = table.append_column(name, values)
-                    yield (choice.kind, file.is_tidy), Block(file, table)
+                    yield (choice.kind, file.is_tidy), Block(file, _completed(table, file, choice.implied, first))
+                    first += table.num_rows
         except StoreError:
             raise
         except (InputError, pa.ArrowException, UnicodeDecodeError) as error:
@@ -185,6 +189,17 @@ class Reading:
             cut_short = [edge.name] if edge.name else []
             lost = stored or [piece.entry.name, *cut_short]
             self.failed |= dict.fromkeys(lost, str(parquet.unreadable(piece.entry.place, error)))
+
+
+def _completed(table: pa.Table, file: File, implied: Iterable[str], first: int) -> pa.Table:
+    """Rows of a file, from row `first`, with the columns that its folders and its footer stand for."""
+    for name in implied:
+        if file.counted and name == file.counted.name:
+            values = arrow.to_arrow(file.counted.start + file.counted.step * np.arange(first, first + len(table)))
+        else:
+            values = arrow.labelled(np.zeros(len(table), np.int32), [file.folders[name]])
+        table = table.append_column(name, values)
+    return table
 
 
 def _tables(
@@ -195,7 +210,7 @@ def _tables(
         return [reader.read(positions)] if rows else []
     count = reader.footer.num_row_groups
     groups = groups or range(count)
-    column = None if file.wells else next(iter(file.layouts)).find("well")
+    column = file.well_column
     later = reader.stream(positions, range(groups.stop, count), _GLANCE)
     return _whole_runs(reader.stream(positions, groups, ROWS), later, column, edge)
 

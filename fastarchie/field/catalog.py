@@ -2,9 +2,12 @@
 
 import functools
 import glob
+import json
 import os
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from urllib.parse import unquote
 
 import pyarrow as pa
@@ -14,11 +17,12 @@ from ..engine.batch import Well
 from ..engine.curves import CURVES_NEEDED
 from ..engine.layout import Layout, layout_of
 from ..errors import InputError
-from ..io import arrow, parquet, roles, store
+from ..io import arrow, pack_index, parquet, roles, store
 from ..io.store import Entry, Place
 
 _SUFFIXES = (".parquet", ".pq", ".parq")
 _MOST_SHAPES = 1024
+_RANGE_INDEX = re.compile(rb'"kind": "range", "name": ("[^"]*"), "start": (-?\d+), "stop": -?\d+, "step": (-?\d+)')
 
 
 @dataclass(eq=False)
@@ -28,12 +32,27 @@ class Shape:
     schema: pa.Schema
     positions: Mapping[str, int]
     layouts: dict[tuple[str, ...], Layout] = field(default_factory=dict)
-    """As others' files, for each set of columns that their folders add."""
+    """As others' files, for each set of columns that their index and their folders add."""
 
     @functools.cached_property
     def texts(self) -> frozenset[str]:
         """The columns that hold text."""
         return frozenset(column.name for column in self.schema if not arrow.is_numeric(column.type))
+
+
+class Counted(NamedTuple):
+    """An evenly spaced index with a name, which pandas describes in the footer in place of storing it."""
+
+    name: str
+    start: int
+    step: int
+
+
+def _counted(reader: parquet.Reader) -> Counted | None:
+    found = _RANGE_INDEX.search(reader.pairs.get(b"pandas", b""), 0, 400)
+    if found is None or (name := json.loads(found[1])) in reader.schema.names:
+        return None
+    return Counted(name, int(found[2]), int(found[3]))
 
 
 @dataclass(frozen=True)
@@ -49,6 +68,13 @@ class File:
     folders: Mapping[str, str] = field(default_factory=dict)
     """Values that the folders above it give to all its rows, as in `well=A-1/`."""
     is_tidy: bool = False
+    counted: Counted | None = None
+
+    @property
+    def well_column(self) -> str | None:
+        """The column that it stores of wells' names, unless its record names the wells."""
+        column = None if self.wells else next(iter(self.layouts)).find("well")
+        return column if column in self.shape.positions else None
 
     @property
     def label(self) -> str:
@@ -84,44 +110,64 @@ def _shared_layout(
     return Layout(columns, texts, dict(aliases), dict(units), porosities=porosities)
 
 
+def _stored_layout(record: parquet.Details, texts: frozenset[str]) -> Layout:
+    aliases, units = tuple(record["aliases"].items()), tuple(record["units"].items())
+    return _shared_layout(tuple(record["columns"]), texts, aliases, units, porosity.of_record(record))
+
+
 def stored_well(record: parquet.Details, texts: frozenset[str]) -> Well:
     """A well that ingest made, from its record. `texts` are the columns that hold text."""
-    aliases, units = tuple(record["aliases"].items()), tuple(record["units"].items())
-    layout = _shared_layout(tuple(record["columns"]), texts, aliases, units, porosity.of_record(record))
-    return Well(record["well"], layout, record["depth_unit"], record, record["uwi"])
+    return Well(record["well"], _stored_layout(record, texts), record["depth_unit"], record, record["uwi"])
+
+
+def _stored_wells(reader: parquet.Reader, texts: frozenset[str]) -> list[Well]:
+    if pack_index.KEY.encode() not in reader.pairs:
+        details = reader.details
+        return (
+            [stored_well(own, texts) for own in details.get("wells", [details])] if details["kind"] == "field" else []
+        )
+    records = pack_index.records_in(reader.pairs)
+    layouts = {key: _stored_layout(own, texts) for key, own in {id(one.layout): one.layout for one in records}.items()}
+    return [
+        Well(one.indexed["well"], layouts[id(one.layout)], one.indexed["depth_unit"], one, one.indexed["uwi"])
+        for one in records
+    ]
 
 
 def describe(entry: Entry, reader: parquet.Reader) -> File:
     """The description of an open file."""
-    shape, details = _shape_of(reader), reader.details
-    is_ours = bool(details) and not reader.is_copy
-    if is_ours and details.get("kind") == "field":
-        records = details.get("wells", [details])
-        if sum(record["rows"] for record in records) == reader.footer.num_rows:
-            wells = [stored_well(record, shape.texts) for record in records]
+    shape, has_record = _shape_of(reader), b"fastarchie" in reader.pairs
+    is_ours = has_record and not reader.is_copy
+    try:
+        wells = _stored_wells(reader, shape.texts) if is_ours else []
+        if wells and sum(well.record["rows"] for well in wells) == reader.footer.num_rows:
             return File(entry, shape, {well.layout for well in wells}, wells, is_tidy=True)
+    except (ValueError, KeyError, TypeError, IndexError) as error:
+        raise parquet.unreadable(entry.place, error) from None
+    details = reader.details if has_record else {}
     pairs = [unquote(part).split("=", 1) for part in entry.name.split("/")[:-1] if "=" in part]
     folders = {name: value for name, value in pairs if value != "__HIVE_DEFAULT_PARTITION__"}
+    counted = _counted(reader)
     try:
-        layout = _layout(shape, details, tuple(folders))
+        layout = _layout(shape, details, tuple(folders), counted.name if counted else "")
     except InputError as error:
         raise InputError(f"{entry.place} {error}") from None
-    return File(entry, shape, [layout], folders=folders, is_tidy=is_ours)
+    return File(entry, shape, [layout], folders=folders, is_tidy=is_ours, counted=counted)
 
 
-def _layout(shape: Shape, copied: parquet.Details, folders: tuple[str, ...]) -> Layout:
+def _layout(shape: Shape, copied: parquet.Details, folders: tuple[str, ...], index: str) -> Layout:
     """`copied` is the record of a file of ours that this one was made from."""
-    if not copied and folders in shape.layouts:
-        return shape.layouts[folders]
+    if not copied and (index, *folders) in shape.layouts:
+        return shape.layouts[index, *folders]
     aliases: dict[str, str] = {}
     units: dict[str, str] = {}
     for record in copied.get("wells", [copied]) if copied.get("kind") == "field" else [copied]:
         aliases |= record.get("aliases", {})
         units |= record.get("units", {})
-    layout = layout_of(shape.schema, aliases, units)
+    layout = layout_of(shape.schema.append(pa.field(index, pa.int64())) if index else shape.schema, aliases, units)
     added = (name for name in folders if layout.find(name) is None and roles.mnemonic(name) not in roles.WELLS)
     layout = layout.with_texts(added)
-    return layout if copied else shape.layouts.setdefault(folders, layout)
+    return layout if copied else shape.layouts.setdefault((index, *folders), layout)
 
 
 def read_footer(entry: Entry) -> File:

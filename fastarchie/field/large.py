@@ -65,7 +65,7 @@ def _stacked(
     numbers = {name: number for number, name in enumerate(wells)}
     codes = np.concatenate([np.repeat([numbers[well.name] for well in part.wells], part.lengths) for part in parts])
     table = pa.concat_tables(tables, promote_options="default")
-    return arrange(Columns(table), codes, list(wells.values()), is_tidy=is_tidy)
+    return arrange(Columns(table), codes, list(wells.values()).__getitem__, is_tidy=is_tidy)
 
 
 def _join_well(parts: Sequence[Batch], names: Names) -> Batch:

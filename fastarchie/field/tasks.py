@@ -5,7 +5,6 @@ their tasks, and joined in tasks of their own.
 """
 
 import functools
-import pickle
 import re
 import zlib
 from collections import Counter
@@ -74,13 +73,13 @@ class Spill(NamedTuple):
     """Parts of wells that wait in a file to be joined."""
 
     bucket: int
-    place: Place
+    parts: store.Spilt
     extent: tuple[float, float]
     kind: str
 
     def load(self) -> Batch:
-        """The parts. This run wrote the file a moment ago, in a folder of its own."""
-        return pickle.loads(store.read_bytes(self.place))
+        """The parts."""
+        return self.parts.load()
 
 
 @dataclass(frozen=True)
@@ -151,7 +150,7 @@ def _pieces(entry: Entry) -> list[Piece]:
         raise
     except InputError:  # its task meets the same fault, and reports it
         return [Piece(entry)]
-    if file.wells or next(iter(file.layouts)).find("well") is None:
+    if file.well_column is None or file.counted:
         return [Piece(entry)]
     limit = min(8 * batches.ROWS, max(batches.ROWS, sum(sizes) // _SHARES))
     starts, rows = [0], 0
@@ -200,7 +199,9 @@ class Done(Protocol):
     def survey(self) -> Survey: ...
 
 
+T = TypeVar("T")
 D = TypeVar("D", bound=Done)
+Earlier = Callable[[Task], D | None] | None
 
 
 @dataclass(frozen=True)
@@ -212,9 +213,7 @@ class Pass:
     staging: Place
     label: str | None = None
 
-    def run(
-        self, tasks: Sequence[Task], work: Callable[[Task], D], earlier: Callable[[Task], D | None] = lambda _: None
-    ) -> list[D]:
+    def run(self, tasks: Sequence[Task], work: Callable[[Task], D], earlier: Earlier[D] = None) -> list[D]:
         """`work` of each task, and of one more for each set of wells that had to be joined.
 
         `work` must drop what it has done if the survey `is_spoilt`. `earlier` gives what an earlier run made of a task,
@@ -227,18 +226,25 @@ class Pass:
         apart = lost.union(name for name, count in counts.items() if count > 1)
         skips = [frozenset(apart.intersection(one.survey.wells) if apart else ()) for one in done]
         again = [k for k, one in enumerate(done) if one.survey.skipped != skips[k]]
-        for k, one in zip(again, self.pool.map(work, [replace(tasks[k], skip=skips[k]) for k in again]), strict=True):
+        for k, one in zip(again, self._map(work, [replace(tasks[k], skip=skips[k]) for k in again]), strict=True):
             done[k] = one
         if split := apart - lost:
             sources = [(task, one.survey) for task, one in zip(tasks, done, strict=True) if one.survey.skipped & split]
             done += self._join(sources, split, work, earlier)
         return done
 
+    def _map(self, function: Callable[[Task], T], tasks: Sequence[Task], label: str | None = None) -> list[T]:
+        source = next((piece.entry.place for task in tasks for piece in task.pieces), self.staging)
+        return self.pool.map(function, tasks, label, at=source if store.keeps_waiting(source) else self.staging)
+
+    def _found(self, tasks: Sequence[Task], earlier: Earlier[D]) -> Sequence[D | None]:
+        return [None] * len(tasks) if earlier is None else self.pool.look(earlier, tasks, self.staging)
+
     def _each(
-        self, tasks: Sequence[Task], work: Callable[[Task], D], earlier: Callable[[Task], D | None], label: str | None
+        self, tasks: Sequence[Task], work: Callable[[Task], D], earlier: Earlier[D], label: str | None
     ) -> list[D]:
-        found = store.overlap(earlier, tasks, self.staging)
-        fresh = iter(self.pool.map(work, [task for task, one in zip(tasks, found, strict=True) if one is None], label))
+        found = self._found(tasks, earlier)
+        fresh = iter(self._map(work, [task for task, one in zip(tasks, found, strict=True) if one is None], label))
         return [next(fresh) if one is None else one for one in found]
 
     def _join(
@@ -246,7 +252,7 @@ class Pass:
         sources: Sequence[tuple[Task, Survey]],
         split: set[str],
         work: Callable[[Task], D],
-        earlier: Callable[[Task], D | None],
+        earlier: Earlier[D],
     ) -> list[D]:
         rows: Counter[str] = Counter()
         for _, survey in sources:
@@ -256,15 +262,15 @@ class Pass:
         for wells in buckets:
             inputs = digest(wells, [task.inputs for task, survey in sources if not survey.skipped.isdisjoint(wells)])
             tasks.append(Task(f"{file_stem(wells[0])}-joined", inputs, is_large=rows[wells[0]] >= batches.LARGEST))
-        found = store.overlap(earlier, tasks, self.staging)
+        found = self._found(tasks, earlier)
         bucket_of = {name: k for k, wells in enumerate(buckets) if found[k] is None for name in wells}
         jobs = [task for task, survey in sources if not survey.skipped.isdisjoint(bucket_of)]
         spills: dict[int, list[Spill]] = {k: [] for k in bucket_of.values()}
-        for own in self.pool.map(functools.partial(_scatter, self.names, bucket_of, self.staging), jobs):
+        for own in self._map(functools.partial(_scatter, self.names, bucket_of, self.staging), jobs):
             for spill in own:
                 spills[spill.bucket].append(spill)
         joined = [replace(tasks[k], spills=tuple(own)) for k, own in spills.items()]
-        fresh = iter(self.pool.map(work, joined, self.label and "Joining wells"))
+        fresh = iter(self._map(work, joined, self.label and "Joining wells"))
         return [next(fresh) if one is None else one for one in found]
 
 
@@ -289,7 +295,7 @@ def _scatter(names: Names, bucket_of: Mapping[str, int], staging: Place, task: T
             if well.name in bucket_of:
                 chosen.setdefault(bucket_of[well.name], []).append(number)
         for bucket, numbers in chosen.items():
-            part, place = large.compact(batch.select(numbers)), staging / f"{task.name}-{len(spills)}.rows"
-            store.write_scratch(place, pickle.dumps(part, pickle.HIGHEST_PROTOCOL))
-            spills.append(Spill(bucket, place, large.extent(part), repr(large.kind_of(part, names))))
+            part = large.compact(batch.select(numbers))
+            spilt = store.spill(part, staging / f"{task.name}-{len(spills)}.rows")
+            spills.append(Spill(bucket, spilt, large.extent(part), repr(large.kind_of(part, names))))
     return spills

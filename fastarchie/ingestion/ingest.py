@@ -149,7 +149,7 @@ def _write(
         if before is None or before.wells != own or list(before.kinds.items()) != kinds:
             entry = before.entry if before else None
             jobs[name] = FileToWrite(own, packs.is_pack(name), common, entry, waiting(field, name), staging)
-    changed = pool.map(write_file, list(jobs.values()), "Writing wells")
+    changed = pool.map(write_file, list(jobs.values()), "Writing wells", at=field)
     new = [name for name, is_changed in zip(jobs, changed, strict=True) if is_changed]
     gone = [name for name, file in old.items() if name not in layout and (file.wells or packs.is_pack(name))]
     publish(field, staging, new=new, gone=gone)

@@ -13,7 +13,7 @@ from ..io import arrow, roles
 from ..io.exported import name_zones
 from ..io.log import Curve, Log
 from ..io.logs import read_logs
-from ..io.store import Place
+from ..io.store import Place, StoreError
 from ..io.well_names import is_placeholder, uwi_key
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -73,6 +73,8 @@ def read_runs(job: FileJob) -> FileResult:
     try:
         logs, skipped = _usable_logs(job)
         parts = [run for log in logs for well in _by_well(log) for run in _rising(well)]
+    except StoreError:
+        raise
     except InputError as error:
         if job.is_optional and job.path.suffix.lower() == ".txt":
             return FileResult(notes=[f"Not taken as a log: {error}"])

@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 from ..io.log import Log
 from ..io.output import file_stem
-from ..io.store import Place
+from ..io.store import Place, keeps_waiting
 from ..io.text import PathLike
 from ..parallel import Pool
 from ..physics import units
@@ -34,7 +34,8 @@ _SMALL_WELL = 100_000
 def _are_small_las(files: Sequence[Place]) -> bool:
     """Whether some files are small LAS files on this machine, as far as a sample of them tells."""
     sample = files[:: 1 + len(files) // 20]
-    local = [file for file in sample if isinstance(file, Path) and file.suffix.lower() == ".las" and file.is_file()]
+    local = [Path(str(file)) for file in sample if file.suffix.lower() == ".las" and not keeps_waiting(file)]
+    local = [file for file in local if file.is_file()]
     if len(files) >= _MANY_SMALL or len(local) < 0.9 * len(sample):
         return False
     return sum(file.stat().st_size for file in local) <= _SMALL_LAS * len(local)
@@ -144,7 +145,9 @@ class Steps:
             for k, (path, inside, log) in enumerate(sources)
         ]
         runs: list[tuple[Run, Place | None]] = []
-        results = self._pool_for(brief=_are_small_las(list(files))).map(read_runs, jobs, "Reading files")
+        results = self._pool_for(brief=_are_small_las(list(files))).map(
+            read_runs, jobs, "Reading files", at=jobs[0].path
+        )
         for job, folder, result in itertools.zip_longest(jobs, files.values(), results):
             runs += [(run, folder) for run in result.runs]
             self.notes += result.notes
@@ -186,7 +189,9 @@ class Steps:
         room = self.memory // max(1, len(wanted))
         jobs = [RevisionJob([wanted[well] for well in group], self.staging, room) for group in by_file(wanted)]
         changed: dict[StoredWell, Ready] = {}
-        for job, results in zip(jobs, self.pool.map(revise, jobs), strict=True):
+        for job, results in zip(
+            jobs, self.pool.map(revise, jobs, at=next((well.place for well in wanted), None)), strict=True
+        ):
             for revision, ready in zip(job.revisions, results, strict=True):
                 self.notes += ready.notes
                 if ready.details != revision.well.details:

@@ -194,6 +194,11 @@ def explain(address: Address, error: Exception) -> StoreError:
     return StoreError(f"The store of {address} failed ({cause}). Run again.")
 
 
+def is_from_client(error: Exception) -> bool:
+    """Whether an error is a client's. Arrow raises the same class for a damaged file, so only its words tell."""
+    return isinstance(error, OSError) and bool(re.search(r"AWS Error|google::cloud|Azure Error", str(error)))
+
+
 def _no_bucket(address: Address) -> StoreError:
     return StoreError(f"The bucket of {address} does not exist. Check its name, or create it: fastarchie makes none.")
 

@@ -194,8 +194,8 @@ def read_log(path: PathLike, *, part: int | None = None) -> pa.Table:
     return logs[part].to_arrow()
 
 
-def find_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
-    """The log files on this machine that paths, folders and wildcards name, in order."""
+def find_files(paths: PathLike | Iterable[PathLike]) -> list[Place]:
+    """The log files that paths, folders and wildcards name, in order."""
     if not (files := search(paths, READERS).files):
         raise InputError("No log files were given.")
-    return [store.as_path(place, "A log file") for place in files]
+    return list(files)

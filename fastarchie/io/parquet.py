@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..errors import InputError, check_format
-from .store import Place, open_input
+from . import pack_index
+from .store import Place, blame_store, keeps_waiting, open_input
 
 FORMAT = 2
 """The newest format. Only a file that holds several wells of a field needs it: all others are written as format 1."""
@@ -26,19 +28,22 @@ def unreadable(place: Place | str, error: Exception) -> InputError:
     """The error for a file that Arrow could not read."""
     if isinstance(error, InputError):
         return error
+    if outage := blame_store(place, error):
+        return outage
     return InputError(f"{place} cannot be read as Parquet ({str(error).strip().rstrip('.')}). Write it again.")
 
 
 class Reader:
     """An open file. Any fault in it is an `InputError` that names it.
 
-    With `coded`, text comes as dictionaries where it can, which spares a string for each row.
+    With `coded`, text comes as dictionaries where it can, which spares a string for each row. `size` is the
+    file's, if that is known.
     """
 
-    def __init__(self, place: Place, *, coded: bool = False) -> None:
+    def __init__(self, place: Place, *, coded: bool = False, size: int = 0) -> None:
         self.place, self._coded = place, coded
         try:
-            self._file = open_input(place)
+            self._file = open_input(place, size)
         except _FAULTS as error:
             raise unreadable(place, error) from None
         try:
@@ -46,7 +51,8 @@ class Reader:
             self.footer: pq.FileMetaData = self._reader.metadata
             self.schema: pa.Schema = self._reader.schema_arrow
             self.pairs: Mapping[bytes, bytes] = self.footer.metadata or {}
-            self.details = self._details()
+            if b"fastarchie" in self.pairs:
+                check_format(self.pairs.get(b"format", b"").decode(), FORMAT, str(place))
         except _FAULTS as error:
             self._file.close()
             raise unreadable(place, error) from None
@@ -60,14 +66,17 @@ class Reader:
     def _open(self, footer: pq.FileMetaData | None = None, buffer: int = 0) -> pq.ParquetReader:
         reader = pq.ParquetReader()
         coded = _FIRST_COLUMNS if self._coded else None
-        reader.open(self._file, read_dictionary=coded, metadata=footer, buffer_size=buffer)
+        together = keeps_waiting(self.place) and not buffer  # neighbouring columns in one request, and all at once
+        reader.open(self._file, read_dictionary=coded, metadata=footer, buffer_size=buffer, pre_buffer=together)
         return reader
 
-    def _details(self) -> Details:
-        if b"fastarchie" not in self.pairs:
-            return {}
-        check_format(self.pairs.get(b"format", b"").decode(), FORMAT, str(self.place))
-        return dict(json.loads(self.pairs[b"fastarchie"]))
+    @functools.cached_property
+    def details(self) -> Details:
+        """fastarchie's record, which is empty if it did not write the file."""
+        try:
+            return dict(json.loads(self.pairs[b"fastarchie"])) if b"fastarchie" in self.pairs else {}
+        except _FAULTS as error:
+            raise unreadable(self.place, error) from None
 
     @property
     def is_copy(self) -> bool:
@@ -146,14 +155,25 @@ class Writer:
 
     def write(self, tables: Sequence[pa.Table]) -> None:
         """Add rows."""
-        if tables:
+        if tables := [self._conformed(table) for table in tables]:
             table = tables[0] if len(tables) == 1 else pa.concat_tables(tables).unify_dictionaries().combine_chunks()
             self._writer.write_table(table, row_group_size=ROW_GROUP)
 
+    def _conformed(self, table: pa.Table) -> pa.Table:
+        """Floats that the first rows made required take NaN where later rows have null."""
+        schema = self._writer.schema
+        if table.schema.equals(schema):
+            return table
+        pairs = zip(table.columns, schema, strict=True)
+        columns = [own if field.nullable or not own.null_count else own.fill_null(math.nan) for own, field in pairs]
+        return pa.Table.from_arrays(columns, schema=schema)
+
     def describe(self, details: Details) -> None:
         """Put fastarchie's record in the file's footer, with the oldest format that can hold it."""
-        is_pack = details.get("kind") == "field" and "wells" in details
-        self._writer.add_key_value_metadata({"format": "2" if is_pack else "1", "fastarchie": json.dumps(details)})
+        pairs = {"format": "1", "fastarchie": json.dumps(details)}
+        if details.get("kind") == "field" and "wells" in details:
+            pairs |= {"format": "2", pack_index.KEY: pack_index.index_of(details["wells"])}
+        self._writer.add_key_value_metadata(pairs)
 
 
 def write_parquet(path: Path, table: pa.Table, details: Details) -> None:

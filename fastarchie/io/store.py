@@ -6,8 +6,10 @@ No other file asks which of the two a place is. In both, a missing file is a `Fi
 import contextlib
 import fnmatch
 import glob
+import hashlib
 import itertools
 import os
+import pickle
 import re
 import shutil
 import tempfile
@@ -17,7 +19,7 @@ import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 from ..errors import InputError, warn
 from . import buckets, leases
@@ -43,6 +45,7 @@ WINDOWS = os.name == "nt"
 _SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9+]+):([/\\]+)(.*)", re.DOTALL)
 _LONGEST_FOLDER = 247
 """Unless it is told otherwise, Windows takes this many characters in a folder's path, and 12 more in a file's."""
+_SMALL = 1 << 18
 _REQUESTS_AT_ONCE = 16
 _LOCKED_PAUSES = (0.02, 0.1, 0.4)
 """Seconds between tries at a locked file. On Windows a virus scanner holds each new file for a moment."""
@@ -94,9 +97,19 @@ def shared_parts(places: Iterable[Place]) -> int:
     return sum(1 for _ in itertools.takewhile(lambda names: len(set(names)) == 1, levels))
 
 
+def keeps_waiting(place: Place) -> bool:
+    """Whether each read there is a request, so that reads should be few, large, and made at the same time."""
+    return isinstance(place, Address)
+
+
+def threads_for(place: Place, cores: int) -> int:
+    """How many threads keep some cores busy with work whose files are at a place."""
+    return max(_REQUESTS_AT_ONCE // 2, 2 * cores) if keeps_waiting(place) else cores
+
+
 def overlap(function: Callable[[T], R], jobs: Sequence[T], at: Place) -> list[R]:
     """`function` of each job, in order. Where the jobs wait for a store, as `at` shows, many wait at once."""
-    if isinstance(at, Path) or len(jobs) < 2:
+    if not keeps_waiting(at) or len(jobs) < 2:
         return [function(job) for job in jobs]
     threads = ThreadPoolExecutor(_REQUESTS_AT_ONCE)
     try:
@@ -118,6 +131,18 @@ def is_folder(place: Place) -> bool:
 def is_ours(folder: Place, kind: str) -> bool:
     """Whether fastarchie made this folder, as a `field` or as `results`."""
     return exists(folder / PRIVATE / kind)
+
+
+def lies_in(place: Place, kind: str) -> bool:
+    """Whether a folder above a place is ours. Keys that are good for one prefix may not look above it."""
+
+    def is_visibly_ours(folder: Place) -> bool:
+        with contextlib.suppress(StoreError):
+            return is_ours(folder, kind)
+        return False
+
+    above: list[Place] = list(place.resolve().parents)
+    return any(overlap(is_visibly_ours, above, place))
 
 
 def _local_stamp(path: str, status: os.stat_result) -> str:
@@ -247,12 +272,25 @@ def _walk(
             warn(f"{folder / name} cannot be read ({error.strerror}), and was left out.")
 
 
-def open_input(place: Place) -> "pa.NativeFile":
-    """A file to read parts of. Close it."""
+def open_input(place: Place, size: int = 0) -> "pa.NativeFile":
+    """A file to read parts of. Close it. One whose `size` is known to be small is read whole, which is quicker."""
     import pyarrow as pa
 
+    if isinstance(place, Path) and 0 < size < _SMALL:
+        descriptor = os.open(place, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+        try:
+            content = os.read(descriptor, size + 1)
+        finally:
+            os.close(descriptor)
+        if len(content) == size:
+            return pa.BufferReader(content)
     # Given a path, Arrow first asks what kind of file system it is, which costs more than a small well's rows.
     return pa.OSFile(os.fspath(place)) if isinstance(place, Path) else buckets.open_input(place)
+
+
+def blame_store(place: object, error: Exception) -> StoreError | None:
+    """The error to raise if reading an open file failed because of its store, and not of what the file holds."""
+    return buckets.explain(place, error) if isinstance(place, Address) and buckets.is_from_client(error) else None
 
 
 def read_bytes(place: Place) -> bytes:
@@ -293,12 +331,28 @@ def has_bytes_of(entry: Entry, path: Path) -> bool:
     return entry.size == path.stat().st_size and read_bytes(entry.place) == path.read_bytes()
 
 
-def write_scratch(place: Place, data: bytes) -> None:
-    """Write a file in a folder from `scratch`, where nothing reads it before it is whole."""
+class Spilt(NamedTuple):
+    """A value that waits in a file for a later step of the same run."""
+
+    place: Place
+    checksum: bytes
+
+    def load(self) -> Any:
+        """The value. Loading a pickle runs it, so the file must be just what this run wrote."""
+        data = read_bytes(self.place)
+        if hashlib.sha256(data).digest() != self.checksum:
+            raise StoreError(f"Another program changed {self.place} during this run. Run it again.")
+        return pickle.loads(data)
+
+
+def spill(value: object, place: Place) -> Spilt:
+    """Put a value in a file, in a folder from `claim` or `scratch`."""
+    data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
     if isinstance(place, Path):
         place.write_bytes(data)
     else:
         buckets.put(place, data)
+    return Spilt(place, hashlib.sha256(data).digest())
 
 
 @contextlib.contextmanager
@@ -380,7 +434,8 @@ def atomic(place: Place, staging: Place | None = None) -> Iterator[Path]:
         staging = place.parent
     temporary = staging / f".{uuid.uuid4().hex[:12]}.tmp"
     try:
-        _make_folder(staging)
+        if staging == place.parent:  # a claim's own folder is gone only if its run has ended
+            _make_folder(staging)
         yield temporary
         if temporary.exists():
             _make_folder(place.parent)
@@ -470,8 +525,10 @@ def _prepare(staging: Place, kind: str) -> None:
             staging.mkdir()
         except OSError as error:
             raise _cannot_write(staging, error) from None
-    elif kind not in names:
+        return
+    if kind not in names:
         buckets.put(staging.parent / kind, b"")
+    buckets.put(staging / "here", b"")  # a prefix exists only while something lies below it
 
 
 def _cannot_write(staging: Path, error: OSError) -> InputError:

@@ -173,7 +173,12 @@ class _Shadows:
     def over(self, k: int) -> set[int]:
         """The rules that together leave nothing of rule k, or none."""
         found: set[int] = set()
-        for own in dict.fromkeys(self._later(self.of_well[well], k) for well in self.wells[k]):
+        seen: set[tuple[int, ...]] = set()
+        wells = self.wells[k] if self.of_well else self.wells[k][:1]
+        for own in (self._later(self.of_well.get(well, ()), k) for well in wells):
+            if own in seen:
+                continue
+            seen.add(own)
             later = (*own, *self._later(self.of_every_well, k))
             for key in _keys(self.rules[k]):
                 covering = self._covering(self.reaches[k], [j for j in later if key in self.replaces[j]])

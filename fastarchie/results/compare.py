@@ -14,7 +14,7 @@ from ..fitting.estimates import Estimate, Estimates
 from ..ingestion.ingest import ingest
 from ..io.log import distinct
 from ..io.output import slug
-from ..io.store import as_places
+from ..io.store import as_place, as_places
 from ..io.text import PathLike
 from ..model.model import Model, as_model
 from ..physics import units
@@ -43,13 +43,13 @@ def compare_models(
         raise InputError("A comparison needs at least two models.")
     loaded, runs = {name: as_model(model) for name, model in models.items()}, {}
     with contextlib.ExitStack() as stack:
-        folder = Path(results or stack.enter_context(tempfile.TemporaryDirectory()))
+        folder = as_place(results or stack.enter_context(tempfile.TemporaryDirectory()), "The results")
         source = field
         if not results and parquet_files(as_places(field, "The field")) is None:
-            source = ingest(field, folder / "field.logs").path
+            source = ingest(field, str(folder / "field.logs")).path
         for (name, model), place in zip(loaded.items(), distinct(map(slug, loaded)), strict=True):
             runs[name] = recompute(
-                source, model, folder / place, summary_only=not results, workers=workers, progress=progress
+                source, model, str(folder / place), summary_only=not results, workers=workers, progress=progress
             )
     first = next(iter(runs.values()))
     if uneven := {well for run in runs.values() for well in run.run["wells"].keys() ^ first.run["wells"].keys()}:

@@ -89,7 +89,7 @@ class Results(Result):
         if name == "":
             raise InputError(f'{self.path or "The run"} has no well "{well}". {suggestion(well, wells)}')
         found = dict(samples_by_well(self, wells if name is None else [name]))
-        table = pa.concat_tables([found[own] for own in wells if own in found], promote_options="default")
+        table = pa.concat_tables([found[own] for own in wells if own in found], promote_options="permissive")
         columns = [own.cast(pa.string()) if pa.types.is_dictionary(own.type) else own for own in table.columns]
         return pa.Table.from_arrays(columns, table.column_names).combine_chunks()
 

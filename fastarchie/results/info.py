@@ -71,12 +71,14 @@ def describe_path(path: Path) -> list[Sheet]:
     return [tally.well_sheet(str(place), shown), tally.curve_sheet(), *of_run]
 
 
-def _of_logs(paths: Iterable[Path]) -> list[Sheet]:
+def _of_logs(paths: Iterable[store.Place]) -> list[Sheet]:
     sheets: list[Sheet] = []
     errors = []
     for path in paths:
         try:
             sheets += map(_of_log, read_logs(path))
+        except store.StoreError:
+            raise
         except InputError as error:
             errors.append(str(error))
     if not sheets:

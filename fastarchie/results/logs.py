@@ -143,12 +143,7 @@ def _as_table(source: Any) -> pa.Table:
     from ..io.tables import as_arrow
 
     if isinstance(source, Mapping):
-        arrays = {str(name): values if np.ndim(values) else np.array([values]) for name, values in source.items()}
-        sizes = {name: len(values) for name, values in source.items() if np.ndim(values)}
-        if len(set(sizes.values())) != 1:
-            raise InputError(f"The arrays must have one length: {listing(f'{k} has {n}' for k, n in sizes.items())}.")
-        (size,) = set(sizes.values())
-        source = {name: np.repeat(own, size) if len(own) != size else own for name, own in arrays.items()}
+        source = _from_arrays(source)
     table = as_arrow(source.collect() if type(source).__name__ == "LazyFrame" else source)
     if not len(table):
         raise InputError("The table has no rows.")
@@ -156,6 +151,22 @@ def _as_table(source: Any) -> pa.Table:
         return table
     copies = [pa.concat_arrays(own.chunks) if arrow.is_numeric(own.type) else own for own in table.columns]
     return pa.Table.from_arrays(copies, schema=table.schema)
+
+
+def _from_arrays(arrays: Mapping[str, Any]) -> pa.Table:
+    """A single value, such as a well's name, stands for every row."""
+    sizes = {name: len(values) for name, values in arrays.items() if np.ndim(values)}
+    if len(set(sizes.values())) != 1:
+        lengths = listing(f"{name} has {size}" for name, size in sizes.items()) or "there are none"
+        raise InputError(f"The arrays must have one length: {lengths}.")
+    columns = {}
+    for name, values in arrays.items():
+        try:
+            own = values if name in sizes else np.full(max(sizes.values()), values)
+            columns[str(name)] = pa.array(own, from_pandas=True)
+        except (pa.ArrowException, TypeError, ValueError) as error:
+            raise InputError(f'"{name}" must be one row of numbers or of text ({error}).') from None
+    return pa.table(columns)
 
 
 def _from_table(table: pa.Table, options: Options) -> Logs:

@@ -24,13 +24,16 @@ from ..engine.outcome import Outcome
 from ..engine.plan import Plan
 from ..engine.remarks import Remarks
 from ..engine.sums import ZoneSums
-from ..engine.tally import Tally
+from ..engine.tally import Tally, add_draws
 from ..errors import InputError
 from ..field import batches
 from ..field.tasks import Seen, Survey, Task
 from ..io import parquet, store
 from ..io.output import digest
 from ..io.store import PRIVATE, Place
+from ..model.rules import Lineage
+from ..parallel import Pool
+from ..physics.arrays import FloatArray
 from .folder import begin_writing
 
 RECEIPTS = f"{PRIVATE}/parts"
@@ -64,13 +67,12 @@ def code_fingerprint() -> str:
 
 @dataclass(frozen=True)
 class Parts:
-    """The parts of one run. With `force`, none of an earlier run is used."""
+    """The parts of one run."""
 
     plan: Plan
     folder: Place
     staging: Place
     code: str
-    force: bool = False
 
     def _samples(self, name: str) -> Place:
         return self.folder / "samples" / f"{name}.parquet"
@@ -91,8 +93,6 @@ class Parts:
 
     def earlier(self, task: Task) -> Receipt | None:
         """The receipt of a part that an earlier run wrote, if that still holds."""
-        if self.force:
-            return None
         try:
             fingerprint, receipt = _load(task.name, store.read_bytes(self.folder / RECEIPTS / task.name), self.code)
             layers = self._layers(receipt)
@@ -105,7 +105,7 @@ class Parts:
             raise
         except (OSError, ValueError, KeyError, TypeError, IndexError, EOFError):
             return None
-        return replace(receipt, remarks=receipt.remarks.renumbered(dict(enumerate(layers))))
+        return _without_draws(replace(receipt, remarks=receipt.remarks.renumbered(dict(enumerate(layers)))))
 
     def write(self, task: Task) -> Receipt:
         """Evaluate a task, and write its part if any well came of it."""
@@ -128,7 +128,13 @@ class Parts:
                 temporary.unlink(missing_ok=True)
             if is_wanted or (survey.skipped and not survey.is_spoilt):
                 self._save(receipt, fingerprint, layers)
-        return receipt
+        return _without_draws(receipt)
+
+    def draws(self, receipts: Sequence[Receipt], pool: Pool) -> dict[Lineage, FloatArray]:
+        """Each zone's draws, summed over some parts by the workers, which read them from the stored receipts."""
+        names = [one.name for one in receipts if one.wells and one.tally is not None and one.tally.cases is not None]
+        stored = functools.partial(_stored_draws, self.folder, self.code)
+        return pool.tree(stored, names, add_draws, self.folder) if names else {}
 
     def _tables(self, task: Task, survey: Survey, outcome: Outcome) -> Iterator[pa.Table]:
         plan = self.plan
@@ -144,6 +150,16 @@ class Parts:
         remarks = receipt.remarks.renumbered({number: k for k, number in enumerate(layers)})
         with store.atomic(self.folder / RECEIPTS / receipt.name, self.staging) as temporary:
             temporary.write_bytes(_dump(replace(receipt, remarks=remarks), fingerprint, self.code))
+
+
+def _without_draws(receipt: Receipt) -> Receipt:
+    """A part's draws may take megabytes, so they stay in its stored receipt until `Parts.draws` adds them up."""
+    return receipt if receipt.tally is None else replace(receipt, tally=replace(receipt.tally, draws={}))
+
+
+def _stored_draws(folder: Place, code: str, name: str) -> dict[Lineage, FloatArray]:
+    tally = _load(name, store.read_bytes(folder / RECEIPTS / name), code)[1].tally
+    return {} if tally is None else tally.draws
 
 
 def _gathered(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:

@@ -110,9 +110,9 @@ def recompute(
 def _check_folder(folder: Place, sources: Sequence[Place]) -> None:
     target = folder.resolve()
     inputs = [source.resolve() for source in sources if source.resolve() != target / "field"]
-    if any(type(source) is type(target) and source.is_relative_to(target) for source in inputs):  # type: ignore[arg-type]
+    if any(target in (source, *source.parents) for source in inputs):
         raise InputError(f"The results cannot go to {folder}, which holds the input. Name another folder.")
-    if any(store.is_ours(parent, "field") for parent in target.parents):
+    if store.lies_in(target, "field"):
         raise InputError(f"The results cannot go inside a field. Name a folder beside it, not {folder}.")
     refuse_newer(folder)
     store.check_unlocked(folder / name for name in ("run.json", *FILES.values()))
@@ -149,12 +149,13 @@ class _Writing:
         self.pool.require_shared(files[0].place)
         tasks, plan = cut(files), self._first_plan(files)
         while True:
-            parts = Parts(plan, self.folder, self.staging, code_fingerprint(), self.force)
-            receipts = Pass(self.pool, plan.names, self.staging, "Computing Sw").run(tasks, parts.write, parts.earlier)
+            parts = Parts(plan, self.folder, self.staging, code_fingerprint())
+            earlier = parts.earlier if not self.force and store.exists(self.folder / RECEIPTS) else None
+            receipts = Pass(self.pool, plan.names, self.staging, "Computing Sw").run(tasks, parts.write, earlier)
             curves = {name for receipt in receipts for name in receipt.survey.curves}
             is_open = self.wanted.columns is None and plan.outputs is not None and any(one.wells for one in receipts)
             if not is_open or (right := self.wanted.plan(self.model, curves)).outputs == plan.outputs:
-                return Run(self.model, plan, receipts, self.notes, self.failed)
+                return Run(self.model, plan, receipts, self.notes, self.failed, parts.draws(receipts, self.pool))
             plan = right
 
     def _first_plan(self, files: Sequence[Entry]) -> Plan:
@@ -178,11 +179,11 @@ class _Writing:
         begin_writing(self.folder, self.staging)
         receipts = {entry.name: entry.place for entry in store.list_files(self.folder / RECEIPTS, stamps=False)}
         kept = {f"{one.name}.parquet" for one in run.receipts if one.wells and run.plan.outputs is not None}
-        for entry in store.list_files(self.folder / "samples", stamps=False):
-            if entry.name not in kept and (entry.name.removesuffix(".parquet") in receipts or _is_older_part(entry)):
-                store.remove(entry.place)
-        for name in receipts.keys() - {one.name for one in run.receipts if _is_recorded(one)}:
-            store.remove(receipts[name])
+        others = [entry for entry in store.list_files(self.folder / "samples", stamps=False) if entry.name not in kept]
+        parts = [one.place for one in others if one.name.removesuffix(".parquet") in receipts or _is_older_part(one)]
+        store.overlap(store.remove, parts, self.folder)
+        unused = receipts.keys() - {one.name for one in run.receipts if _is_recorded(one)}
+        store.overlap(store.remove, [receipts[name] for name in sorted(unused)], self.folder)
         store.remove_folder(self.folder / PRIVATE / "draws")
         if not kept:
             store.remove_if_empty(self.folder / "samples")
@@ -208,6 +209,8 @@ def _is_of_kind(entry: Entry, kind: str, key: str = "kind") -> bool:
     try:
         with parquet.Reader(entry.place) as reader:
             return reader.details.get("kind") == kind and key in reader.details and not reader.is_copy
+    except store.StoreError:
+        raise
     except InputError:
         return False
 

@@ -3,6 +3,7 @@
 import platform
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import __version__
@@ -15,6 +16,8 @@ from ..errors import InputError, counted
 from ..field.tasks import Seen
 from ..io.output import Columns
 from ..model.model import Model, contents_of
+from ..model.rules import Lineage
+from ..physics.arrays import FloatArray
 from ..physics.equations import CURVED, EQUATIONS
 from .folder import FORMAT
 from .notes import notes_on
@@ -22,7 +25,10 @@ from .parts import Receipt
 
 
 class Run:
-    """A model applied to some wells. `notes` and `failed` are what reading the logs had to report."""
+    """A model applied to some wells. `notes` and `failed` are what reading the logs had to report.
+
+    `draws` are each zone's, summed over wells, where the receipts came without them.
+    """
 
     def __init__(
         self,
@@ -31,6 +37,7 @@ class Run:
         receipts: Sequence[Receipt],
         notes: Iterable[str] = (),
         failed: Mapping[str, str] | None = None,
+        draws: dict[Lineage, FloatArray] | None = None,
     ) -> None:
         self.model, self.plan, self.receipts = model, plan, receipts
         outcome = Outcome()
@@ -52,6 +59,8 @@ class Run:
         names = sorted(order, key=str.casefold) if is_field else order
         self.wells = {name: held[name] for name in names if name in held}
         tally, with_oil = outcome.tally(), any(key.startswith("volumes.") for key in plan.rules.numbers)
+        if tally is not None and draws:
+            tally = replace(tally, draws=draws)
         uwis = {name: seen.uwi for name, seen in self.wells.items()}
         self.summary = None if tally is None else Summary(tally, uwis, with_oil=with_oil)
         self.notes = [*notes, *notes_on(model, plan, self.wells, self.remarks, self.summary)]
