@@ -10,6 +10,7 @@ from .answer import zone_colours, zone_name
 from .charts import Charts
 from .sampling import ALL_ZONES, sample
 from .scatter import crossplots
+from .sensitivity import Sensitivity, sensitivity
 from .spread import spread_charts, standing_out
 from .study import Study
 
@@ -18,11 +19,11 @@ from .study import Study
 class Evidence:
     """The charts of each kind. `shown` of the `total` samples with a Sw are in the crossplots."""
 
+    cutoffs: Sensitivity
     crossplots: Charts = field(default_factory=Charts)
     shown: int = 0
     total: int = 0
     spreads: Charts = field(default_factory=Charts)
-    cutoffs: Charts = field(default_factory=Charts)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -53,7 +54,8 @@ def _add_samples(evidence: Evidence, study: Study) -> None:
 
 def gather(study: Study) -> Evidence:
     """The evidence for a study's results."""
-    evidence = Evidence()
+    cutoffs = sensitivity(study)
+    evidence = Evidence(cutoffs, warnings=list(cutoffs.warnings))
     if has_samples(study.results):
         _add_samples(evidence, study)
     return evidence

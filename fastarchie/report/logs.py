@@ -176,7 +176,7 @@ def _saturation(track: _Track) -> None:
     well = track.log.well
     track.scale([1, 0.75, 0.5, 0.25, 0])
     track.curve("sw", "Sw", c.INK)
-    track.fill(well["sw_bed_low"], well["sw_bed_high"], "80%, one bed", "#B5D9F2")
+    track.fill(well["sw_bed_low"], well["sw_bed_high"], "80%, one bed", "#F0C76E")
     track.fill(well["sw_low"], well["sw_high"], "80%, average rock", c.SKY)
     track.plugs("sw")
 

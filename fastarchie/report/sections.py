@@ -14,15 +14,16 @@ from ..results.folder import Results, has_samples
 from ..results.sheets import Record, flag_sheet, formation_sheet, tornado_sheet, well_sheet, zone_sheet
 from . import crossplots, totals
 from .answer import by_volume, range_sheet, zone_name
-from .basis import Fact
+from .basis import USED_CURVES, Fact
 from .blocks import Facts, Fold, Heading, Listing, Section, Text, Viewer
 from .canvas import NoDataError
 from .evidence import Evidence
 from .logs import log_plot
-from .sources import source_sheet
+from .sources import curve_name, source_sheet
 from .study import Study
 from .viewer import logs_to_embed
 from .wells import Well
+from .wording import named
 
 _MOST_TORNADOES = 3
 _NO_SAMPLES = (
@@ -38,10 +39,19 @@ def _richest(results: Results, wells: Collection[str]) -> Record | None:
     return max(rows, key=lambda row: row["hcpt"], default=None)
 
 
+def _source_line(study: Study, name: str) -> str:
+    """A well's name and its source curves, but for those that the model sets itself."""
+    well = study.origin.wells.get(name)
+    roles = [role for role in (*USED_CURVES, "gr") if role == "gr" or not study.used.places([role])]
+    parts = [f"{named(role)} from {curve}" for role in roles if well and (curve := curve_name(well, role))]
+    return f"{name}: {'; '.join(parts)}." if parts else name
+
+
 def _log_plots(section: Section, study: Study, name: str) -> None:
     """A well's whole log, and its richest zone again if that is a small part of it."""
     runs = [run for run in study.runs.values() if has_samples(run)]
-    if not section.figure(log_plot, runs, name, sealed=study.sealed, of=name):
+    caption = _source_line(study, name)
+    if not section.figure(log_plot, runs, name, caption=caption, of=name, sealed=study.sealed):
         section.add(Text(f"{name} has no interval with a curve to plot."))
         return
     if (row := _richest(study.results, [name])) is None:
@@ -111,6 +121,11 @@ def evidence(section: Section, study: Study, found: Evidence) -> None:
         share = "All" if found.shown == found.total else f"A random {found.shown:,} of the"
         text = f"{share} {found.total:,} samples that have a Sw, reservoir or not. Click one to see its log."
         section.add(Heading("Crossplots by zone"), Text(text), found.crossplots)
+    if found.cutoffs.absence:
+        section.add(Heading("Volume against each cut-off", "cut-offs"), Text(found.cutoffs.absence))
+    elif found.cutoffs.charts.charts:
+        text = "One cut-off moves at a time, and all else stays as the model has it."
+        section.add(Heading("Volume against each cut-off", "cut-offs"), Text(text), found.cutoffs.charts)
     if found.spreads.charts:
         text = (
             "Over the samples that have a Sw. The dot is the median, the bar holds the middle half, and the line "

@@ -146,12 +146,12 @@ def _saturation(contents: Contents) -> Track:
     scale = Scale(1, 0, "v/v")
     marks = [
         Mark("line", "Sw", ["sw"], c.INK, scale),
-        Mark("band", "80% band, average rock", ["sw_low", "sw_high"], c.SKY, scale),
-        Mark("band", "80% band, one bed", ["sw_bed_low", "sw_bed_high"], "#D3E9F8", scale),
+        Mark("band", "80% band, average rock", ["sw_low", "sw_high"], f"{c.SKY}B0", scale),
+        Mark("band", "80% band, one bed", ["sw_bed_low", "sw_bed_high"], f"{c.ORANGE}50", scale),
         contents.line(REFERENCE, "reference", c.PINK, scale),
     ]
     for k, (curve, name) in enumerate(contents.models.items()):
-        marks.append(Mark("line", f"Sw of {name}", [curve], c.colour(k + 1), scale, "dot"))
+        marks.append(Mark("line", f"Sw of {name}", [curve], c.colour(k + 2), scale, "dot"))
     return Track("Water saturation", 2.0, [*marks, *contents.beside("sw", scale)])
 
 

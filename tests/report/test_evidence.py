@@ -1,4 +1,6 @@
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import fastarchie as fa
@@ -46,6 +48,31 @@ def test_a_well_with_wrong_porosity_stands_out_and_is_warned_of(tmp_path):
         "No well stands out.",
     ]
     assert ["porosity of D stands out" in text for text in evidence.warnings] == [True]
+
+
+def test_volume_against_a_cutoff_is_that_of_the_samples_that_pass_it(tmp_path):
+    well = plain_well()
+    results = run_on(tmp_path, well, cutoffs={"sw": 0.5}, uncertainty={"rw": {"relative": 0.01}})
+    found = gather(Study(runs={"": results})).cutoffs
+    [chart] = found.charts.charts
+    curve, today = chart.views[0].data
+    sw = np.sqrt(0.05 / well["rt"]) / well["phi"]
+
+    def hcpt(cutoff):
+        return (0.1 * well["phi"] * (1 - sw))[sw <= cutoff].sum()
+
+    np.testing.assert_allclose(curve["y"], [hcpt(cutoff) for cutoff in curve["x"]], rtol=1e-4)
+    assert today["x"] == [0.5, 0.5]
+    [warning] = found.warnings
+    assert f"by {hcpt(0.4) / hcpt(0.5) - 1:+.1%} or {hcpt(0.6) / hcpt(0.5) - 1:+.1%}. Its range of ±" in warning
+
+
+def test_no_cutoff_is_swept_over_logs_that_the_results_are_not_of(tmp_path):
+    results = run_on(tmp_path, plain_well(), {"summary_only": True}, cutoffs={"sw": 0.5})
+    pq.write_table(pa.table(plain_well() | {"phi": np.full(200, 0.3)}), tmp_path / "logs.parquet")
+    found = gather(Study(runs={"": results})).cutoffs
+    assert not found.charts.charts
+    assert "no longer gives the volumes" in found.absence
 
 
 def test_a_page_that_would_be_too_large_leaves_logs_out_and_says_so(field, tmp_path, monkeypatch):
