@@ -20,6 +20,9 @@ def pickett(
     n: Annotated[float | None, Option("--n", help="The n of zones whose logs show none.")] = None,
     borrow: Annotated[str | None, Option(metavar="ZONE", help="Give this zone's line to those without one.")] = None,
     clean: Annotated[float, Option(help="The greatest Vsh of a clean sample.")] = 0.15,
+    phi_error: Annotated[
+        float | None, Option(metavar="SD", help="Correct for this much noise in porosity, such as 0.02.")
+    ] = None,
     resamples: s.Resamples = 400,
     seed: s.Seed = 0,
     output: s.ToModel = None,
@@ -39,6 +42,7 @@ def pickett(
         n=n,
         borrow=borrow,
         clean=clean,
+        phi_error=phi_error,
         resamples=resamples,
         seed=seed,
     )

@@ -17,6 +17,9 @@ def sealed(
     tolerance: s.Tolerance = "0.3 m",
     log_porosity: Annotated[bool, Option("--log-porosity", help="Take porosity from the log.")] = False,
     model: s.FromModel = None,
+    phi_error: Annotated[
+        float | None, Option(metavar="SD", help="Correct for this much noise in porosity, such as 0.02.")
+    ] = None,
     resamples: s.Resamples = 2000,
     seed: s.Seed = 0,
     column: s.Columns = None,
@@ -39,6 +42,7 @@ def sealed(
         model=model,
         columns=s.pairs(column, "--column"),
         sheet=sheet,
+        phi_error=phi_error,
         resamples=resamples,
         seed=seed,
     )

@@ -59,7 +59,8 @@ class Estimates(Result):
             {"table": row.table, **row.labels, **row.values, "intervals": dict(row.intervals), "remark": row.remark}
             for row in self.rows
         ]
-        return {"fits": fits, "warnings": list(self.warnings)}
+        captions = {row.table: self._captions.get(row.table, "") for row in self.rows}
+        return {"fits": fits, "captions": captions, "warnings": list(self.warnings)}
 
     def _records(self) -> list[dict[str, Any]]:
         return [
@@ -134,11 +135,14 @@ def depth_blocks(residual: FloatArray) -> NDArray[np.intp]:
     return np.arange(residual.size) * block_count(residual) // residual.size
 
 
-def line(x: FloatArray, y: FloatArray, weights: FloatArray) -> tuple[float, float]:
-    """The slope and intercept of a weighted least-squares line, or NaN if x does not vary."""
+def line(x: FloatArray, y: FloatArray, weights: FloatArray, *, noise: float = 0.0) -> tuple[float, float]:
+    """The slope and intercept of a weighted least-squares line, or NaN if x does not vary.
+
+    `noise` is the part of the weighted sum of squares of x that is known to be error.
+    """
     total = weights.sum()
     x0, y0 = (weights * x).sum() / total, (weights * y).sum() / total
-    spread = (weights * (x - x0) ** 2).sum()
+    spread = (weights * (x - x0) ** 2).sum() - noise
     slope = (weights * (x - x0) * (y - y0)).sum() / spread if spread > 1e-20 * total * (x0 * x0 + 1e-100) else math.nan
     return slope, y0 - slope * x0
 

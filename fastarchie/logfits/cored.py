@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
 from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, depth_blocks, line
+from ..fitting.intervals import MIN_UNITS
 from ..fitting.resample import with_resamples
 from ..ingestion.grid import nearest
 from ..io.core_columns import check_range
@@ -20,8 +21,9 @@ from ..model.model import Model, as_model
 from ..model.where import names_well
 from ..physics import units
 from ..physics.arrays import FloatArray
+from .noise import check_phi_error
 from .samples import collect
-from .sealed import NAMES, fit_retention, regress, regression_doubts, retention_doubts
+from .sealed import NAMES, fit_retention, other_extreme, regress, regression_doubts, retention_doubts
 
 LOSS, REGRESSION, CALIBRATION = "Fluid kept by the core", "Saturation regression", "Core against log porosity"
 _MIN_PLUGS = 6
@@ -29,7 +31,6 @@ _BLOCKS = "Intervals resample blocks of neighbouring plugs."
 _CAPTIONS = {
     LOSS: "eta_w and eta_o are the shares of water and oil kept, from the line of Sw against So.",
     REGRESSION: f"arw is a·b·Rw. {_BLOCKS}",
-    CALIBRATION: f"core φ = slope·log φ + intercept. {_BLOCKS}",
 }
 
 
@@ -116,6 +117,7 @@ def fit_sealed_core(
     shift: str = "0 m",
     tolerance: str = "0.3 m",
     log_porosity: bool = False,
+    phi_error: float | None = None,
     model: Model | PathLike | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
@@ -124,9 +126,27 @@ def fit_sealed_core(
 ) -> Estimates:
     """m, n and the product a·b·Rw from core Sw against the log's Rt at the same depth, after Chen. It needs no Rw.
 
-    The table has depth, Sw, So and porosity; a depth without a unit takes the well's. `correct` restores lost fluid
-    first. `shift` is added to core depths, and `log_porosity` takes porosity from the log in place of the core.
+    core : a table with depth, Sw, So and porosity. A depth without a unit takes the well's.
+    field : a field, Parquet files or log files.
+    well : the core's well, if the field has several.
+    correct : whether to restore lost fluid first.
+    shift, tolerance : what is added to core depths, and how far the nearest log sample may be, each with its unit.
+    log_porosity : whether to take porosity from the log in place of the core.
+    phi_error : the standard deviation of that porosity about the one that Rt responds to, fraction, to correct for.
+    model : supplies Rt and porosity where the field's roles do not.
+    columns, sheet : as for `read_core`.
+    resamples, seed : how many resamples of depth blocks give the 95% intervals and the draws, and their seed.
+
+    Returns the shares of water and oil that the core kept, and `arw` (ohm·m), `m` and `n`.
+
+    >>> from fastarchie import synthetic
+    >>> synthetic.write_field("example", wells=1)
+    >>> synthetic.write_laboratory("example")
+    >>> found = fit_sealed_core("example/synthetic-sealed-core.csv", "example/logs", shift="0.6 m", resamples=0)
+    >>> round(found.rows[-1]["n"], 1)
+    2.1
     """
+    noise = check_phi_error(phi_error)
     rows = _read(core, ("sw", "so", "phi"), columns, sheet)
     rows = _checked(rows.complete("sw", *["so"] * correct, *["phi"] * (not log_porosity)))
     rows = _Join(field, model, well, shift, tolerance).onto(rows, ["rt", "phi"] if log_porosity else ["rt"])
@@ -138,14 +158,27 @@ def fit_sealed_core(
         notes += retention_doubts(kept, values["r"]) if correct else ()
     elif correct:
         raise InputError(f"{rows.place}: Sw does not fall as So rises, so lost fluid is unknown. Use --no-correct.")
-    found, used, fitted = regress(sw, so if correct else None, phi, rows["log_rt"], resamples, seed)
+    found, used, fitted = regress(sw, so if correct else None, phi, rows["log_rt"], resamples, seed, phi_error=noise)
     values = {"plugs": len(rows), **found.values, "rms_sw": float(np.sqrt(np.mean((fitted - used) ** 2)))}
     labels = {"sw": "corrected" if correct else "as measured"}
     estimates.append(Estimate(REGRESSION, labels, values, found.intervals(NAMES), found.remark))
     points = {"well": rows["log_well"], "depth": rows["log_depth"], "so": so, "sw": sw, "phi": phi}
     points |= {"used_sw": used, "fitted_sw": fitted}
     rule: Rule = ({}, found.for_model({name: name for name in NAMES}))
-    return Estimates(estimates, [*notes, *regression_doubts(found)], _CAPTIONS, [rule], points)._announced()
+    captions = _CAPTIONS | {REGRESSION: f"{_CAPTIONS[REGRESSION]} {_bias(used, phi, rows['log_rt'], noise)}"}
+    return Estimates(estimates, [*notes, *regression_doubts(found)], captions, [rule], points)._announced()
+
+
+def _bias(sw: FloatArray, phi: FloatArray, rt: FloatArray, phi_error: float) -> str:
+    """Which way the regression errs, and how far it could."""
+    m, n = other_extreme(sw, phi, rt)
+    porosity = "Noise in porosity makes m too low: --phi-error corrects for it."
+    if phi_error:
+        porosity = f"The fit is corrected for noise of {phi_error:g} in porosity."
+    return (
+        "A plug is not quite the rock that the log reads, which makes n too high. If all the scatter came from that, "
+        f"n would be {n:.2f} and m {m:.2f}. {porosity}"
+    )
 
 
 def _checked(rows: Rows) -> Rows:
@@ -174,12 +207,32 @@ def calibrate_porosity(
     resamples: int = RESAMPLES,
     seed: int = 0,
 ) -> Estimates:
-    """The line from log porosity to core porosity. In a model it becomes `phi`, around what `model` had for it."""
+    """The line from log porosity to core porosity, and the error that is left in the porosity of an interval.
+
+    core : a table with depth and porosity. A depth without a unit takes the well's.
+    field : a field, Parquet files or log files.
+    well : the core's well, if the field has several.
+    shift, tolerance : what is added to core depths, and how far the nearest log sample may be, each with its unit.
+    model : supplies the log's porosity where the field's roles do not.
+    columns, sheet : as for `read_core`.
+    resamples, seed : how many resamples of depth blocks give the 95% intervals, and their seed.
+
+    Returns `slope`, `intercept`, and as fractions the `scatter` of one plug and the `error` of an interval. In a model
+    the line becomes `phi`, around what `model` had for it, and the error goes under `[uncertainty]`.
+
+    >>> from fastarchie import synthetic
+    >>> synthetic.write_field("example", wells=1)
+    >>> synthetic.write_laboratory("example")
+    >>> found = calibrate_porosity("example/synthetic-sealed-core.csv", "example/logs", shift="0.6 m")
+    >>> round(found.rows[0]["slope"], 1)
+    1.0
+    """
     rows, notes = _read(core, ("phi",), columns, sheet), list[str]()
     check_range("phi", rows["phi"], rows.at)
     rows = _Join(field, model, well, shift, tolerance).onto(rows, ["phi"])
     x, y = rows["log_phi"], rows["phi"]
-    blocks = depth_blocks(np.nan_to_num(y - np.polyval(line(x, y, np.ones(x.size)), x)))
+    residual = np.nan_to_num(y - np.polyval(line(x, y, np.ones(x.size)), x))
+    blocks = depth_blocks(residual)
     found = with_resamples(
         functools.partial(line, x, y), ["slope", "intercept"], blocks, resamples, seed, of_plugs=False
     )
@@ -191,6 +244,19 @@ def calibrate_porosity(
     given = as_model(Model() if model is None else model).to_dict()
     if any("phi" in rule for rule in given.get("rules", ())):
         notes.append("The calibration goes under [parameters], so the model's rules that set phi will not have it.")
-    row = Estimate(CALIBRATION, {}, {"plugs": len(rows), **found.values, "r": r}, found.intervals(), found.remark)
-    rule: Rule = ({}, {"phi": {"relation": "linear", "curve": given["parameters"].get("phi", "phi"), **found.values}})
-    return Estimates([row], notes, _CAPTIONS, [rule])._announced()
+
+    wells, names = factorize(rows["log_well"])
+    parts, kind = (wells, "wells") if len(names) >= MIN_UNITS else (blocks, "blocks")
+    error = float(np.std(np.bincount(parts, residual) / np.bincount(parts), ddof=1))
+    values = {"plugs": len(rows), **found.values, "r": r, "scatter": float(residual.std(ddof=2)), "error": error}
+    caption = (
+        f"core φ = slope·log φ + intercept. {_BLOCKS} scatter is that of single plugs about the line, which mostly "
+        f"averages out. error is that of the means of {parts.max() + 1} {kind}, and goes under [uncertainty]."
+    )
+    settings: dict[str, object] = {
+        "phi": {"relation": "linear", "curve": given["parameters"].get("phi", "phi"), **found.values}
+    }
+    if round(error, 4):
+        settings["uncertainty"] = {"phi": {"sd": round(error, 4)}}
+    row = Estimate(CALIBRATION, {}, values, found.intervals(), found.remark)
+    return Estimates([row], notes, {CALIBRATION: caption}, [({}, settings)])._announced()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, listing, suggestion
 from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, remarks
-from ..fitting.resample import check_resampling
+from ..fitting.resample import Resampling, check_resampling
 from ..io.core_tables import factorize
 from ..io.text import PathLike
 from ..model.model import Model, as_model, contents_of
@@ -19,6 +19,7 @@ from ..model.rules import Rules
 from ..model.values import parse_number
 from ..model.where import parse_where
 from ..results.sheets import NO_ZONE
+from .noise import check_phi_error
 from .samples import CLEAN, Collected, collect, spelt
 from .water_line import Lines, NoLineError, fit_lines
 
@@ -54,10 +55,12 @@ class _Plot:
         self.brine = float(np.median(brine)) if brine.size and (brine > 0).all() else math.nan
         self.x, self.y = np.log(self.data["phi"][self.rows]), np.log(curve / brine if self.brine > 0 else curve)
 
-    def fit(self, m: float | None, options: tuple[int, int]) -> "_Plot":
+    def fit(self, m: float | None, phi_error: float, resampling: Resampling) -> "_Plot":
         try:
             with np.errstate(all="ignore"):
-                self.lines = fit_lines(self.x, self.y, self.named, m, options, with_n=self.table == WATER)
+                self.lines = fit_lines(
+                    self.x, self.y, self.named, m, resampling, with_n=self.table == WATER, phi_error=phi_error
+                )
         except NoLineError as reason:
             self.reason = str(reason)
         return self
@@ -100,19 +103,36 @@ def pickett(
     n: float | None = None,
     borrow: str | None = None,
     clean: float = CLEAN,
+    phi_error: float | None = None,
     resamples: int = RESAMPLES,
     seed: int = 0,
 ) -> Estimates:
     """m and a·Rw for each zone from its clean samples, a where Rw is known, and n where the logs show it.
 
-    `model` supplies porosity, Vsh, Rw and Rmf where the field's roles do not. `where` limits the samples, and `water`
-    names a water interval, both as a rule would: `{"depth": ["3950 m", "4000 m"]}`. A zone outside that interval
-    uses its lower envelope. `m` holds the slope, and `clean` is the greatest Vsh.
+    field : a field, Parquet files or log files.
+    model : supplies porosity, Vsh, Rw and Rmf where the field's roles do not.
+    where : only the samples that match, as in a rule.
+    water : a water interval, likewise: `{"depth": ["3950 m", "4000 m"]}`. A zone outside it uses its lower envelope.
+    rw : the formation's water in ohm·m, which separates a from a·Rw.
+    m : a number to hold the slope at.
+    n : for the zones whose logs show none.
+    borrow : a zone whose line a model gives to those that have none.
+    clean : the greatest Vsh of a clean sample, fraction.
+    phi_error : the standard deviation of the random error in a sample's porosity, fraction. Unless it is stated,
+        that error makes m too low.
+    resamples, seed : how many resamples of depth blocks give the 95% intervals and the draws, and their seed.
 
-    A zone without a line to trust gets the reason instead. In a model it takes the line of the zone named by `borrow`,
-    or keeps what `model` has for it, or else gets no Sw. `n` is for the zones whose logs show none.
+    Returns a row for each zone. One without a line to trust gets the reason instead. In a model it takes the line of
+    `borrow`, or keeps what `model` has for it, or else gets no Sw.
+
+    >>> from fastarchie import synthetic
+    >>> synthetic.write_field("example", wells=1)
+    >>> found = pickett("example/logs", water={"depth": ["2290 m", "2400 m"]}, n=2, resamples=0)
+    >>> round(found.rows[0]["m"], 1)
+    2.1
     """
-    check_resampling(resamples, seed, 0)
+    resampling = check_resampling(resamples, seed, 0)
+    noise = check_phi_error(phi_error)
     parse_number(clean, "clean", 0, 1)
     for name, value in (("rw", rw), ("m", m), ("n", n)):
         if value is not None:
@@ -129,9 +149,11 @@ def pickett(
     logged = np.unique(codes[~np.isnan(data["rt"] + data["phi"])]).tolist()
     if not logged:
         raise InputError(f"No sample of {listing(data.wells)} has both Rt and porosity.")
-    plots = [_water_plot(data, zones[k], codes == k, usable).fit(m, (resamples, seed + k)) for k in logged]
+    plots = [
+        _water_plot(data, zones[k], codes == k, usable).fit(m, noise, Resampling(resamples, seed + k)) for k in logged
+    ]
     _refuse_oil_legs(plots)
-    flushed = {plot.zone: own.fit(m, (resamples, seed)) for plot in plots if (own := _flushed_plot(plot))}
+    flushed = {plot.zone: own.fit(m, noise, resampling) for plot in plots if (own := _flushed_plot(plot))}
     found = {plot.zone: _settings(plot, flushed.get(plot.zone), rw) for plot in plots if plot.lines}
     scope = {key: item for key, item in (where or {}).items() if key.lower() != "zone"}
     places = {plot.zone: scope | ({} if zones == [None] else {"zone": plot.zone or ""}) for plot in plots}
@@ -141,7 +163,17 @@ def pickett(
     points = {(plot.table, plot.zone): (np.exp(plot.x), data[_CURVES[plot.table][0]][plot.rows]) for plot in every}
     remedy = "No zone gave a line. Name a water interval with --water, hold m with --fix-m, or raise --clean."
     notes += [] if found else [remedy]
-    return Estimates([plot.row() for plot in every], notes, _CAPTIONS, rules, points, remedy)._announced()
+    captions = _CAPTIONS | {WATER: f"{_CAPTIONS[WATER]} {_bias(phi_error)}"} if m is None else _CAPTIONS
+    return Estimates([plot.row() for plot in every], notes, captions, rules, points, remedy)._announced()
+
+
+def _bias(phi_error: float | None) -> str:
+    if phi_error is not None:
+        return f"The lines are corrected for noise of {phi_error:g} in porosity."
+    return (
+        "Noise in porosity flattens the line, and so makes m too low and a·Rw too high: by about a fifth of m for "
+        "noise of 0.02 in rock whose porosity spreads by 0.04. Correct for it with --phi-error (phi_error= in Python)."
+    )
 
 
 def _thinned(chosen: NDArray[np.bool_]) -> NDArray[np.intp]:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..fitting.estimates import depth_blocks, line
 from ..fitting.resample import Resampled, with_resamples
 from ..physics.arrays import FloatArray
+from .noise import log_noise
 
 NAMES = ("arw", "m", "n")
 _POOR_LINE = 0.7
@@ -52,14 +53,36 @@ def corrected_sw(so: FloatArray, sw: FloatArray, eta_w: float, eta_o: float) -> 
     return np.clip(sw + (1 - share) * (1 - so - sw), 1e-6, 1)
 
 
+def _without_noise(found: FloatArray, normal: FloatArray, noise: float) -> FloatArray:
+    """Least-squares coefficients, had `noise` not been added to the sum of squares of the second variable."""
+    lever = np.linalg.inv(normal)[1]
+    reliability = 1 - noise * lever[1]
+    return found + lever * noise * found[1] / reliability if reliability > 0 else np.full(3, np.nan)
+
+
+def other_extreme(sw: FloatArray, phi: FloatArray, rt: FloatArray) -> tuple[float, float]:
+    """m and n if all the scatter lay in Rt, and none in Sw: the regression of ln Rt on ln φ and ln Sw."""
+    m, n, _ = np.linalg.lstsq(np.column_stack([-np.log(phi), -np.log(sw), np.ones(sw.size)]), np.log(rt))[0]
+    return float(m), float(n)
+
+
 def regress(
-    sw: FloatArray, so: FloatArray | None, phi: FloatArray, rt: FloatArray, resamples: int, seed: int
+    sw: FloatArray,
+    so: FloatArray | None,
+    phi: FloatArray,
+    rt: FloatArray,
+    resamples: int,
+    seed: int,
+    *,
+    phi_error: float = 0.0,
 ) -> tuple[Resampled, FloatArray, FloatArray]:
     """a·b·Rw, m and n from ln Sw = C3 − C1·ln Rt − C2·ln φ; the Sw that was used; and the Sw that they give back.
 
     With `so`, lost fluid is restored first, anew in each resample so that the intervals include its uncertainty.
+    The variance that `phi_error` gives ln φ is taken out of the normal equations.
     """
-    design, ones = np.column_stack([-np.log(rt), -np.log(phi), np.ones(sw.size)]), np.ones(sw.size)
+    noise, ones = log_noise(phi, phi_error), np.ones(sw.size)
+    design = np.column_stack([-np.log(rt), -np.log(phi) - noise / 2, ones])
 
     def used(weights: FloatArray) -> FloatArray:
         if so is None:
@@ -70,7 +93,9 @@ def regress(
     def coefficients(weights: FloatArray) -> FloatArray:
         root, target = np.sqrt(weights), np.log(used(weights))
         found, _, rank, _ = np.linalg.lstsq(design * root[:, None], np.nan_to_num(target) * root, rcond=1e-10)
-        return found if rank == 3 and np.isfinite(target).all() else np.full(3, np.nan)
+        if rank < 3 or not np.isfinite(target).all():
+            return np.full(3, np.nan)
+        return _without_noise(found, (design.T * weights) @ design, float(weights @ noise)) if phi_error else found
 
     def estimate(weights: FloatArray) -> list[float]:
         c1, c2, c3 = coefficients(weights)
@@ -78,7 +103,10 @@ def regress(
 
     best = coefficients(ones)
     if np.isnan(best).any():
-        raise InputError("Rt and porosity do not vary independently among these plugs, so they cannot give m and n.")
+        beyond = f", beyond the stated error of {phi_error:g}" if phi_error else ""
+        raise InputError(
+            f"Rt and porosity do not vary independently among these plugs{beyond}, so they cannot give m and n."
+        )
     if not (best[0] > 1e-3 and best[1] > 0):
         cause = "Rt rises" if best[0] <= 1e-3 else "porosity rises at one Rt"
         raise InputError(f"The core's Sw does not fall as {cause}. Check the well, the depth shift and the columns.")

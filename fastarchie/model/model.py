@@ -11,6 +11,7 @@ from ..io.text import PathLike
 from . import document
 from .contents import FORMAT, Contents, copied, parse_contents
 from .keys import find_keys, with_values
+from .layers import TABLES
 from .reach import replaced_by
 from .update import Rule, with_fit
 
@@ -90,13 +91,15 @@ class Model:
         given = cls(**parameters)._contents
         fitted = replaced_by(name for where, settings in found if not where for name in settings)
         clashes = {name: item for name, item in given.data["parameters"].items() if name in fitted}
-        start = {name: table for name, table in given.data.items() if name != "rules"}
+        start = {name: table for name, table in given.data.items() if name not in ("rules", *TABLES)}
         start["parameters"] = {name: item for name, item in given.data["parameters"].items() if name not in fitted}
         contents = with_fit(given.with_data(start), found)
+        data = dict(contents.data)
+        for table in (name for name in TABLES if name in given.data):
+            data[table] = data.get(table, {}) | given.data[table]
         if "rules" in given.data:
-            rules = contents.data.get("rules", []) + given.data["rules"]
-            contents = contents.with_data(contents.data | {"rules": rules})
-        return cls._of(contents).override(**clashes)
+            data["rules"] = data.get("rules", []) + given.data["rules"]
+        return cls._of(contents.with_data(data)).override(**clashes)
 
     def update(self, result: object) -> "Model":
         """Write a fit into a copy of the model.

@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import listing, warn
 from .contents import Contents, copied
 from .document import Table
+from .layers import TABLES
 from .parameters import RIVALS
 from .reach import covers, is_wild, is_within, keys_of_well, overlap, reach_of, replaced_by
 from .where import DEPTHS, parse_where
@@ -111,7 +112,11 @@ def with_fit(contents: Contents, found: Sequence[Rule]) -> Contents:
     fitted: dict[_Written, Iterable[str]] = {}
     for where, settings in found:
         if not where:
-            _write(data["parameters"], settings, contents.name)
+            _write(
+                data["parameters"], {key: item for key, item in settings.items() if key not in TABLES}, contents.name
+            )
+            for table in settings.keys() & TABLES:
+                _write_table(data, table, settings[table], contents.name)
             continue
         new = _Written({"where": copied(where)})
         keys = settings.keys() - {"draws"}
@@ -138,6 +143,14 @@ def _write(place: Table, settings: Mapping[str, Any], name: str) -> None:
     if displaced := sorted(replaced - settings.keys()):
         warn(f"{name}: the fit replaces {listing(f'{key} = {place.pop(key)}' for key in displaced)}.")
     place.update(settings)
+
+
+def _write_table(data: Table, table: str, entries: Mapping[str, Any], name: str) -> None:
+    """Add what was measured to one of the model's own tables, such as `[uncertainty]`."""
+    own = data.setdefault(table, {})
+    if replaced := [key for key, item in entries.items() if own.get(key, item) != item]:
+        warn(f"{name}: the fit replaces {listing(replaced)} under [{table}].")
+    own.update(copied(entries))
 
 
 def _warn_of_rivals(rules: Sequence[_Written], fitted: Mapping[_Written, Iterable[str]], name: str) -> None:

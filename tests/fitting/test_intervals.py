@@ -6,16 +6,38 @@ from scipy import stats
 import fastarchie as fa
 from fastarchie.fitting import intervals
 from fastarchie.synthetic import core_study
-from scripts.interval_coverage import coverage, large_sample
+from scripts.interval_coverage import ROCKS, Reservoir, coverage, laboratory
 
 
-@pytest.mark.parametrize("plugs", [29, 10])
-@pytest.mark.parametrize("method", ["conventional", "3d", "cape"])
-def test_intervals_hold_the_large_sample_value_as_often_as_they_say(method, plugs):
+@pytest.mark.parametrize(("rock", "plugs"), [("mixed", 5), ("rough", 8), ("mixed", 12), ("rough", 30)])
+def test_the_chosen_method_holds_the_truth_as_often_as_it_says(rock, plugs):
     """The bounds are three standard errors of a share among 200 studies."""
-    held = coverage(method, plugs, large_sample(method, 10_000), studies=200, resamples=400)
+    held, bias = coverage(laboratory(ROCKS[rock], plugs, 200), Reservoir(ROCKS[rock]), "conventional", 300)
     assert all(0.904 <= held[name] <= 0.996 for name in "amn"), held
-    assert 0.715 <= held["volume"] <= 0.885
+    assert 0.715 <= held["volume"] <= 0.885 and abs(bias) < 0.03
+
+
+def test_cape_misses_the_true_volume_of_rough_rock():
+    held, bias = coverage(laboratory(ROCKS["rough"], 30, 50), Reservoir(ROCKS["rough"]), "cape", 200)
+    assert held["volume"] < 0.5 and bias < -0.03
+
+
+def test_pooling_the_simulated_beds_keeps_their_volume():
+    beds = Reservoir(ROCKS["rough"])
+    sw = np.minimum((0.9 * beds.phi**-2 / beds.rt) ** (1 / 2.2), 1)
+    assert beds.volume(0.9, 2, 2.2) == pytest.approx(beds.phi @ (1 - sw), rel=5e-4)
+
+
+@pytest.mark.parametrize("method", ["3d", "cape"])
+def test_intervals_hold_a_methods_own_large_sample_value(method):
+    target = fa.fit(core_study(10_000, seed=2**32), method)
+    core = core_study(10 * 200)
+    own = {name: getattr(core, name) for name in ("plug", "phi", "sw", "rt", "rw")}
+    studies = fa.CoreData(**own, columns={"study": np.arange(len(core)) // 100})
+    table = fa.fit_many(studies, "study", method, resamples=400).to_arrow()
+    for name in "amn":
+        low, high = (table[f"{name}_{end}"].to_numpy() for end in ("low", "high"))
+        assert 0.904 <= np.mean((low <= getattr(target, name)) & (getattr(target, name) <= high)) <= 0.996
 
 
 @pytest.mark.parametrize(("kind", "name"), [("percentile", "percentile"), ("bca", "BCa")])

@@ -90,3 +90,24 @@ def test_volve_gives_the_reference_values_and_says_how_loose_they_are(data, tmp_
     assert parameters(fit) == pytest.approx([0.010101, 2.1189, 2.5270], rel=5e-5)
     assert 1 < row.intervals["n"][0] < 2.45 < row.intervals["n"][1] < 8
     assert 0 < row.intervals["arw"][0] < row.intervals["arw"][1] < 1
+
+
+def test_calibration_writes_the_error_between_intervals_and_not_that_of_one_plug(logs, tmp_path):
+    offsets = np.repeat([0.01, -0.01, 0.012, -0.012, 0.0], 40)
+    fit = fa.calibrate_porosity(core(phi=PHI + offsets + np.random.default_rng(1).normal(0, 0.02, 200)), logs)
+    row = one(fit, CALIBRATION)
+    assert (row["scatter"], row["error"]) == pytest.approx((0.022, 0.011), abs=0.002)
+    path = tmp_path / "model.toml"
+    path.write_text("[parameters]\nrw = 0.05\n\n[uncertainty]\nrw = { relative = 0.1 }\nphi = { relative = 0.05 }\n")
+    with pytest.warns(fa.DataWarning, match=r"replaces phi under \[uncertainty\]"):
+        fa.Model.load(path).update(fit).save(path)
+    written = fa.Model.load(path).to_dict()["uncertainty"]
+    assert written["rw"] == {"relative": 0.1} and written["phi"]["sd"] == round(row["error"], 4)
+    own = {"phi": {"sd": 0.03}}
+    assert fa.Model.from_bootstrap(fit, uncertainty=own).to_dict()["uncertainty"] == own
+
+
+def test_volve_has_a_porosity_error_of_about_one_unit(data):
+    core, logs = data / "volve/15_9-19A-CORE.csv", data / "volve/logs/15_9-19_A"
+    fit = fa.calibrate_porosity(core, logs, columns={"phi": "CPOR"}, resamples=0)
+    assert one(fit, CALIBRATION)["error"] == pytest.approx(0.01, abs=0.004)

@@ -117,3 +117,12 @@ def test_volve_gives_no_m_and_with_m_held_an_rw_above_the_operators(data, tmp_pa
     assert not any(row.values for row in fa.pickett(logs, resamples=100).rows)
     fit = fa.pickett(logs, water={"zone": "Skagerrak*"}, m=1.85, clean=0.3, resamples=100)
     assert [row["arw"] for row in rows(fit, WATER, zone="Skagerrak Fm.")] == pytest.approx([0.037], abs=0.001)
+
+
+def test_the_output_says_which_way_noise_moves_m_or_that_it_is_corrected(tmp_path, capsys):
+    command = ["pickett", str(field(tmp_path, ["Water"])), "--resamples", "0"]
+    for options, words in (([], "makes m too low"), (["--phi-error", "0.003"], "corrected for noise of 0.003")):
+        assert run([*command, *options]) == 0
+        assert words in " ".join(capsys.readouterr().out.split())
+    assert run([*command, "--phi-error", "2"]) == 2
+    assert "Write 2 porosity units as 0.02" in capsys.readouterr().err

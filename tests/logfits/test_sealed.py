@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fastarchie import InputError
-from fastarchie.logfits.sealed import NAMES, corrected_sw, regress, regression_doubts, retention
+from fastarchie.logfits.sealed import NAMES, corrected_sw, other_extreme, regress, regression_doubts, retention
 from tests.fitting.special import beds
 
 
@@ -55,3 +55,17 @@ def test_rock_at_irreducible_saturation_gives_no_n():
         regress(0.04 / phi, None, phi, rt, 0, 0)
     with pytest.raises(InputError, match="do not vary independently"):
         regress(0.04 / phi, None, phi, phi**0.2, 0, 0)
+
+
+def test_stated_noise_in_porosity_is_corrected_for():
+    sw, _, phi, rt = plugs(0, 20_000, noise=0.05)
+    noisy = phi + np.random.default_rng(1).normal(0, 0.015, phi.size)
+    plain, corrected = (regress(sw, None, noisy, rt, 0, 0, phi_error=error)[0].values for error in (0, 0.015))
+    assert plain["m"] < 1.93 and plain["n"] > 2.26
+    assert (corrected["m"], corrected["n"]) == pytest.approx((2, 2.2), abs=0.025)
+
+
+def test_the_two_regressions_bracket_n_where_the_log_misses_the_plug():
+    sw, _, phi, rt = plugs(0, 5000, noise=0.1)
+    rt = rt * np.exp(np.random.default_rng(1).normal(0, 0.3, rt.size))
+    assert other_extreme(sw, phi, rt)[1] < 2.15 < 2.25 < regress(sw, None, phi, rt, 0, 0)[0].values["n"]

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fastarchie.logfits.water_line import NoLineError, fit_lines
+from scripts.interval_coverage import pickett_coverage, water_zone
 from tests.fitting.special import beds
 
 DOWN = np.arange(800) / 800
@@ -71,3 +72,18 @@ def test_washouts_and_spikes_do_not_turn_the_line(named):
     x, y = zone("water", 0)
     x[100:150], y[::97] = np.log(0.4), y[::97] - 1.5
     assert fit(x, y, named).found.values["m"] == pytest.approx(2, abs=0.06)
+
+
+@pytest.mark.parametrize(("named", "zones"), [(True, 20), (False, 8)])
+def test_stated_noise_in_porosity_gives_back_the_true_m(named, zones):
+    m, held = pickett_coverage(0.02, 0.02, named=named, zones=zones, resamples=32)
+    assert m == pytest.approx(2.05, abs=0.05) and held >= 0.85
+    assert fit(*water_zone(0, 0.02), resamples=0).found.values["m"] < 1.8
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"), [(0.045, "varies too little|mostly under|would give"), (0.08, "mostly under")]
+)
+def test_an_error_that_swamps_the_porosity_gives_no_line(error, cause):
+    with pytest.raises(NoLineError, match=cause), np.errstate(all="ignore"):
+        fit_lines(*water_zone(0, 0.02), DOWN >= 0, None, (0, 0), with_n=False, phi_error=error)
