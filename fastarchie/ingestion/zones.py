@@ -21,6 +21,7 @@ SLACK = 1e-6
 """In metres. A sample at a pick's depth belongs below it, however the two were rounded."""
 _ROUNDING = 0.011
 """In metres. Zones that overlap by less do not cross."""
+_FORMATION = level_of("formation") or 0
 _Lengths = TypeVar("_Lengths", float, FloatArray)
 
 
@@ -102,8 +103,11 @@ def _intervals(picks: Sequence[Pick], tops: Sequence[Pick]) -> list[_Interval]:
 
 
 def _outer_first(interval: _Interval) -> tuple[float, float, int]:
+    """Open intervals keep the order of their picks. Of closed ones that coincide, a group holds a formation."""
+    if not interval.is_closed:
+        return interval.top, -math.inf, 0
     level = level_of(interval.name) if interval.level is None else interval.level
-    return interval.top, -interval.base if interval.is_closed else -math.inf, 3 if level is None else level
+    return interval.top, -interval.base, _FORMATION if level is None else level
 
 
 class Zoning(NamedTuple):

@@ -67,6 +67,11 @@ def test_a_formation_that_fills_its_group_is_the_zone(tmp_path):
     assert made.details["15/9-A-1"]["parents"] == {"Tor Fm": ["Shetland Gp"]}
 
 
+def test_of_tops_without_a_base_the_last_listed_holds_whatever_its_rank(tmp_path):
+    made = with_tops(tmp_path, "Zone,MD / Seabed,100 / Nordland Gp Top,100 / Hugin Top,105 / Hugin Base,108")
+    assert made.only.zone[0] == "Nordland Gp"
+
+
 def test_a_name_that_recurs_in_two_formations_belongs_to_neither(tmp_path):
     made = with_tops(tmp_path, "Zone,Top,Base / A,100,105 / S,101,103 / B,105,110 / S,106,108")
     assert "parents" not in made.details["15/9-A-1"]
