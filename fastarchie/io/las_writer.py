@@ -4,6 +4,7 @@ lasio's writer takes longer over a header than all the rest of a small well's ex
 """
 
 import functools
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,6 +36,7 @@ _SYMBOLS = str.maketrans(
 _LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "AE", "ß": "ss", "ł": "l", "Ł": "L", "ı": "i"})
 
 
+@functools.lru_cache(maxsize=1 << 12)
 def las_name(name: str) -> str:
     """A name without what LAS forbids in a mnemonic."""
     return re.sub(r"[\s.:{}\[\]|#~\x00-\x1f\x7f]+", "_", name).strip("_") or "CURVE"
@@ -72,8 +74,11 @@ def _well_items(log: Log, numbers: Numbers) -> Iterator[Item]:
     yield Item("NULL", "", str(numbers.null), "Null value")
     names = {"WELL": log.well, "UWI": log.uwi}
     for name, description in _REQUIRED.items():
-        own = log.header.get(name) or Item(name, "", names.get(name, ""), "")
-        yield own if own.description else own._replace(description=description)
+        own = log.header.get(name)
+        if own is None:
+            yield Item(name, "", names.get(name, ""), description)
+        else:
+            yield own if own.description else own._replace(description=description)
     yield from (item for name, item in log.header.items() if name not in _REQUIRED)
 
 
@@ -99,24 +104,34 @@ def _text(sections: Mapping[str, Sequence[Item]], *, in_ascii: bool) -> str:
     lines = []
     for title, items in sections.items():
         if items:
-            lines += [title, *(_line(item, in_ascii) for item in items)]
+            lines.append(title)
+            lines += map(_line, items, itertools.repeat(in_ascii))
     return "\r\n".join([*lines, "~ASCII", ""])
 
 
 @functools.lru_cache(maxsize=1 << 12)  # the wells of a field share most of their lines
 def _line(item: Item, in_ascii: bool) -> str:
     """A header's line. Its value may hold colons, since the last one ends it."""
-    unit = re.sub(r"[\s:]", "", _one_line(item.unit).translate(_SYMBOLS))
     value = _one_line(item.value)
-    description = _one_line(item.description).replace(":", ";")
+    is_name = item.name in ("WELL", "UWI") or item.name.startswith("ZONE")
+    if in_ascii and not is_name and not value.isascii():
+        value = value.translate(_SYMBOLS)
+    before, after = _around_value(item.name, item.unit, item.description, in_ascii)
+    return f"{before} {value:<24} {after}"
+
+
+@functools.lru_cache(maxsize=1 << 12)
+def _around_value(name: str, unit: str, description: str, in_ascii: bool) -> tuple[str, str]:
+    unit = re.sub(r"[\s:]", "", _one_line(unit).translate(_SYMBOLS))
+    description = _one_line(description)
     if in_ascii:
         description = _folded(description)
-        if item.name not in ("WELL", "UWI") and not item.name.startswith("ZONE"):
-            value = value.translate(_SYMBOLS)
-    return f"{las_name(item.name):<9}.{unit:<8} {value:<24} : {description}".rstrip()
+    return f"{las_name(name):<10}.{unit:<8}", f": {description.replace(':', ';')}".rstrip()
 
 
 def _one_line(text: str) -> str:
+    if text.isprintable():
+        return text.strip()
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text).strip()
 
 

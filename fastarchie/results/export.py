@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from ..engine.batch import Batch
+from ..engine.batch import Batch, Rows
 from ..engine.curves import OUTPUTS
 from ..errors import InputError, counted, listing, warn
 from ..field.tasks import Pass, Survey, Task, cut
@@ -59,6 +59,7 @@ def export_las(
     paths = _targets(list(run.run["wells"]), place)
     origin = origin_of(run)
     with open_pool(workers, progress=progress) as pool, _unfinished(place) as staging:
+        pool.small_steps = len(paths)
         done = _Export.of(run, origin, paths, staging).write_all(pool, origin)
     warn(*origin.notes, *_notes(done, origin), *_left_over(place, paths.values()))
     if done.depthless:
@@ -204,10 +205,10 @@ class _Export:
                     log.add_result(name, values[rows])
             log.write(self.paths[well], self.staging)
 
-    def _zone_codes(self, samples: Samples) -> FloatArray:
+    def _zone_codes(self, samples: Samples) -> Rows:
         codes, labels = samples.columns.codes("zone")
-        numbers: dict[str | None, float] = {name: k for k, name in enumerate(self.zones, 1)}
-        return np.array([numbers.get(label, np.nan) for label in labels], np.float64)[codes]
+        numbers: dict[str | None, int] = {name: k for k, name in enumerate(self.zones, 1)}
+        return np.array([numbers.get(label, 0) for label in labels], np.intp)[codes]
 
 
 def _sources(batch: Batch, done: _Done) -> Iterator[Source]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.batch import Well
+from ..engine.batch import Rows, Well
 from ..engine.curves import OUTPUTS
 from ..ingestion.readings import Reading
 from ..io.exported import zone_item
@@ -87,12 +87,10 @@ class WellLog:
             self._log.parameters[name] = (item.value, item.unit)
             self._descriptions[name] = item.description
 
-    def add_zones(self, codes: FloatArray, names: Sequence[str]) -> None:
-        """Zones as numbers, since LAS 2.0 holds no text. Code k is `names[k - 1]`, and NaN is no zone."""
-        changes = np.flatnonzero(codes[1:] != codes[:-1]) + 1
-        firsts = np.append(codes[0], codes[changes])
-        if present := sorted(set(firsts[firsts > 0].astype(int).tolist())):
-            self.add_result("zone", codes)
+    def add_zones(self, codes: Rows, names: Sequence[str]) -> None:
+        """Zones as numbers, since LAS 2.0 holds no text. Code k is `names[k - 1]`, and 0 is no zone."""
+        if present := [code for code, count in enumerate(np.bincount(codes).tolist()) if code and count]:
+            self.add_result("zone", np.where(codes, codes, np.nan))
             self.add_parameters(zone_item(code, names[code - 1]) for code in present)
 
     def add_result(self, name: str, values: FloatArray) -> None:
