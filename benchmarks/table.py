@@ -42,6 +42,7 @@ ROWS = [
     Row("40 LAS files to a zone summary, two workers", "las folder", ("one worker",), None),
     Row("2,000 small LAS files to a zone summary", "small las", ("lasio and pandas",), 25),
     Row("2,000 small LAS files to a zone summary, two workers", "small las", ("one worker",), None),
+    Row("Export of 2,000 small wells, against their ingest", "export", ("ingest",), 1, at_most=True),
     Row("`fastarchie --help`", "start", ("imports",), 0.7, ours="help", at_most=True),
     Row("`fastarchie fit`, all methods, 10,000 resamples", "start", ("imports",), 5, ours="fit", at_most=True),
 ]

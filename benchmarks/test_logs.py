@@ -68,3 +68,19 @@ def test_small_files_to_summary(race, small_files, tmp_path, contender):
     out, rounds = tmp_path / "out", 1 if contender.startswith("lasio") else 4
     setup = lambda: shutil.rmtree(out, ignore_errors=True)  # noqa: E731
     race("small las", contender, lambda: CONTENDERS[contender](small_files, out), setup=setup, rounds=rounds)
+
+
+@pytest.mark.parametrize("contender", ["ingest", "fastarchie"])
+def test_export_of_small_wells(race, small_files, tmp_path, contender):
+    """Export writes three times the bytes that ingest reads. Each answers with its number of wells."""
+
+    def ingest(folder):
+        return fa.ingest(small_files / "logs", folder, tops=small_files / "tops.csv")
+
+    out = tmp_path / "out"
+    setup = lambda: shutil.rmtree(out, ignore_errors=True)  # noqa: E731
+    if contender == "ingest":
+        race("export", contender, lambda: ingest(out).wells, setup=setup, rounds=4, answer=len)
+    else:
+        results = fa.recompute(ingest(tmp_path / "field"), fa.Model(**ARCHIE, cutoffs=CUTOFFS), tmp_path / "results")
+        race("export", contender, lambda: fa.export_las(results, out), setup=setup, rounds=4, answer=len)

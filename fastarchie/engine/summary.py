@@ -80,9 +80,9 @@ class Summary:
         self._tally, self._sums, self._uwis, self._with_oil = tally, tally.sums, uwis, with_oil
 
     @property
-    def names(self) -> list[str | None]:
-        """Every zone and formation. None stands for samples in no zone."""
-        return list(dict.fromkeys(name for lineage in self._sums.lineages for name in lineage))
+    def lineages(self) -> Sequence[Lineage]:
+        """Every zone, with the formations that hold it."""
+        return self._sums.lineages
 
     @functools.cached_property
     def _order(self) -> Rows:

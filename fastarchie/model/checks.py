@@ -4,13 +4,14 @@ import collections
 import functools
 import itertools
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..errors import counted, listing, suggestion
 from .contents import OVERRIDE
 from .layers import Layer
-from .reach import Reach, covers, is_wild, keys_of_well, overlap, reach_of, replaced_by
+from .reach import Reach, covers, is_wild, keys_of_wells, overlap, reach_of, replaced_by
+from .rules import Lineage, accepts_zone
 from .usual import unusual_numbers
 from .where import Condition, names_well
 
@@ -21,20 +22,20 @@ _MOST = 5
 class Names:
     """The wells and zones that a model is applied to.
 
-    Each well has its own name first, and then its other spellings. Samples in no zone have the zone None.
-    `zones` is None where they are not known.
+    Each well has its own name first, and then its other spellings. `zones` is None where they are not known.
     """
 
-    def __init__(self, wells: Sequence[Sequence[str]], zones: Collection[str | None] | None) -> None:
+    def __init__(self, wells: Sequence[Sequence[str]], zones: Sequence[Lineage] | None) -> None:
         self.wells = wells
-        self.zones = None if zones is None else list(dict.fromkeys(zone or "" for zone in zones))
+        self.zones = zones
+        self._found_zones: dict[Condition, list[int]] = {}
         self._found: dict[str, list[int]] = {}
 
     @functools.cached_property
     def _by_key(self) -> dict[str, set[int]]:
         index = collections.defaultdict(set)
         for k, names in enumerate(self.wells):
-            for key in (key for name in names if name for key in keys_of_well(name)):
+            for key in keys_of_wells(names):
                 index[key].add(k)
         return index
 
@@ -50,7 +51,7 @@ class Names:
 
     def _candidates(self, name: str) -> list[int]:
         if not is_wild(name):
-            return sorted({k for key in keys_of_well(name) for k in self._by_key.get(key, ())})
+            return sorted({k for key in keys_of_wells([name]) for k in self._by_key.get(key, ())})
         digits = max(re.findall(r"\d+", name), key=len, default="")
         return [k for k, names in enumerate(self._joined) if digits in names]
 
@@ -60,15 +61,25 @@ class Names:
             return range(len(self.wells))
         return sorted({k for name in reach["well"].choices for k in self.wells_named(name)})
 
+    def zones_meeting(self, condition: Condition) -> list[int]:
+        """The numbers of the zones in which a condition on the zone holds."""
+        if condition not in self._found_zones:
+            zones = enumerate(self.zones or ())
+            self._found_zones[condition] = [k for k, lineage in zones if accepts_zone(condition, lineage)]
+        return self._found_zones[condition]
+
     def matches(self, column: str, name: str) -> bool:
         """Whether a name in a condition on `well` or `zone` matches any. It may, where the zones are not known."""
         if column == "well":
             return bool(self.wells_named(name))
-        return self.zones is None or any(map(Condition(column, (name,)).accepts, self.zones))
+        return self.zones is None or bool(self.zones_meeting(Condition(column, (name,))))
 
     def nearest(self, column: str, name: str) -> str:
         """A sentence with the nearest name of a well or a zone, if there is any."""
-        known = [names[0] for names in self.wells] if column == "well" else list(filter(None, self.zones or ()))
+        if column == "well":
+            known = [names[0] for names in self.wells]
+        else:
+            known = [zone for lineage in self.zones or () for zone in lineage if zone]
         return suggestion(name, known) if known else ""
 
 
@@ -152,6 +163,11 @@ def _keys(layer: Layer) -> list[str]:
     return [key for key in layer.entries if key != "draws"]
 
 
+def _among_zones(numbers: Sequence[int]) -> Condition:
+    """A condition on zones by their numbers, in which patterns and formations are spelt out."""
+    return Condition("zone", tuple(map(str, numbers)))
+
+
 class _Shadows:
     """Finds, well by well, the later rules that override a rule."""
 
@@ -164,6 +180,12 @@ class _Shadows:
         self.of_every_well: list[int] = []
         self.of_well = collections.defaultdict(list)
         for k, reach in self.reaches.items():
+            if "zone" in reach and names.zones is not None:
+                zones = names.zones_meeting(reach["zone"])
+                if not zones:
+                    self.wells[k] = ()
+                    continue
+                reach["zone"] = _among_zones(zones)
             if reach.pop("well", None) is None:
                 self.of_every_well.append(k)
                 continue
@@ -209,13 +231,11 @@ class _Shadows:
         """One condition cut into parts that the others can tell apart, or none if none can be cut."""
         for column in dict.fromkeys(column for other in others for column in other):
             own = reach.get(column)
-            if column == "zone" and self.names.zones is not None:
-                zones = [zone for zone in self.names.zones if own is None or own.accepts(zone)]
-                if own is None or own.choices[0] not in zones or len(own.choices) > 1:
-                    return [Condition(column, (zone,)) for zone in zones]
-            elif own and len(own.choices) > 1:
+            if own is None and column == "zone" and self.names.zones is not None:
+                return [_among_zones([k]) for k in range(len(self.names.zones))]
+            if own and len(own.choices) > 1:
                 return [replace(own, choices=(choice,)) for choice in own.choices]
-            elif own and not own.choices:
+            if own and not own.choices:
                 ends = {end for other in others if column in other for end in (other[column].low, other[column].high)}
                 if cuts := sorted(end for end in ends if own.low < end < own.high):
                     return [replace(own, low=a, high=b) for a, b in itertools.pairwise([own.low, *cuts, own.high])]

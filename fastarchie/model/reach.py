@@ -20,9 +20,9 @@ def is_wild(name: str) -> bool:
     return "*" in name or "?" in name
 
 
-def keys_of_well(name: str) -> set[str]:
-    """Keys of which any two spellings of one well share at least one."""
-    return {well_key(name), uwi_key(name)} - {""}
+def keys_of_wells(names: Iterable[str]) -> set[str]:
+    """Keys for an index of names: any two spellings of one well share at least one."""
+    return {key for name in names if name for key in (well_key(name), uwi_key(name)) if key}
 
 
 def replaced_by(keys: Iterable[str]) -> set[str]:
@@ -32,6 +32,8 @@ def replaced_by(keys: Iterable[str]) -> set[str]:
 
 def accepts(condition: Condition, name: str) -> bool:
     """Whether a name meets a condition. One with wildcards does so where the condition's pattern is the wider."""
+    if name in condition.choices:
+        return True
     if condition.column != "well":
         return condition.accepts(name)
     if is_wild(name):

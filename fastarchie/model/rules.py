@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..io.well_names import uwi_key, well_key
 from ..physics.arrays import FloatArray
 from .layers import Layer, Settings, combine
 from .parameters import PARAMETERS
+from .reach import is_wild, keys_of_wells
 from .values import Brine, Constant, Lifted
 from .where import Condition, names_well
 
@@ -68,10 +68,10 @@ class Rules:
     def _index(self, number: int, conditions: Sequence[Condition]) -> None:
         if not conditions:
             self.unnamed.append(number)
-        elif any("*" in choice or "?" in choice for choice in conditions[0].choices):
+        elif any(map(is_wild, conditions[0].choices)):
             self._wild.append(number)
         else:
-            for key in _keys(conditions[0].choices):
+            for key in keys_of_wells(conditions[0].choices):
                 self._exact.setdefault(key, []).append(number)
 
     @property
@@ -81,7 +81,7 @@ class Rules:
 
     def naming(self, names: Sequence[str]) -> list[int]:
         """The layers that name a well, given all its names."""
-        candidates = {number for key in _keys(names) for number in self._exact.get(key, ())}.union(self._wild)
+        candidates = {number for key in keys_of_wells(names) for number in self._exact.get(key, ())}.union(self._wild)
         return [
             number
             for number in candidates
@@ -147,11 +147,6 @@ class Rules:
             key = (frozenset(found.entries.items()), found.dropped, found.displaced, found.undrawn)
             self._by_shapes[shapes] = self._distinct.setdefault(key, found)
         return self._by_shapes[shapes]
-
-
-def _keys(names: Iterable[str]) -> set[str]:
-    """What two spellings of one well have in common."""
-    return {key for name in names if name for key in (well_key(name), uwi_key(name)) if key}
 
 
 def _liftable(layers: Sequence[Layer]) -> set[str]:

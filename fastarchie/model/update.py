@@ -9,7 +9,7 @@ from .contents import Contents, copied
 from .document import Table
 from .layers import TABLES
 from .parameters import RIVALS
-from .reach import covers, is_wild, is_within, keys_of_well, overlap, reach_of, replaced_by
+from .reach import covers, is_wild, is_within, keys_of_wells, overlap, reach_of, replaced_by
 from .where import DEPTHS, parse_where
 
 Rule = tuple[Mapping[str, Any], Mapping[str, Any]]
@@ -27,7 +27,7 @@ class _Written:
         self.spelling = dict(zip((each.column for each in conditions), table["where"], strict=True))
         """The key in `where` of each column."""
         names = self.reach["well"].choices if "well" in self.reach else ()
-        self.wells = set() if any(map(is_wild, names)) else {key for name in names for key in keys_of_well(name)}
+        self.wells = set() if any(map(is_wild, names)) else keys_of_wells(names)
         """The keys of the wells that it names, or none if it may reach any well."""
 
     def __str__(self) -> str:

@@ -22,7 +22,7 @@ def notes_on(
 ) -> list[str]:
     """The warnings of a run, whether its parts were written now or earlier."""
     layers = plan.rules.layers
-    names = checks.Names([seen.names for seen in wells.values()], None if summary is None else summary.names)
+    names = checks.Names([seen.names for seen in wells.values()], None if summary is None else summary.lineages)
     return [
         *_rules(model, layers, names, remarks),
         *checks.check_model(layers, names),

@@ -6,7 +6,7 @@ from fastarchie.model.model import contents_of
 from fastarchie.model.parameters import PARAMETERS
 
 WELLS = [["15/9-F-4"], ["ACME OIL", "00/01-02-003-04W4/0"], ["ACME OIL (2)", "ACME OIL", "00/09-09-009-09W4/0"]]
-ZONES = ["Ness", "Etive", "Hugin Fm."]
+ZONES = [("Ness", "Brent"), ("Etive", "Brent"), ("Hugin Fm.",)]
 
 
 def warned(*rules, zones=ZONES, wells=WELLS, **parameters):
@@ -42,7 +42,7 @@ def test_good_names_pass_in_any_spelling():
         [rule()],
         [rule(well="NO 15/9 F-4")],
         [rule(well="15/9*", zone="*")],
-        [rule(zone=zone) for zone in ZONES],
+        [rule(zone=zone) for zone, *_ in ZONES],
         [rule(depth=["0 m", "1500 m"]), rule(depth=["1500 m", "9000 ft"])],
         [{"where": {}, "ri": {"relation": "fleury", "n1": 2, "n2": 1, "c": 0.1}}],
     ],
@@ -57,13 +57,18 @@ def test_a_rule_that_later_ones_wholly_override_is_named(later):
     [
         [{"where": {}, "m": 2}],
         [rule(well="ACME*")],
-        [rule(zone=zone) for zone in ZONES],
+        [rule(zone=zone) for zone, *_ in ZONES],
         [rule(depth=["0 m", "1500 m"]), rule(depth=["1501 m", "3000 m"])],
         [rule(KLOGH={"min": 1})],
     ],
 )
 def test_a_rule_with_anything_left_is_not(later):
-    assert not warned(rule(well="15/9-F-4", depth=["1000 m", "2000 m"]), *later, zones=[*ZONES, None])
+    assert not warned(rule(well="15/9-F-4", depth=["1000 m", "2000 m"]), *later, zones=[*ZONES, (None,)])
+
+
+def test_a_rule_for_a_formation_overrides_one_for_its_member_and_not_the_reverse():
+    assert "rule 1 has no effect" in warned(rule(zone="Ness"), rule(zone="Brent"))[0]
+    assert not warned(rule(zone="Brent"), rule(zone="Ness"))
 
 
 def test_an_override_is_meant_to_win():
