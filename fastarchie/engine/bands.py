@@ -22,7 +22,7 @@ from ..model.values import Brine, Constant
 from ..physics.arrays import FloatArray, frozen
 from .batch import Rows, edges_of
 from .parameters import Evaluation
-from .solved import Solved, passes
+from .solved import Solved
 from .stand_ins import choose_stand_ins
 from .sums import HCPT, NET_PAY, PORE
 
@@ -105,10 +105,9 @@ class Exact:
 
 
 def _add_block(values: Evaluation, sw: FloatArray, thickness: FloatArray, entries: Rows, totals: FloatArray) -> None:
-    cutoffs = values.settings.table("cutoffs")
-    pay = sw <= cutoffs.get("sw", 1.0)
-    for name in cutoffs.keys() - {"sw"}:
-        pay &= passes(name, values[name], values.cutoff(name))
+    pay = values.within_sw(sw)
+    for cutoff in values.settings.cutoffs:
+        pay &= values.passes(cutoff)
     net = pay * thickness[:, None]
     pore = net * np.maximum(values["phi"], 0)
     firsts = run_edges(entries)[:-1]
@@ -187,9 +186,8 @@ def _path(settings: Settings, changes: Mapping[str, Change], count: int) -> Tabl
             ratios[name] = np.maximum(change.factor + change.shift / (value or 1), 1e-3)
     plain = settings.equation_name == "archie" and "ri" not in settings.entries
     constant = _number(settings, "m") and _number(settings, "n")
-    entangled = changes.keys() & settings.inputs(
-        "rt", "phi", "a", "rw", "arw", *settings.table("cutoffs").keys() - {"sw"}
-    )
+    tested = {cutoff.curve for cutoff in settings.cutoffs if cutoff.key != "cutoffs.phi"}
+    entangled = changes.keys() & (tested | settings.inputs("rt", "phi", "a", "rw", "arw", *tested))
     if plain and constant and len(ratios) == len(changes) and not entangled:
         return Tabled(settings, ratios, count)
     return Exact.representing(settings, changes, count)

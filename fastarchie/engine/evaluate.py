@@ -166,10 +166,18 @@ class _Evaluator:
             counts = samples.by_well(solved.phi >= 2)
             text = "have a porosity that seems to be in percent, and so no Sw. Give the whole curve in one unit."
             self.remarks.note(text, self.batch, counts * (counts >= _ENOUGH))
-        if self.sums is not None and "cutoffs.vsh" in samples.settings.entries and np.isnan(solved["vsh"].min()):
-            text = "hold hydrocarbon but have no Vsh to pass its cut-off, so they are not reservoir."
-            self.remarks.note(text, self.batch, samples.by_well(np.isnan(solved["vsh"]) & (solved.sw < 1)))
+        if self.sums is not None:
+            self._on_cutoffs(solved)
         return _curves(solved, self.outputs) | self._bands(solved)
+
+    def _on_cutoffs(self, solved: Solved) -> None:
+        """Say where a gap in a curve keeps hydrocarbon from counting."""
+        values = solved.values
+        for name, cutoff in {own.curve: own for own in solved.settings.cutoffs}.items():
+            if name not in ("phi", "rt") and not self.batch.is_text(name) and np.isnan(values.tested(cutoff).min()):
+                text = f"have no {'Vsh' if name == 'vsh' else name} to pass its cut-off, so they are not reservoir."
+                counts = values.samples.by_well(np.isnan(values.tested(cutoff)) & (solved.sw < 1))
+                self.remarks.note(f"hold hydrocarbon but {text}", self.batch, counts)
 
     def _on_porosity(self, values: Evaluation) -> None:
         """Say which porosity a shaly equation got, where that is not plain."""
@@ -224,7 +232,7 @@ def _solve(values: Evaluation) -> tuple[Solved | None, NDArray[np.int16]]:
         if not np.isnan(rt + phi).all():
             raise
         return None, np.full(size, kernels.MISSING, np.int16)  # no parameter could have given these a Sw
-    for name in ("phi", *({"vsh", "swb"} & {*settings.equation.needs, *settings.table("cutoffs")})):
+    for name in ("phi", *({"vsh", "swb"} & {*settings.equation.needs, *(own.curve for own in settings.cutoffs)})):
         check_fraction(values, name)
     return solved, solved.flag
 

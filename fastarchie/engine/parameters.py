@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..io.arrow import pooled
 from ..kernels import runs
+from ..model.cutoffs import ON_SW, Cutoff
 from ..model.layers import combine
 from ..model.parameters import PARAMETERS
 from ..model.rules import Rules
@@ -20,6 +22,7 @@ from . import porosity
 from .batch import Batch, Missing, Rows
 from .classes import Class, Matches, match, whole
 
+Scalar = TypeVar("Scalar", bound=np.generic)
 CHOOSABLE = ("rock_type", "phi", "vsh")
 """The parameters that a rule can choose by, as `[parameters]` has them."""
 
@@ -57,7 +60,10 @@ class Evaluation:
 
     def curve(self, name: str, quantity: str = "") -> FloatArray:
         """A curve of the wells."""
-        values = self.batch.numbers(name, quantity)
+        return self._own(self.batch.numbers(name, quantity))
+
+    def _own(self, values: NDArray[Scalar]) -> NDArray[Scalar]:
+        """Of a value for each row of the batch, those of these samples."""
         return values[self.samples.index] if self._chosen is None else values[self.samples.rows[self._chosen], None]
 
     def percentile(self, name: str, percent: float) -> FloatArray:
@@ -76,10 +82,36 @@ class Evaluation:
             return np.repeat(by_run, np.diff(self.samples.edges))
         return by_run[self.samples.run_of[self._chosen], None]
 
-    def cutoff(self, name: str) -> FloatArray:
-        """The cut-off on `phi`, `vsh` or `sw`."""
-        stated = self.settings.entries[f"cutoffs.{name}"]
-        return self.number(stated.key) if isinstance(stated, Lifted) else np.asarray(stated)
+    def limit(self, cutoff: Cutoff) -> FloatArray:
+        """The number of a cut-off that has one."""
+        stated = self.settings.entries[cutoff.key]
+        limit = self.number(stated.key) if isinstance(stated, Lifted) else np.asarray(stated)
+        drawn = next((name for name in cutoff.names if name in self._changes), None)
+        return self._changes[drawn].apply(drawn, limit) if drawn else limit
+
+    def tested(self, cutoff: Cutoff) -> FloatArray:
+        """What a cut-off tests: a parameter, as the model has it, or else a curve."""
+        name = cutoff.curve
+        if name in PARAMETERS and (PARAMETERS[name].from_role or name in self.settings.entries):
+            return self[name]
+        try:
+            return self.curve(name)
+        except Missing as error:
+            raise Missing(f"for its cut-off, {error}") from None
+
+    def passes(self, cutoff: Cutoff) -> NDArray[np.bool_]:
+        """Which samples pass a cut-off on anything but Sw."""
+        if cutoff.end:
+            return cutoff.passes(self.tested(cutoff), self.limit(cutoff))
+        listed = self.settings.entries[cutoff.key]
+        if not self.batch.is_text(cutoff.curve):
+            return listed.mask(self.tested(cutoff))
+        codes, labels = self.batch.codes(cutoff.curve)
+        return self._own(np.array([listed.accepts(label) for label in labels])[codes])
+
+    def within_sw(self, sw: FloatArray) -> NDArray[np.bool_]:
+        """Which of some saturations pass the cut-off on Sw, if there is one."""
+        return sw <= (self.limit(ON_SW) if ON_SW.key in self.settings.entries else 1.0)
 
     def __getitem__(self, name: str) -> FloatArray:
         if name not in self._known:
@@ -161,7 +193,7 @@ class Evaluation:
     def logarithms(self) -> tuple[FloatArray, FloatArray]:
         """ln Rt and ln φ, as `kernels.runs` has them. Those of curves stay with the batch, for the next model."""
         rt, phi = self.full("rt"), self.full("phi")
-        sources = self.settings.value("rt"), self.settings.value("phi")
+        sources = self.source("rt"), self.source("phi")
         if not all(isinstance(source, Curve) for source in sources):
             return _logarithms(rt, phi)
         everywhere = Evaluation(whole(self.batch, self.settings))

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..errors import InputError, suggestion
+from ..model.cutoffs import ON_SW, PREFIX, Cutoff
 from ..model.layers import Layer, can_have_bands
 from ..model.model import Model, contents_of
 from ..model.parameters import PARAMETERS
@@ -46,7 +47,7 @@ def _curves_of(layer: Layer) -> Iterator[str]:
     yield from (part.name for part in parts if isinstance(part, Curve))
     yield from (part.curve for part in parts if isinstance(part, Percentile))
     parameters = [part.name for part in parts if isinstance(part, Reference)]
-    parameters += [key.partition(".")[2] for key in layer.entries if key.startswith("cutoffs.")]
+    yield from (Cutoff.of(key).curve for key in layer.entries if key.startswith(PREFIX) and key != ON_SW.key)
     if equation := EQUATIONS.get(layer.entries.get("equation", "")):
         parameters += equation.needs
         if equation.porosity:

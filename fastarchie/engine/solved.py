@@ -1,11 +1,13 @@
 """Samples with their Sw, their flags, and whether they pass the cut-offs."""
 
 import functools
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels import samples
+from ..model.cutoffs import ON_PHI, ON_SW, Cutoff
 from ..physics.arrays import FloatArray
 from ..physics.equations import EQUATIONS
 from .parameters import Evaluation
@@ -23,14 +25,6 @@ FLAGS = {
     NO_EQUATION: ("no_equation", "the model has no equation here, so Sw is null"),
     BOUND_WATER: ("bound_water", "Sw came out below Swb, and was held there"),
 }
-
-
-def passes(name: str, values: FloatArray, cutoff: FloatArray) -> NDArray[np.bool_]:
-    """Which values of `phi` or `vsh` pass a cut-off. One at the cut-off does, though it came as percent or float32."""
-    rounded = cutoff.astype(np.float32)
-    if name == "phi":
-        return values >= np.minimum(cutoff - 1e-12, rounded)
-    return values <= np.maximum(cutoff + 1e-12, rounded)
 
 
 class Solved:
@@ -90,24 +84,28 @@ class Solved:
             return np.full(self.size, np.nan), np.full(self.size, np.nan)
         return draws.beds.band(self.unclipped, self.phi)
 
-    def _passing(self, before: NDArray[np.bool_], name: str) -> NDArray[np.bool_]:
-        if f"cutoffs.{name}" not in self.settings.entries:
-            return before
-        return before & passes(name, self[name], self.values.cutoff(name))
+    def passing(self, cutoffs: Iterable[Cutoff]) -> NDArray[np.bool_]:
+        """Which samples have a Sw and pass some of the cut-offs for reservoir."""
+        passed = self.sw == self.sw
+        for cutoff in cutoffs:
+            passed &= self.values.passes(cutoff)
+        return passed
 
     @functools.cached_property
     def passes_shale(self) -> NDArray[np.bool_]:
-        """Which samples have a Sw and pass the cut-off on Vsh."""
-        return self._passing(self.sw == self.sw, "vsh")
+        """Which samples have a Sw and pass the cut-offs on Vsh and on curves: all but the least porosity and Sw."""
+        return self.passing(cutoff for cutoff in self.settings.cutoffs if cutoff != ON_PHI)
 
     @functools.cached_property
     def reservoir(self) -> NDArray[np.bool_]:
         """Which also pass the cut-off on porosity."""
-        return self._passing(self.passes_shale, "phi")
+        if ON_PHI.key not in self.settings.entries:
+            return self.passes_shale
+        return self.passes_shale & self.values.passes(ON_PHI)
 
     @functools.cached_property
     def pay(self) -> NDArray[np.bool_]:
         """Which also pass the cut-off on Sw."""
-        if "cutoffs.sw" not in self.settings.entries:
+        if ON_SW.key not in self.settings.entries:
             return self.reservoir
-        return self.reservoir & (self.sw <= self.values.cutoff("sw"))
+        return self.reservoir & self.values.within_sw(self.sw)

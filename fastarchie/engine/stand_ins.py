@@ -5,11 +5,12 @@ a typical sample, each run of that ranking sends one, and the choice is improved
 each percentile in a wide range of rock.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.cutoffs import PREFIX
 from ..model.uncertainty import Change
 from ..physics.arrays import FloatArray
 
@@ -35,11 +36,25 @@ def _effects(changes: Mapping[str, Change], values: Mapping[str, float | None], 
     m, n = typical("m"), typical("n")
     total = np.log(ratio("a") * ratio("rw") * ratio("arw") / ratio("rt")) + n * s + m * np.log(phi)
     total = total - m * ratio("m") * np.log(phi * ratio("phi"))
-    for name in sorted(changes.keys() - {"a", "rw", "arw", "rt", "m", "n", "phi"}):  # the terms of a shaly equation
+    others = sorted(changes.keys() - {"a", "rw", "arw", "rt", "m", "n", "phi"})
+    for name in (name for name in others if not name.startswith(PREFIX)):  # the terms of a shaly equation
         total = total + np.log(ratio(name)) * np.append(0.3, random.uniform(0, 1, _PROBES)) * (
             1 if name[0] == "r" else -1
         )
     return total / (n * ratio("n"))
+
+
+def _beyond_cutoffs(changes: Mapping[str, Change], draws: NDArray[np.intp], sw: FloatArray) -> Iterator[FloatArray]:
+    """Whether each draw is below each twentieth of the draws of a cut-off, alone and mixed with its effect on Sw.
+
+    A cut-off leaves Sw as it is, but the volume is some such mixture.
+    """
+    moves = [change.factor[draws] + change.shift[draws] for name, change in changes.items() if name.startswith(PREFIX)]
+    if moves:
+        ranks = np.column_stack([np.sort(own).searchsorted(own) for own in (*moves, sw)])
+        weights = np.random.default_rng(1).normal(size=(ranks.shape[1], 8 * len(moves)))
+        mixed = np.hstack([ranks, ranks @ weights])
+        yield from (1.0 * (mixed <= level) for level in np.quantile(mixed, np.arange(1, 20) / 20, axis=0))
 
 
 def choose_stand_ins(
@@ -52,6 +67,7 @@ def choose_stand_ins(
     looked_at = np.arange(0, count, -(-count // (kept * _CANDIDATES)))
     effects = _effects(changes, values, looked_at)
     below = np.hstack([effects <= np.quantile(effects, level, axis=0) for level in levels]).astype(np.float32)
+    below = np.hstack([below, *_beyond_cutoffs(changes, looked_at, effects[:, 0])], dtype=np.float32)
     below -= below.mean(axis=0)
     runs = np.array_split(np.argsort(effects[:, 0], kind="stable"), kept)
     chosen = np.array([run[run.size // 2] for run in runs])

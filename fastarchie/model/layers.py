@@ -10,14 +10,16 @@ from typing import Any
 from ..errors import InputError, listing, suggestion
 from ..physics import units
 from ..physics.equations import CURVED, EQUATIONS, Equation
+from .cutoffs import PREFIX, Cutoff, parse_cutoffs
 from .draws import Draws
 from .parameters import M_BOUNDS, NO_EQUATION, PARAMETERS, RIVALS
-from .uncertainty import Doubt, parse_doubt
+from .uncertainty import Doubt, parse_cutoff_doubts, parse_doubt
 from .values import Brine, Constant, Curve, Lifted, Reference, Value, check_keys, parse_number, parse_parameter
 from .where import Condition, parse_where
 
 TABLES = ("cutoffs", "uncertainty", "volumes")
 _KEYS = (*PARAMETERS, "equation", "ri", "m_bounds", "draws")
+_UNCERTAIN = ("a", "m", "n", "rw", "arw", "rt", "phi", "vsh", "rsh", "qv", "swb", "rwb")
 
 
 @dataclass(frozen=True)
@@ -90,14 +92,17 @@ def _parse_entry(name: str, raw: Any) -> dict[str, Any]:
 
 def _parse_table(name: str, raw: Any) -> dict[str, Any]:
     if name == "cutoffs":
-        check_keys(raw, ("phi", "vsh", "sw"))
-        return {key: parse_number(item, key, 0, 1) for key, item in raw.items()}
+        return parse_cutoffs(raw)
     if name == "volumes":
         check_keys(raw, ("area", "bo"))
         given = {key: units.measure(item, "area") if key == "area" else item for key, item in raw.items()}
         return {key: parse_number(item, key, 0, above=True) for key, item in given.items()}
-    check_keys(raw, ("a", "m", "n", "rw", "arw", "rt", "phi", "vsh", "rsh", "qv", "swb", "rwb"))
-    return {key: parse_doubt(key, item) for key, item in raw.items()}
+    of_cutoffs = [key for key in raw if str(key).partition(".")[0] == "cutoffs"] if isinstance(raw, Mapping) else []
+    check_keys(raw, (*_UNCERTAIN, "cutoffs", *of_cutoffs))
+    doubts = {key: parse_doubt(key, item) for key, item in raw.items() if key not in of_cutoffs}
+    for key in of_cutoffs:
+        doubts |= parse_cutoff_doubts(key, raw[key])
+    return doubts
 
 
 @dataclass(frozen=True)
@@ -139,8 +144,24 @@ class Settings:
         """The entries of `cutoffs`, `uncertainty` or `volumes`."""
         return {key.partition(".")[2]: item for key, item in self.entries.items() if key.startswith(f"{name}.")}
 
+    @functools.cached_property
+    def cutoffs(self) -> list[Cutoff]:
+        """The cut-offs that decide what is reservoir: all but the one on Sw."""
+        return [Cutoff.of(key) for key in self.entries if key.startswith(PREFIX) and key != "cutoffs.sw"]
+
+    @functools.cached_property
+    def _limits(self) -> dict[str, float | Lifted]:
+        """The number of each cut-off that has one, by its key, and by its curve's if that has no other."""
+        stated = [Cutoff.of(key) for key in self.entries if key.startswith(PREFIX)]
+        ends = [own for own in stated if own.end]
+        alone = [own for own in ends if sum(other.curve == own.curve for other in ends) == 1]
+        return {own.key: self.entries[own.key] for own in ends} | {own.names[1]: self.entries[own.key] for own in alone}
+
     def value(self, name: str) -> Value | None:
-        """A parameter's value. `ri` supplies n, n2 and c."""
+        """A parameter's value, or a cut-off's. `ri` supplies n, n2 and c."""
+        if name.startswith(PREFIX):
+            limit = self._limits.get(name)
+            return Constant(limit) if isinstance(limit, float) else limit
         if "ri" in self.entries and name in ("n", "n2", "c"):
             return Constant(self.entries["ri"][("n", "n2", "c").index(name)])
         if name not in self.entries and name in PARAMETERS and PARAMETERS[name].from_role:
@@ -162,7 +183,7 @@ class Settings:
     def doubts(self) -> dict[str, Doubt]:
         """The typed-in uncertainties that bear on these samples. Draws from core come before them."""
         used = {"rt", "phi", "m", "n", *(["arw"] if "arw" in self.entries else ["a", "rw"]), *self.equation.needs}
-        used |= self.table("cutoffs").keys() & {"vsh"}
+        used |= {cutoff.curve for cutoff in self.cutoffs} | self._limits.keys()
         drawn = self.draws.columns if self.draws else ()
         doubts = self.table("uncertainty")
         if "arw" in self.entries and "rw" in doubts and doubts["rw"].kind == "relative":
@@ -207,7 +228,8 @@ def can_have_bands(layers: Sequence[Layer]) -> bool:
     everywhere = [k for k, layer in enumerate(layers) if not layer.where]
     for k in range(len(layers)):
         settings = combine([layers[j] for j in sorted({*everywhere, k})])
-        if settings.draws or settings.table("uncertainty").keys() & ({"a", "m", "n"} if settings.dropped else _KEYS):
+        doubted = settings.table("uncertainty").keys()
+        if settings.draws or (doubted & {"a", "m", "n"} if settings.dropped else doubted):
             return True
     return False
 

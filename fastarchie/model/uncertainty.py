@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..physics import units
 from ..physics.arrays import FloatArray
+from .cutoffs import ENDS, PREFIX, USUAL_ENDS, Cutoff, canonical
 from .parameters import PARAMETERS
-from .values import check_keys, parse_number
+from .values import DEPTHS, check_keys, parse_number
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Change:
     def apply(self, name: str, value: FloatArray) -> FloatArray:
         """The changed value, kept possible."""
         changed = value * self.factor + self.shift
+        if name.startswith(PREFIX):
+            return np.clip(changed, 0, 1) if Cutoff.of(name).curve in USUAL_ENDS else changed
         if PARAMETERS[name].positive:
             return np.maximum(changed, value * 1e-3)
         return np.clip(changed, 0, 1 if PARAMETERS[name].quantity == "fraction" else np.inf)
@@ -72,11 +76,31 @@ def parse_doubt(name: str, raw: Any) -> Doubt:
         check_keys(raw, ("sd", "relative", "low", "high"))
     if not isinstance(raw, Mapping) or set(raw) not in ({"sd"}, {"relative"}, {"low", "high"}):
         raise InputError(f"{name} must be one of {{ sd = … }}, {{ relative = … }} and {{ low = …, high = … }}.")
-    greatest = 1.0 if PARAMETERS[name].quantity == "fraction" else np.inf
+    if name.startswith(PREFIX):
+        is_fraction, is_positive = Cutoff.of(name).curve in USUAL_ENDS, False
+        least = 0 if is_fraction else -np.inf
+    else:
+        is_fraction, is_positive, least = PARAMETERS[name].quantity == "fraction", PARAMETERS[name].positive, 0
+    greatest = 1.0 if is_fraction else np.inf
     if "low" in raw:
         if name in ("rt", "phi", "vsh"):
             raise InputError(f"{name} varies along a well, so give it sd or relative, not a range.")
-        low = parse_number(raw["low"], f"low of {name}", 0, above=PARAMETERS[name].positive)
+        low = parse_number(raw["low"], f"low of {name}", least, above=is_positive)
         return Doubt("range", low, parse_number(raw["high"], f"high of {name}", low, greatest))
     ((kind, size),) = raw.items()
     return Doubt(kind, parse_number(size, f"{kind} of {name}", 0, 1 if kind == "relative" else greatest))
+
+
+def parse_cutoff_doubts(key: str, raw: object) -> dict[str, Doubt]:
+    """The entries of `[uncertainty]` under `cutoffs`, which TOML nests: `cutoffs.KLOGH.min = { low = 1, high = 5 }`."""
+    if key == "cutoffs" and not isinstance(raw, Mapping):
+        raise InputError("cutoffs must name one, as in cutoffs.vsh = { low = 0.3, high = 0.5 }.")
+    if isinstance(raw, Mapping) and (key == "cutoffs" or (raw and raw.keys() <= set(ENDS))):
+        inner = (parse_cutoff_doubts(f"{key}.{name}", item) for name, item in raw.items())
+        return {name: doubt for own in inner for name, doubt in own.items()}
+    name = PREFIX + canonical(key)
+    if Cutoff.of(name).curve in DEPTHS and isinstance(raw, Mapping):
+        raw = {
+            part: units.measure(item, "length") if part in ("low", "high", "sd") else item for part, item in raw.items()
+        }
+    return {name: parse_doubt(name, raw)}

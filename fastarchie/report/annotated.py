@@ -12,6 +12,7 @@ from ..engine.layout import layout_of
 from ..engine.parameters import Evaluation, find_matches
 from ..errors import InputError
 from ..field.large import whole_wells
+from ..model.cutoffs import ON_SW
 from ..model.values import Constant, Curve, Lifted, Related, Value
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -52,9 +53,9 @@ def _add_rules(found: Annotations, study: Study, batch: Batch) -> None:
     classes = classify(rules, batch, find_matches(rules, batch))
     for samples in classes:
         values = Evaluation(samples)
-        for curve in samples.settings.table("cutoffs"):
-            key = Cutoff(curve, curve == "phi", 0, "").key
-            found.curves.setdefault(key, np.full(len(batch), np.nan))[samples.index] = values.cutoff(curve)
+        for cutoff in (own for own in (*samples.settings.cutoffs, ON_SW) if samples.settings.value(own.key)):
+            key = Cutoff(cutoff.curve, cutoff.end == "min", 0, "").key
+            found.curves.setdefault(key, np.full(len(batch), np.nan))[samples.index] = values.limit(cutoff)
     for role in _ROLES:
         values_set = [own.settings.entries.get(role) for own in classes]
         origins = [_made_from(value, batch) if value else found.origins.get(role) for value in values_set]
