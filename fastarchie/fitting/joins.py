@@ -51,6 +51,8 @@ def match_plugs(rows: Rows, plugs: Rows, account: Account) -> NDArray[np.intp]:
 
 def _distinct(plugs: Rows, own: NDArray[np.intp]) -> list[int]:
     """A plug's rows, one for each stress. A row that only repeats another is passed over."""
+    if own.size == 1:
+        return own.tolist()
     kept: dict[float, int] = {}
     for row in own.tolist():
         first = kept.setdefault(np.nan_to_num(plugs["pressure"][row], nan=-1), row)
@@ -71,24 +73,26 @@ def _at_pressure(plugs: Rows, candidates: Sequence[int], pressure: float) -> int
 
 def _by_readings(rows: Rows, own: NDArray[np.intp], plugs: Rows, candidates: Sequence[int]) -> tuple[int, str]:
     """The row for measurements that state no stress, and why that one, if there was a choice."""
+    if "pressure" not in plugs.columns:
+        return candidates[0], ""
     stresses = np.nan_to_num(plugs["pressure"][candidates], nan=-1)
     highest = candidates[int(stresses.argmax())]
     if stresses.max() < 0:
         return highest, ""
     full = np.where(rows["sw"][own] >= FULL, rows["rt"][own], np.nan)
     ro = _typical(np.concatenate([rows["rt"][own] / rows["ri"][own], rows["ro"][own], full]))
-    rw = np.where(present(plugs["rw"]), plugs["rw"], plugs["stated_rw"])
-    their_ro = np.where(present(plugs["ro"]), plugs["ro"], plugs["f"] * rw)[candidates]
+    their_ro, their_f, rw, stated_rw = (plugs[name][candidates] for name in ("ro", "f", "rw", "stated_rw"))
+    their_ro = np.where(present(their_ro), their_ro, their_f * np.where(present(rw), rw, stated_rw))
     own_f = _typical(rows["f"][own])
     evidence = (
-        (own_f / plugs["f"][candidates], "which has their F"),
+        (own_f / their_f, "which has their F"),
         (ro / their_ro, "whose Ro gives their RI"),
     )
     for ratios, reason in evidence:
         misses = np.nan_to_num(np.abs(ratios - 1), nan=np.inf)
         if misses.min() <= SAME_READING:
             return candidates[int(misses.argmin())], reason if len(candidates) > 1 else ""
-    if not np.isnan(own_f) and "f" in plugs:
+    if not np.isnan(own_f) and present(their_f).any():
         return -1, ""  # they have an F of their own, from some other stress
     return highest, "the highest" if len(candidates) > 1 else ""
 

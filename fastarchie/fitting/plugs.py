@@ -13,7 +13,7 @@ from ..io.sheets.account import Account
 from ..io.sheets.headings import claim_text, convert_pressure
 from .corrections import from_ratio, porosity_from_volumes
 from .joins import fill_from, is_capillary, match_plugs, part_stresses_from_steps
-from .repeats import SAME_READING, contradiction, count_once
+from .repeats import SAME_READING, contradiction, count_once, is_copy
 
 _READINGS = ("rt", "ri", "resistance")
 _OF_A_STEP = {"plug", "sw", *_READINGS}
@@ -82,7 +82,7 @@ def _is_aside(table: Rows) -> bool:
 
 def _without_other_tests(tables: Sequence[Rows]) -> list[Rows]:
     """The tables of a workbook, less those of other tests, if it has any of the plain electrical one."""
-    reasons = [_other_test(table) for table in tables]
+    reasons = ["a copy without plug names" if is_copy(table, tables) else _other_test(table) for table in tables]
     plain = [table for table, reason in zip(tables, reasons, strict=True) if not reason]
     if not any(table.origin and table.origin.electrical for table in plain):
         return list(tables)
@@ -302,6 +302,17 @@ def check_plugs(rows: Rows) -> None:
         warn(
             f"{rows.at(int(moved.argmax()))}: porosity changes within {counted(len(changing), 'plug')} "
             f"({listing(changing, 4)}). If these are different plugs, give them different names."
+        )
+    full = np.where(rows["sw"] == 1, rows["rt"] / rows["rw"], np.nan)
+    if (
+        not moved.any()
+        and "pressure" not in rows
+        and (twice := np.abs(full / first_known(full, codes) - 1) > 0.1).any()
+    ):
+        changing = dict.fromkeys(rows["plug"][twice])
+        warn(
+            f"{rows.at(int(twice.argmax()))}: {counted(len(changing), 'plug')} ({listing(changing, 4)}) had another F "
+            "before, and a fit takes their mean. If they are at different stresses, give the table a pressure column."
         )
     if np.ptp(rows["sw"]) > 0 and len(names) > 0.45 * len(rows) and len(names) >= 3 * np.unique(rows["phi"]).size:
         warn(

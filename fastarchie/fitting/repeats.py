@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, counted, listing
 from ..io.core_tables import Rows, present, row_groups
 from ..io.sheets.account import Account, loose_name
+from ..io.sheets.tables import SHEET_NAME
 from .core import FULL
 
 SAME_READING = 0.02
@@ -58,6 +59,24 @@ def count_once(tables: Sequence[Rows], account: Account) -> tuple[list[Rows], li
         if not marks.all():
             kept.append(table.take(~marks) if marks.any() else table)
     return kept, spare
+
+
+def is_copy(table: Rows, tables: Sequence[Rows]) -> bool:
+    """Whether a table names no plug of its workbook, and mostly repeats one that does, as the data of a chart do."""
+    if table.origin is None or not table.origin.workbook or table.headers.get("plug", SHEET_NAME) != SHEET_NAME:
+        return False
+    others = [one for one in tables if one is not table and one.origin and one.origin.workbook == table.origin.workbook]
+    own = loose_name(table["plug"][0]) if "plug" in table else None
+    if any(own == loose_name(name) for one in others if "plug" in one for name in set(one["plug"]) if name):
+        return False
+    share, reading = ("sw", "ri") if "sw" in table else ("phi", "f")
+    named = [one for one in others if "plug" in one]
+    shares, readings = (np.concatenate([[], *(one[name] for one in named)]) for name in (share, reading))
+    found = [
+        ((np.abs(shares - x) <= _SAME_FRACTION) & (np.abs(readings / y - 1) <= SAME_READING)).any()
+        for x, y in zip(table[share], table[reading], strict=True)
+    ]
+    return 2 * sum(found) > len(found)
 
 
 def _record(table: Rows, repeated: NDArray[np.bool_], account: Account) -> None:

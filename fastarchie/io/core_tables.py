@@ -13,7 +13,7 @@ from ..physics import units
 from .core_choice import OF_A_STEP, Panel, choose_panels
 from .core_columns import read_column
 from .folders import expand
-from .sheets.account import Account, Origin, Taken
+from .sheets.account import Account, Origin, Taken, loose_name
 from .sheets.headings import HEADINGS, Match, check_names, claim, header_temperature
 from .sheets.tables import CoreTable, read_core_tables
 from .store import as_place
@@ -74,7 +74,7 @@ class Rows:
         return name in self.columns and bool(present(self.columns[name]).any())
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        return self.columns.get(name, np.full(len(self), np.nan))
+        return self.columns[name] if name in self.columns else np.broadcast_to(np.nan, len(self))
 
     @property
     def place(self) -> str:
@@ -186,7 +186,34 @@ def read_rows(
             tables[0].named(header)
     found = [one for one in found if one.table.rows.size]
     account.tables += [one.origin for one in found]
-    return [rows for one in found for rows in _from_table(one, named, {*wanted, *named}, by_stress)]
+    parts: list[Rows] = []
+    faulty: dict[CoreTable, InputError] = {}
+    for one in found:
+        try:
+            parts += _from_table(one, named, {*wanted, *named}, by_stress)
+        except InputError as error:
+            faulty[one] = error
+    for one, fault in faulty.items():
+        _pass_over(one, fault, parts)
+    return parts
+
+
+def _pass_over(found: CoreTable, fault: InputError, others: Sequence[Rows]) -> None:
+    """Leave out a table that cannot be read, if other sheets of its workbook have the same plugs. Else raise."""
+    origin = found.origin
+    beside = [rows for rows in others if rows.origin and rows.origin.workbook == origin.workbook != ""]
+    beside = [rows for rows in beside if rows.place != origin.place]
+    if not beside:
+        raise fault
+    needed = ("sw", "ri") if "sw" in origin.headings else ("phi", "f")
+    complete = [rows for rows in beside if all(name in rows for name in (*needed, "plug"))]
+    held = {loose_name(name) for rows in complete for name in set(rows["plug"]) if name}
+    columns = [one for one in found.table.columns if (its := claim(one)) and its.name == "plug"]
+    names = {loose_name(name) for column in columns[:1] for name in column.texts() if name}
+    if not names or not names <= held:
+        raise InputError(f"{fault} Or name the sheets to read with --sheet (sheet= in Python).")
+    origin.left_out = "a fault, in plugs that another sheet has too"
+    warn(f"{fault} That table was left out, since another sheet has its plugs.")
 
 
 def _skip_asides(table: Table, chosen: Mapping[str, Column]) -> None:

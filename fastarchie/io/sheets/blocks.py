@@ -67,7 +67,7 @@ def split_lanes(page: Page, anchors: Sequence[Fact]) -> list[Page]:
 
     def repeats(row: int, column: int) -> bool:
         one, other = (whole.get(row, {}).get(at, "") for at in (column, column + pitch))
-        return is_text(one) and one.partition(":")[0] == other.partition(":")[0]
+        return bool(one) and is_text(one) and one.partition(":")[0] == other.partition(":")[0]
 
     def fills_both(row: int) -> bool:
         cells, second = whole.get(row, {}), range(edges[0], edges[0] + pitch)
@@ -81,14 +81,19 @@ def split_lanes(page: Page, anchors: Sequence[Fact]) -> list[Page]:
     top = anchors[0].area.top
     while any(fills_both(row) for row in (top - 1, top - 2)):
         top -= 1
-    below = (row for row in sorted(page.rows) if row > anchors[-1].area.top and _lists_plugs(page, row))
-    bottom = next(below, _FAR)
+    first = range(edges[0] - pitch, edges[0])
+    listing = (row for row in sorted(page.rows) if row > anchors[-1].area.top and _lists_plugs(page, row))
+    bottom = next((row for row in listing if not any(repeats(row, column) for column in first)), _FAR)
+    walled = not any(first[0] - 1 in cells for row, cells in page.rows.items() if top <= row < bottom)
+    left = first[0] if walled else 0
     lanes = [Page({}, page.merged, page.named) for _ in range(len(columns) + 1)]
     for row, cells in page.rows.items():
         for lane in lanes:
             lane.rows[row] = {}
         for column, cell in cells.items():
-            lanes[bisect.bisect(edges, column) if top <= row < bottom else -1].rows[row][column] = cell
+            lanes[bisect.bisect(edges, column) if top <= row < bottom and column >= left else -1].rows[row][column] = (
+                cell
+            )
     for fact in page.every_fact():
         lanes[bisect.bisect(edges, fact.area.left)].facts.setdefault(fact.area.top, []).append(fact)
     return lanes
@@ -152,8 +157,13 @@ def _header_rows(page: Page, seed: int, left: int, right: int) -> dict[int, Cell
         for start, end in _runs(page, row) if row in page.rows else ():
             if start <= right + 1 and end >= left - 1 and row - 1 in rows:
                 left, right = min(left, start), max(right, end)
+        if row - 1 in rows and len(page.at(row, left - 1)) > 1 and page.heading(page.at(row, left - 1)):
+            left -= 1
         cells = page.between(row, left, right)
-        if _name_stresses(page, rows, row, cells) or (cells and _goes_on(page, rows, row, cells)):
+        reach = next(column for column in itertools.count(right) if not is_number(page.at(row, column + 1)))
+        if _name_stresses(page, rows, row, stresses := page.between(row, left, reach)):
+            rows[row], right = stresses, reach
+        elif cells and _goes_on(page, rows, row, cells):
             rows[row] = cells
         elif cells:
             left, right = _finished_part(page, rows, cells, left, right)
@@ -172,7 +182,9 @@ def _finished_part(page: Page, rows: dict[int, Cells], cells: Cells, left: int, 
     numbers = [column for column, cell in cells.items() if is_number(cell)]
 
     def is_header(part: Cells) -> bool:
+        stacked = (" ".join([*(own[k] for own in rows.values() if k in own), cell]) for k, cell in part.items())
         words = [cell for cell in part.values() if len(cell) > 1 and (page.heading(cell) or units.is_known(cell))]
+        words += [text for text in stacked if page.names_plainly(text)]
         return bool(words) and not any(map(is_number, part.values()))
 
     for gap in (column for column in range(left, right) if column not in used and numbers):
@@ -198,21 +210,25 @@ def _goes_on(page: Page, rows: dict[int, Cells], row: int, cells: Cells) -> bool
 
 def _name_stresses(page: Page, rows: dict[int, Cells], row: int, cells: Cells) -> bool:
     """Give their unit to the bare numbers under a band such as "Net stress (psi)", and say whether there were any."""
-    numbers = {column: to_number(cell, grouped=True) for column, cell in cells.items() if is_number(cell)}
-    values = list(numbers.values())
-    if len(set(values)) < 2 or values != sorted(values) or row - 1 not in rows:
-        return False
-    above = rows[row - 1]
-    over = [column for column in above if min(numbers) - 1 <= column <= max(numbers) and column >= min(cells)]
-    label = read_label(above[over[0]]) if len(over) == 1 else None
-    if label is None or not units.find(label.unit, "pressure"):
-        return False
-    page.take(row - 1, {over[0]: ""})
-    del above[over[0]]
-    if page.heading(label.stem) != "pressure":
-        above[min(numbers)] = label.stem
-    cells |= {column: f"{cells[column]} {label.unit}" for column in numbers}
-    return True
+    above = rows.get(row - 1, {})
+    bands: dict[int | None, list[int]] = {}
+    for column in (column for column, cell in cells.items() if is_number(cell)):
+        bands.setdefault(max((k for k in above if k <= column), default=None), []).append(column)
+    labels = {band: read_label(above[band]) for band in bands if band is not None}
+    for band, columns in bands.items():
+        values = [to_number(cells[column], grouped=True) for column in columns]
+        if (
+            band is None
+            or not units.find(labels[band].unit, "pressure")
+            or not sorted(values) == values != values[::-1]
+        ):
+            return False
+    for band, label in labels.items():
+        page.take(row - 1, {band: above.pop(band)})
+        if page.heading(label.stem) != "pressure":
+            above[bands[band][0]] = label.stem
+        cells |= {column: f"{cells[column]} {label.unit}" for column in bands[band]}
+    return bool(bands)
 
 
 def _with_bands(page: Page, rows: dict[int, Cells], left: int, right: int) -> dict[int, Cells]:

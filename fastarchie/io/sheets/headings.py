@@ -253,6 +253,8 @@ def _by_words(text: str) -> Claim | None:
         name, rank = _RANKS[key(text)]
         return Claim(Match.EXACT, rank, name)
     parts = words(text)
+    if re.fullmatch(r"(sample|plug|core) \w", " ".join(parts)):  # the name of a plug
+        return None
     if numbered := re.fullmatch(r"(sw|ri|rt|i)\d{1,2}", key(text)):
         return Claim(Match.WORDY, 0, _RANKS[numbered[1]][0])
     named = {_RANKS[one][0] for k in range(len(parts)) for one in _prefixes(parts[k:]) if one in _RANKS}

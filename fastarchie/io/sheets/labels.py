@@ -84,7 +84,7 @@ def _heading(page: Page, text: str) -> str | None:
     found = page.claim(read_label(text)) if 0 < len(text) < 120 and not _DANGLING.search(text) else None
     if found is None or found.name in _OF_STEPS:
         return None
-    vague = found.name == "plug" and key(text) in ("name", "no") and key(text) not in page.named
+    vague = found.name == "plug" and key(text) in ("name", "no", "samples") and key(text) not in page.named
     return None if vague or (found.match == Match.OPENED and len(text.split()) > 4) else found.name
 
 

@@ -112,6 +112,11 @@ class Page:
         found = self.claim(read_label(cell.rstrip(" :=")))
         return found.name if found else None
 
+    def names_plainly(self, text: str) -> bool:
+        """Whether every word of a text is part of a known header."""
+        found = self.claim(read_label(text))
+        return found is not None and found.match != Match.OPENED
+
     def take(self, row: int, columns: Cells) -> None:
         """Remove some cells of a row."""
         for column in columns:

@@ -10,7 +10,7 @@ from ..headers import key, read_label
 from ..workbooks import Area
 from .blocks import Block
 from .headings import ELECTRICAL, claim, claim_text, cycle_in, is_condition, stress_in
-from .page import Fact, Page
+from .page import Fact, Page, is_name
 
 OF_A_PLUG = ("phi", "f", "ro", "depth", "permeability", "length", "diameter", "pore_volume", "bulk_volume", "qv")
 CONDITIONS = ("rw", "rw_temperature", "temperature", "pressure", "well", "cycle")
@@ -29,7 +29,7 @@ def find_anchors(page: Page) -> list[Fact]:
             kinds.setdefault(re.sub(r"(no|number|id)$", "", key(fact.label.stem)), []).append(fact)
     if len(kinds) > 1:
         kinds.pop("core", None)
-    return max(kinds.values(), key=len, default=[])
+    return max(kinds.values(), key=lambda facts: (sum(is_name(one.value) for one in facts), len(facts)), default=[])
 
 
 def stated_in(text: str, area: Area) -> list[Fact]:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,21 +12,23 @@ import numpy as np
 from ...errors import InputError, counted, listing, warn
 from ...physics import units
 from .. import arrow
-from ..grids import Grid, Row, part_of
+from ..grids import HEAD_ROWS, Grid, Row, part_of
 from ..headers import Header, Label, count_known, find_header, key, read_label
 from ..tables import Column, Table, from_grid, headed_tables, open_source
 from ..workbooks import Area, cell_name
 from .account import Account, Origin, loose_name
 from .averages import find_averages
 from .blocks import Block, split_lanes, take_blocks
-from .headings import ELECTRICAL, convert_pressure, header_temperature, heading, is_known, to_number
+from .headings import ELECTRICAL, claim, convert_pressure, header_temperature, heading, is_known, to_number
 from .labels import take_facts
 from .page import Fact, Page, is_text
 from .scopes import CONDITIONS, OF_A_PLUG, Lane, Scopes, find_anchors, plug_column, stated_in
 
 _MOST_CELLS = 300_000
 """A larger sheet is one table, and is not searched for blocks."""
-_SHEET_NAME = Area(-1, -1, -1, -1)
+SHEET_NAME = "the name of the sheet"
+_TAB = Area(-1, -1, -1, -1)
+"""Where a sheet's name stands."""
 
 
 @dataclass(eq=False)
@@ -75,13 +77,14 @@ def read_core_tables(
     grids = open_source(source, known, sheet=sheet, max_rows=max_rows)
     if isinstance(grids, Table):
         return [CoreTable(grids, Origin(grids.place))]
-    found = {}
+    score, found = functools.partial(count_known, known), {}
     for grid in grids:
-        if (rows := grid.rows(_MOST_CELLS)) is not None:
+        if plain := _long_and_plain(grid, score):
+            found[grid.place] = [CoreTable(plain, _origin(grid))]
+        elif (rows := grid.rows(_MOST_CELLS)) is not None:
             found[grid.place] = _tables_of(grid, rows, named, account)
-        elif any(count_known(known, row) for row in grid.head):
-            header = find_header(grid.head, functools.partial(count_known, known))
-            found[grid.place] = [CoreTable(from_grid(grid, header), _origin(grid))]
+        elif any(map(score, grid.head)):
+            found[grid.place] = [CoreTable(from_grid(grid, find_header(grid.head, score)), _origin(grid))]
     if not any(found.values()):  # so that the message can say which columns there are
         return [CoreTable(table, Origin(table.place)) for table in headed_tables(grids, known)]
     shown = sheet is None and any(found.get(grid.place) for grid in grids if not grid.hidden)
@@ -96,6 +99,20 @@ def read_core_tables(
         else:
             tables += own
     return tables
+
+
+def _long_and_plain(grid: Grid, score: Callable[[Row], int]) -> Table | None:
+    """A long table under one row of names, with nothing else about it. It needs no search, which goes cell by cell."""
+    if len(grid.head) < HEAD_ROWS or score(grid.head[0]) < 2 or (header := find_header(grid.head, score))[:2] != (0, 1):
+        return None
+    try:
+        table = from_grid(grid, header)
+        claims = {column: its.name for column in table.columns if (its := claim(column))}
+        wordy = any(table.parse(one).text.any() for one, name in claims.items() if heading(name).quantity != "text")
+    except InputError:
+        return None
+    names = [label.header for label in header.labels]
+    return None if wordy or table.notes != grid.notes or "" in names or len(set(names)) < len(names) else table
 
 
 def _origin(grid: Grid) -> Origin:
@@ -129,7 +146,7 @@ def _tables_of(grid: Grid, rows: Mapping[int, Row], named: Mapping[str, str], ac
     parts = [(part, take_blocks(part)) for part in split_lanes(page, anchors)]
     lanes = [Lane.of(part, blocks, anchors, _titles(part, blocks)) for part, blocks in parts]
     if grid.sheet:
-        lanes[0].facts += stated_in(grid.sheet.name, _SHEET_NAME)
+        lanes[0].facts += stated_in(grid.sheet.name, _TAB)
     _name_after_sheet(grid, lanes)
     scopes = Scopes.of(lanes)
     groups = [*_block_groups(grid, lanes), *_label_groups(scopes)]
@@ -156,7 +173,7 @@ def _name_after_sheet(grid: Grid, lanes: list[Lane]) -> None:
     labelled = any(fact.name in ("phi", "f", "ro") for fact in lane.facts)
     if (steps and (grid.sheet or labelled)) or (labelled and not lane.blocks and grid.sheet):
         name = grid.sheet.name.strip() if grid.sheet else Path(grid.place).stem
-        anchor = Fact("plug", read_label("the name of the sheet"), name, _SHEET_NAME)
+        anchor = Fact("plug", read_label(SHEET_NAME), name, _TAB)
         lanes[0] = Lane(lane.blocks, lane.facts, [anchor], 0, False, [-1])
 
 
@@ -286,7 +303,7 @@ def _state(found: CoreTable, name: str, facts: Sequence[Fact | None]) -> None:
 def _add(found: CoreTable, name: str, column: Column, fact: Fact) -> None:
     found.stated[name] = column
     found.table.columns.append(column)
-    if fact.area != _SHEET_NAME:
+    if fact.area != _TAB:
         found.cells[column] = cell_name(*fact.area[:2])
 
 
