@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -77,15 +78,20 @@ def _ready(well: Merged, stored: Columns, target: Place, room: int) -> Ready:
     return Ready(details, columns, well.notes, staged)
 
 
+def _checksum(values: NDArray[Any]) -> bytes:
+    """Enough to tell that a curve has changed, in a third of the time that hashing it takes."""
+    return zlib.crc32(np.ascontiguousarray(values).data).to_bytes(4)
+
+
 def _digest(well: Merged, columns: Columns) -> str:
     """A fingerprint of a well's depths, zones and curves, by which results can tell that it has changed."""
-    digest = hashlib.sha256(np.ascontiguousarray(well.depth).data)
+    digest = hashlib.sha256(_checksum(well.depth))
     zone = np.zeros(1, np.int32) if well.zone is None else well.zone
     digest.update(ascii([(row, well.zone_names[zone[row]]) for row in arrow.run_edges(zone)[:-1].tolist()]).encode())
     for (key, kind), name in sorted(columns.items()):
         values = well.columns[name]
         digest.update(ascii(key).encode())
-        digest.update(ascii(values.tolist()).encode() if kind == "O" else np.ascontiguousarray(values).data)
+        digest.update(ascii(values.tolist()).encode() if kind == "O" else _checksum(values))
     return digest.hexdigest()[:16]
 
 
@@ -216,13 +222,12 @@ def _joined(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
 
 def _column(parts: Sequence[NDArray[Any] | None], sizes: Sequence[int], kind: str) -> pa.Array:
     """The wells' values end to end, with nulls for a well that lacks the curve."""
+    pairs = zip(parts, sizes, strict=True)
     if kind != "f":
-        pairs = zip(parts, sizes, strict=True)
         return pa.concat_arrays(
             [pa.nulls(n, TYPES[kind]) if part is None else arrow.to_arrow(part) for part, n in pairs]
         )
-    blank = np.broadcast_to(np.nan, max(sizes))
-    return arrow.to_arrow(_joined([blank[:n] if part is None else part for part, n in zip(parts, sizes, strict=True)]))
+    return arrow.to_arrow(_joined([np.full(n, np.nan) if part is None else part for part, n in pairs]))
 
 
 def _zones(wells: Sequence[Merged]) -> pa.Array:
