@@ -1,6 +1,7 @@
 """A real scheduler and two worker processes on this machine's loopback address."""
 
 import os
+import pickle
 import socket
 import subprocess
 import sys
@@ -13,20 +14,27 @@ import pytest
 
 import fastarchie as fa
 from fastarchie.cli import run
+from fastarchie.parallel import Pool
 from tests.field.parquet import ARCHIE, make_field, samples, well
+from tests.field.wells import las
+from tests.io.bucket import KEY, SECRET, environment, upload
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """The scheduler's address, and the workers' processes."""
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory, s3_server):
+    """The scheduler's address, and the workers' processes. Each has its own working and temporary folder."""
     from distributed import Client
 
+    tmp_path = tmp_path_factory.mktemp("cluster")
+
     def start(*words):
-        environment = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path)}
+        own = str(tmp_path_factory.mktemp(words[0]))
+        settings = {name: value for name, value in os.environ.items() if not name.startswith("AWS_")}
+        settings |= environment(s3_server.port) | {"DASK_TEMPORARY_DIRECTORY": own, "TMPDIR": own}
         command = [sys.executable, "-m", "dask", *words, *LOCAL, "--scheduler-file", tmp_path / "scheduler.json"]
-        return subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL, cwd=tmp_path)
+        return subprocess.Popen(command, env=settings, stderr=subprocess.DEVNULL, cwd=own)
 
     processes = [start("scheduler", "--port", "0")]
     try:
@@ -43,6 +51,30 @@ def cluster(tmp_path):
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_workers_that_share_only_a_store_give_what_threads_give(cluster, bucket, tmp_path, monkeypatch):
+    for k in range(9):
+        las(tmp_path / f"logs/{k}.las", [1, 2, 3], {"RT.OHMM": 20 + k, "PHIE.V/V": 0.2}, well=f"W{k}")
+    upload(tmp_path / "logs", f"{bucket}/logs")
+    sent, returned, on_cluster = [], [], Pool._on_cluster
+
+    def watched(pool, tasks, advance):
+        sent.append(pickle.dumps(tasks))
+        returned.append(pickle.dumps(results := on_cluster(pool, tasks, advance)))
+        return results
+
+    monkeypatch.setattr(Pool, "_on_cluster", watched)
+    model = fa.Model.from_bootstrap(fa.bootstrap(fa.synthetic.core_study(), resamples=9000), rw=0.05)
+    field = fa.ingest(f"{bucket}/logs", f"{bucket}/field", scheduler=cluster[0])
+    threaded = fa.recompute(tmp_path / "logs", model, tmp_path / "out")
+    for reused in (0, 9):
+        results = fa.recompute(field, model, f"{bucket}/out", scheduler=cluster[0])
+        assert (repr(results.zones), results.run["reused"]) == (repr(threaded.zones), reused)
+    assert results.samples().equals(threaded.samples())
+    private = [KEY, SECRET, os.environ["AWS_ENDPOINT_URL"].removeprefix("http://"), str(tmp_path)]
+    assert [text for text in private if text.encode() in b"".join(sent)] == []
+    assert max(map(len, returned)) < 9000 * 8, "no part's draws come back"
 
 
 def test_a_cluster_that_loses_a_worker_gives_what_threads_give(cluster, tmp_path, monkeypatch):

@@ -78,6 +78,12 @@ CASES = {
         results,
         ("out/mine.csv", "out/samples/mine.parquet"),
     ),
+    "export": Case(
+        [f"sw old {ARCHIE} --rw 0.1 -o first", "export first --las out", f"sw old {ARCHIE} --rw 0.05 -o second"],
+        "export second --las out --workers 1",
+        las_files,
+        ("out/mine.las",),
+    ),
     "fit": Case(
         ["fit core.csv --resamples 20 -o out/model.toml"],
         "fit core.csv --resamples 30 -o out/model.toml",

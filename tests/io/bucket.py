@@ -12,6 +12,8 @@ import uuid
 from pathlib import Path
 from typing import NamedTuple
 
+from fastarchie.io import store
+
 KEY, SECRET = "made-up-key", "made-up-secret"
 
 
@@ -75,6 +77,13 @@ def serve(folder):
     finally:
         process.kill()
         process.wait()
+
+
+def upload(path, address):
+    """Copy a file or a folder to a store."""
+    for file in [path] if path.is_file() else path.rglob("*.*"):
+        with store.atomic(store.as_place(f"{address}/{file.relative_to(path).as_posix()}", "It")) as temporary:
+            temporary.write_bytes(file.read_bytes())
 
 
 @contextlib.contextmanager
