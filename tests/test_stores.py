@@ -60,8 +60,8 @@ def test_the_demo_in_a_store_gives_the_numbers_of_local_folders(demo, bucket, ca
 
 def test_each_reader_of_logs_prints_from_a_store_what_it_prints_from_a_folder(bucket, capsys):
     phi = np.linspace(0.1, 0.3, 60)
-    las(Path("here/logs/A.las"), np.arange(60), {"RT.OHMM": 0.05 / phi**2 * (1 + phi * 1e3 % 0.1), "PHIE.V/V": phi})
-    upload(Path("here"), bucket)
+    las(Path("local/logs/A.las"), np.arange(60), {"RT.OHMM": 0.05 / phi**2 * (1 + phi * 1e3 % 0.1), "PHIE.V/V": phi})
+    upload(Path("local"), bucket)
     for name, rw in (("one", 0.04), ("two", 0.05)):
         fa.Model(**ARCHIE | {"rw": rw}).save(f"{name}.toml")
     for line in (
@@ -70,11 +70,11 @@ def test_each_reader_of_logs_prints_from_a_store_what_it_prints_from_a_folder(bu
         "info @/out/field",
         "pickett @/out/field --where depth=0m:99m --resamples 0",
         "rw @/logs --model one.toml",
-        "compare @/out/field --model one.toml --model two.toml",
+        "compare @/out/field one.toml two.toml",
         "sweep @/out/field --model one.toml --vary n=2,3",
     ):
         printed = []
-        for top in (bucket, "here"):
+        for top in (bucket, "local"):
             assert run(line.replace("@", top).split()) == 0, (line, capsys.readouterr().err)
             printed.append(capsys.readouterr().out.replace(top, "@").split())
         assert printed[0] == printed[1]

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from ..display import plain
 from ..errors import InputError, counted
+from ..io.store import as_place
 from . import shared as s
 
 
@@ -23,7 +24,7 @@ def export(
         from ..results.workbook import export_workbook
 
         export_workbook(results, xlsx)
-        print(plain(f"Wrote the workbook {xlsx}."))
+        print(plain(f"Wrote the workbook {as_place(xlsx, 'The workbook')}."))
     if las is not None:
         from ..results.export import export_las
 
