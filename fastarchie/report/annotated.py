@@ -6,18 +6,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..engine.batch import Batch, batch_of
+from ..engine.batch import Batch, Index, Missing, batch_of
 from ..engine.classes import classify
 from ..engine.layout import layout_of
 from ..engine.parameters import Evaluation, find_matches
 from ..errors import InputError
 from ..field.large import whole_wells
-from ..model.cutoffs import ON_SW
-from ..model.values import Constant, Curve, Lifted, Related, Value
+from ..model.values import DEPTHS, Constant, Curve, Lifted, Related, Value
 from ..physics import units
 from ..physics.arrays import FloatArray
 from ..results.folder import has_samples
-from .cutoffs import Cutoff
 from .sources import curve_name
 from .study import Study
 from .wells import Well, each_well, find_well
@@ -47,20 +45,34 @@ def _made_from(value: Value, batch: Batch) -> str:
     return joined(inputs) if inputs else "from the model"
 
 
+def _shown_curves(study: Study) -> list[str]:
+    """The curves that the viewer shows beside Sw, by their roles or their names."""
+    tested = [cutoff.curve for cutoff in study.cutoffs if cutoff.curve not in ("sw", *DEPTHS)]
+    return list(dict.fromkeys([*_ROLES, *tested]))
+
+
 def _add_rules(found: Annotations, study: Study, batch: Batch) -> None:
-    """Add the cut-offs at each sample, and the model's own origins of curves, as the engine finds them."""
+    """Add the cut-offs at each sample, and the curves that the model sets, as the engine finds them."""
+
+    def put(key: str, rows: Index, values: FloatArray) -> None:
+        found.curves.setdefault(key, np.full(len(batch), np.nan))[rows] = values
+
     rules = study.used.rules
-    classes = classify(rules, batch, find_matches(rules, batch))
-    for samples in classes:
-        values = Evaluation(samples)
-        for cutoff in (own for own in (*samples.settings.cutoffs, ON_SW) if samples.settings.value(own.key)):
-            key = Cutoff(cutoff.curve, cutoff.end == "min", 0, "").key
-            found.curves.setdefault(key, np.full(len(batch), np.nan))[samples.index] = values.limit(cutoff)
-    for role in _ROLES:
-        values_set = [own.settings.entries.get(role) for own in classes]
-        origins = [_made_from(value, batch) if value else found.origins.get(role) for value in values_set]
-        if known := dict.fromkeys(filter(None, origins)):
-            found.origins[role] = " or ".join(known)
+    origins: dict[str, dict[str | None, None]] = {name: {} for name in _shown_curves(study)}
+    for samples in classify(rules, batch, find_matches(rules, batch)):
+        values, entries = Evaluation(samples), samples.settings.entries
+        for cutoff in (own for own in study.cutoffs if own.end and own.key in entries):
+            put(cutoff.key, samples.index, values.limit(cutoff))
+        for name, own in origins.items():
+            if name not in entries:
+                own[found.origins.get(name)] = None
+                continue
+            own[_made_from(entries[name], batch)] = None
+            try:
+                put(name, samples.index, values[name])
+            except Missing:  # the run did not need it here
+                put(name, samples.index, np.array(np.nan))
+    found.origins |= {name: " or ".join(filter(None, own)) for name, own in origins.items() if any(own)}
 
 
 def _from_field(study: Study, batch: Batch, wanted: Mapping[str, str]) -> Annotations:
@@ -77,8 +89,9 @@ def _from_field(study: Study, batch: Batch, wanted: Mapping[str, str]) -> Annota
 def _read_field(study: Study, names: Collection[str]) -> dict[str, Annotations]:
     """The annotations of those of some wells that are in the field as the run found them."""
     waiting = study.origin.wells.keys() & names
-    wanted = {name: name for name in (*_ROLES, *(cutoff.curve for cutoff in study.cutoffs))}
-    wanted.pop("sw", None)
+    wanted = {name: name for name in _shown_curves(study)}
+    if reference := study.results.run.get("reference"):
+        wanted[REFERENCE] = reference
     columns = tuple({*wanted.values(), *study.used.curves})
     found = {}
     for batch in whole_wells(study.origin.files, columns, {}) if waiting else ():
@@ -116,7 +129,7 @@ def annotated_wells(study: Study, names: Sequence[str]) -> Iterator[tuple[Well, 
     for well in each_well(study.results, names):
         found = of_field.get(well.name) or _from_results(study, well.name)
         _add_models(found, study, well)
-        curves = found.curves | well.curves
+        curves = {key: values for key, values in found.curves.items() if np.isfinite(values).any()} | well.curves
         for key in curves.keys() & {"tvd", "tvdss"}:
             curves[key] = units.from_metres(curves[key], well.unit)
         yield dataclasses.replace(well, curves=curves), found

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from ..display import number
 from ..engine.bands import JOINT
 from ..errors import counted, listing
+from ..model.cutoffs import ON_SW, PREFIX, Cutoff
 from ..physics import units
 from ..physics.equations import EQUATIONS
 from ..results.folder import Results
 from ..results.sheets import Record, unit_of
 from .answer import main_zones, total_volume, zone_name
-from .cutoffs import cutoffs_at
+from .cutoffs import limits_at
 from .sources import curve_name, vertical_origin
 from .study import Study
 from .used import DRAWN, Place
@@ -118,9 +119,9 @@ def _curves(study: Study) -> list[str]:
 
 def _cutoffs(study: Study) -> list[str]:
     def say(place: Place) -> str:
-        cutoffs = cutoffs_at(place)
-        of_rock = [str(cutoff) for cutoff in cutoffs if cutoff.curve != "sw"]
-        of_pay = [str(cutoff) for cutoff in cutoffs if cutoff.curve == "sw"]
+        limits = limits_at(place)
+        of_rock = [str(limit) for limit in limits if limit.cutoff != ON_SW]
+        of_pay = [str(limit) for limit in limits if limit.cutoff == ON_SW]
         clauses = [f"{what} needs {joined(own)}" for what, own in (("reservoir", of_rock), ("pay", of_pay)) if own]
         text = "; ".join(clauses) + "."
         return text if place.where else text[0].upper() + text[1:]
@@ -148,16 +149,16 @@ def _thickness(study: Study) -> list[str]:
 def _error(key: str, raw: object) -> str:
     """An entry of [uncertainty] in words."""
     name = key.removeprefix("uncertainty.")
-    name = f"the {named(name.split('.')[1])} cut-off" if name.startswith("cutoffs.") else named(name)
+    name = f"the {named(Cutoff.of(name).curve)} cut-off" if name.startswith(PREFIX) else named(name)
     given = {"low": raw[0], "high": raw[1]} if isinstance(raw, list) else raw
     if not isinstance(given, Mapping):
         return name
     if "low" in given:
-        text = f"{name} from {given['low']:g} to {given['high']:g}"
+        text = f"{name} from {given['low']} to {given['high']}"
     elif "relative" in given:
         text = f"{name} ± {100 * given['relative']:.3g}%"
     else:
-        text = f"{name} ± {given['sd']:.3g}"
+        text = f"{name} ± {given['sd']}"
     return f"{text} well by well" if given.get("scope") == "well" else text
 
 
@@ -197,7 +198,7 @@ def _range_leaves_out(study: Study) -> list[str]:
     parts = []
     if exact := [named(key) for key in inputs if key not in drivers]:
         parts.append(f"any error in {joined(exact)}")
-    uncertain = {driver.split(".")[1] for driver in drivers if driver.startswith("cutoffs.")}
+    uncertain = {Cutoff.of(driver).curve for driver in drivers if driver.startswith(PREFIX)}
     if fixed := [named(curve) for curve in cutoffs if curve not in uncertain]:
         parts.append(f"the choice of cut-offs on {joined(fixed)}" if uncertain else "the choice of cut-offs")
     parts += ["the choice of equation", "scatter between beds, so it is too narrow for a thin zone"]
@@ -227,13 +228,26 @@ def _without_sw(results: Results) -> list[str]:
     text = f"{joined(parts)}. It counts as no pay."
     if main and main[0] not in lacking:
         text = f"None of {zone_name(main[0]['zone'])}, but {text}"
+    if excluded := [row for row in results.zones if row.get("excluded", 0) > 0]:
+        text += f" Rules with no equation, as for bad hole, took {length(excluded, 'excluded')} of that."
     return [text]
+
+
+def _scope(results: Results) -> list[str]:
+    """How the run differed from its model file."""
+    lines = []
+    if zones := results.run.get("zones"):
+        lines.append(f"Only these zones were computed: {listing(zones)}.")
+    if changes := results.run.get("set"):
+        lines.append(f"Set for this run: {listing(f'{key} = {value}' for key, value in changes.items())}.")
+    return lines
 
 
 def basis(study: Study) -> list[Fact]:
     """What a study's results rest on."""
     results = study.results
     facts = [
+        Fact("This run", _scope(results)),
         Fact("Equation", _equation(study)),
         Fact("Parameters", _parameters(study)),
         Fact("Water", _water(study)),

@@ -1,42 +1,32 @@
-"""The cut-offs that a run's model names."""
+"""The cut-offs that a run's model states."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..errors import listing
+from ..model.cutoffs import Cutoff
 from .used import Place
 from .wording import named
 
+SIGNS = {"min": "≥", "max": "≤"}
+"""How a value that passes compares with each end."""
+
 
 @dataclass(frozen=True)
-class Cutoff:
-    """The least or the greatest value of a curve that passes. `path` is its key in the model."""
+class Limit:
+    """A cut-off, and its value in one place of a model: a number, a depth with its unit, or the values that pass."""
 
-    curve: str
-    is_least: bool
-    value: float
-    path: str
-
-    @property
-    def sign(self) -> str:
-        """How a passing value compares with it."""
-        return "≥" if self.is_least else "≤"
-
-    @property
-    def key(self) -> str:
-        """The name of its values along a well, which no curve has."""
-        return f"{self.curve} {self.sign}"
+    cutoff: Cutoff
+    value: float | str
 
     def __str__(self) -> str:
-        return f"{named(self.curve)} {self.sign} {self.value:g}"
+        value = self.value if isinstance(self.value, str) else f"{self.value:g}"
+        return f"{named(self.cutoff.curve)} {SIGNS.get(self.cutoff.end, 'to be')} {value}"
 
 
-def cutoffs_at(place: Place) -> list[Cutoff]:
+def limits_at(place: Place) -> list[Limit]:
     """The cut-offs that one place of a model sets."""
-    found = []
-    for path, raw in place.only(["cutoffs"]).values.items():
-        curve = path.removeprefix("cutoffs.")
-        if isinstance(raw, Mapping):
-            found += [Cutoff(curve, end == "min", value, f"{path}.{end}") for end, value in raw.items()]
-        elif isinstance(raw, int | float):
-            found.append(Cutoff(curve, curve == "phi", raw, path))
-    return found
+    limits = []
+    for key, raw in place.only(["cutoffs"]).values.items():
+        value = f"one of {listing(raw)}" if isinstance(raw, list) else raw
+        limits.append(Limit(Cutoff.of(key), value if isinstance(value, int | float) else str(value)))
+    return limits

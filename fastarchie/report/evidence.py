@@ -40,7 +40,7 @@ def _add_samples(evidence: Evidence, study: Study) -> None:
     results = study.results
     colours = zone_colours(results)
     sampled = sample(results, colours)
-    evidence.crossplots = crossplots(sampled.points, colours, study.cutoffs, _plug_ranges(study))
+    evidence.crossplots = crossplots(sampled.points, colours, study.limits, _plug_ranges(study))
     evidence.shown, evidence.total = sampled.points.well.size, sampled.points.total
     if len(results.run["wells"]) > 1:
         evidence.spreads = spread_charts(sampled, [*colours, ALL_ZONES] if len(results.zones) > 1 else [ALL_ZONES])

@@ -11,7 +11,7 @@ from ..physics.arrays import FloatArray
 from . import canvas as c
 from .answer import zone_name
 from .charts import Axis, Chart, Charts, Key, Spec, View, guide, layout, literal, numbers
-from .cutoffs import Cutoff
+from .cutoffs import Limit
 from .sampling import Points
 from .wording import named
 
@@ -41,6 +41,11 @@ class _Side:
         unit = "ohm·m" if self.curve == "rt" else "v/v"
         return Axis(f"{named(self.curve)} ({unit})", (self.low, self.high), log=self.curve == "rt").spec()
 
+    def limited_at(self, limits: Sequence[Limit]) -> list[float]:
+        """The first few values of the cut-offs on this axis."""
+        values = [limit.value for limit in limits if limit.cutoff.curve == self.curve]
+        return [value for value in values if not isinstance(value, str)][:_MOST_LINES]
+
     def within(self, plugs: PlugRange) -> tuple[float, float]:
         """The plugs' range on this axis, or all of it for a curve that they say nothing of."""
         return {"phi": plugs.phi, "sw": plugs.sw}.get(self.curve) or (self.low, self.high)
@@ -60,9 +65,8 @@ def _cloud(points: Points, rows: np.ndarray, x: str, y: str, colour: str) -> Spe
     }
 
 
-def _cutoff_lines(x: _Side, y: _Side, cutoffs: Sequence[Cutoff]) -> list[Spec]:
-    across = [cutoff.value for cutoff in cutoffs if cutoff.curve == x.curve][:_MOST_LINES]
-    up = [cutoff.value for cutoff in cutoffs if cutoff.curve == y.curve][:_MOST_LINES]
+def _cutoff_lines(x: _Side, y: _Side, limits: Sequence[Limit]) -> list[Spec]:
+    across, up = x.limited_at(limits), y.limited_at(limits)
     lines = [[(value, y.low), (value, y.high), (np.nan, np.nan)] for value in across]
     lines += [[(x.low, value), (x.high, value), (np.nan, np.nan)] for value in up]
     return [guide(np.concatenate(lines), c.RED, "dash")] if lines else []
@@ -77,7 +81,7 @@ def _plug_boxes(x: _Side, y: _Side, ranges: Sequence[PlugRange]) -> list[Spec]:
 
 
 def crossplots(
-    points: Points, colours: Mapping[str | None, str], cutoffs: Sequence[Cutoff], ranges: Sequence[PlugRange]
+    points: Points, colours: Mapping[str | None, str], limits: Sequence[Limit], ranges: Sequence[PlugRange]
 ) -> Charts:
     """A chart for each pair of curves that the points have. Zones without a colour are grey, and lie underneath."""
     keys = [Key(zone_name(zone), colour, "points") for zone, colour in colours.items()]
@@ -86,7 +90,7 @@ def crossplots(
     if rest.any():
         keys.append(Key("other zones" if colours else "samples", _GREY, "points"))
         groups.append(rest)
-    if cutoffs:
+    if limits:
         keys.append(_CUTOFFS)
     if ranges:
         keys.append(_PLUGS)
@@ -100,7 +104,7 @@ def crossplots(
             _cloud(points, known & rows, across, up, keys[k].colour) | {"meta": k} for k, rows in enumerate(groups)
         ]
         data = clouds[::-1]
-        data += [line | {"meta": keys.index(_CUTOFFS)} for line in _cutoff_lines(x, y, cutoffs)]
+        data += [line | {"meta": keys.index(_CUTOFFS)} for line in _cutoff_lines(x, y, limits)]
         data += [line | {"meta": keys.index(_PLUGS)} for line in _plug_boxes(x, y, ranges)]
         view = View("", data, layout(x.axis(), y.axis()))
         charts.append(Chart(f"{up}-against-{across}", f"{named(up)} against {named(across)}", [view]))

@@ -13,9 +13,10 @@ from ..fitting.estimates import Estimates
 from ..io.store import exists
 from ..io.text import PathLike
 from ..logfits.cored import fit_sealed_core
+from ..model.cutoffs import Cutoff
 from ..results.folder import Results
 from ..results.origin import Origin, inputs_of, origin_of
-from .cutoffs import Cutoff, cutoffs_at
+from .cutoffs import Limit, limits_at
 from .used import UsedModel
 
 
@@ -49,9 +50,14 @@ class Study:
         return UsedModel(self.results)
 
     @functools.cached_property
+    def limits(self) -> list[Limit]:
+        """Every different value that the model gives a cut-off."""
+        return list(dict.fromkeys(limit for place in self.used.places(["cutoffs"]) for limit in limits_at(place)))
+
+    @functools.cached_property
     def cutoffs(self) -> list[Cutoff]:
-        """Every different cut-off in that model."""
-        return list(dict.fromkeys(cutoff for place in self.used.places(["cutoffs"]) for cutoff in cutoffs_at(place)))
+        """The model's cut-offs."""
+        return list(dict.fromkeys(limit.cutoff for limit in self.limits))
 
     def fit_sealed(self, table: PathLike, options: Mapping[str, Any]) -> Estimates:
         """Join sealed core to the logs that the results were made from."""

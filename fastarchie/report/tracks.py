@@ -7,10 +7,12 @@ from typing import Literal
 
 import numpy as np
 
+from ..model.cutoffs import Cutoff
+from ..model.values import DEPTHS
 from ..physics.arrays import FloatArray
 from . import canvas as c
 from .annotated import REFERENCE
-from .cutoffs import Cutoff
+from .cutoffs import SIGNS
 from .wells import Well
 from .wording import named
 
@@ -80,17 +82,18 @@ class Contents:
 
     def line(self, curve: str, label: str, colour: str, scale: Scale, dash: str = "solid") -> Mark:
         """A curve, labelled with its origin."""
-        if origin := self.origins.get(curve):
+        origin = self.origins.get(curve, label)
+        if origin != label:
             label = f"{label} ({origin})"
         return Mark("line", label, [curve], colour, scale, dash)
 
     def beside(self, curve: str, scale: Scale) -> list[Mark]:
         """The cut-offs on a curve, and the core that it can be checked against."""
         marks = []
-        for key, cutoff in {own.key: own for own in self.cutoffs if own.curve == curve}.items():
-            values = np.unique(self.well[key][np.isfinite(self.well[key])])
+        for cutoff in (own for own in self.cutoffs if own.curve == curve and own.key in self.well.curves):
+            values = np.unique(self.well[cutoff.key][np.isfinite(self.well[cutoff.key])])
             limit = f"{values[0]:g}" if values.size == 1 else "by rule"
-            marks.append(Mark("line", f"cut-off {cutoff.sign} {limit}", [key], c.RED, scale, "dash"))
+            marks.append(Mark("line", f"cut-off {SIGNS[cutoff.end]} {limit}", [cutoff.key], c.RED, scale, "dash"))
         for (label, plugs), colour in zip(self.core.get(curve, {}).items(), (c.RED, c.ORANGE), strict=False):
             marks.append(Mark("points", label, [], colour, scale, plugs=plugs))
         return marks
@@ -185,7 +188,7 @@ def tracks_of(contents: Contents) -> list[Track]:
     well = contents.well
     tracks = [make(contents) for make in (_shale, _resistivity, _density_neutron, _porosity, _saturation)]
     placed = {curve for track in tracks for mark in track.marks for curve in mark.curves}
-    others = dict.fromkeys(cutoff.curve for cutoff in contents.cutoffs if cutoff.curve not in placed)
+    others = dict.fromkeys(cutoff.curve for cutoff in contents.cutoffs if cutoff.curve not in {*placed, *DEPTHS})
     tracks += [_cut_on(contents, curve) for curve in others if curve in well.curves]
     limits = {cutoff.key for cutoff in contents.cutoffs}
     shown = []

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..engine.plan import Plan
+from ..model.cutoffs import ENDS, canonical
 from ..model.layers import TABLES
 from ..model.model import Model, contents_of
 from ..model.rules import Rules
@@ -28,10 +29,23 @@ class Place:
         return Place(self.where, {own: v for key in keys for own, v in values if key in (own, own.partition(".")[0])})
 
 
+def _cutoff_entries(table: Mapping[str, object], prefix: str) -> dict[str, object]:
+    """A table of cut-offs, or of their errors, with a key for each end of a range, as a layer has them."""
+    values: dict[str, object] = {}
+    for name, item in table.items():
+        if isinstance(item, Mapping) and item.keys() <= set(ENDS):
+            values |= {prefix + canonical(f"{name}.{end}"): value for end, value in item.items()}
+        else:
+            values[prefix + canonical(name)] = item
+    return values
+
+
 def _flattened(raw: Mapping[str, object]) -> dict[str, object]:
     values: dict[str, object] = {}
     for key, item in raw.items():
-        if key in (*TABLES, "uncertainty.cutoffs") and isinstance(item, Mapping):
+        if key in ("cutoffs", "uncertainty.cutoffs") and isinstance(item, Mapping):
+            values |= _cutoff_entries(item, f"{key}.")
+        elif key in TABLES and isinstance(item, Mapping):
             values |= _flattened({f"{key}.{inner}": value for inner, value in item.items()})
         elif key != "where":
             values[key] = item

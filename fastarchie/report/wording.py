@@ -6,10 +6,11 @@ from collections.abc import Callable, Collection, Mapping
 from ..display import number
 from ..errors import listing
 from ..model.parameters import RELATIONS
+from ..model.values import DEPTHS
 from .used import Place
 
 NAMES = {"phi": "φ", "vsh": "Vsh", "sw": "Sw", "rt": "Rt", "rw": "Rw", "arw": "a·Rw", "gr": "GR", "rsh": "Rsh"}
-NAMES |= {"qv": "Qv", "swb": "Swb", "rwb": "Rwb", "b": "B", "ri": "RI", "rxo": "Rxo"}
+NAMES |= {"qv": "Qv", "swb": "Swb", "rwb": "Rwb", "b": "B", "ri": "RI", "rxo": "Rxo", "tvd": "TVD", "tvdss": "TVDSS"}
 """How the keys of a model are written in a sentence."""
 _MOST_PLACES = 4
 
@@ -77,14 +78,19 @@ def spelt(value: object, unit: str = "") -> str:
 
 
 def _condition(column: str, raw: object) -> str:
-    if isinstance(raw, list) and column.lower() in ("depth", "tvd", "tvdss"):
+    if isinstance(raw, list) and column.lower() in DEPTHS:
         return f"{column} is from {raw[0]} to {raw[1]}"
-    if isinstance(raw, Mapping):
-        ends = [f"{words} {raw[end]}" for end, words in (("min", "at least"), ("max", "under")) if end in raw]
-        return f"{column} is {' and '.join(ends)}"
     if isinstance(raw, list):
         return f"{column} is any of {listing(raw, 3)}"
-    return f"{column} is {raw}" if raw != "" else f"there is no {column}"
+    if not isinstance(raw, Mapping):
+        return f"{column} is {raw}" if raw != "" else f"there is no {column}"
+    if column == "any":
+        return " or ".join(_condition(own, item) for own, item in raw.items())
+    subject = f"{column} less {raw['minus']}" if "minus" in raw else column
+    if "outside" in raw:
+        return f"{subject} is outside {raw['outside'][0]} to {raw['outside'][1]}"
+    ends = [f"{words} {raw[end]}" for end, words in (("min", "at least"), ("max", "under")) if end in raw]
+    return f"{subject} is {' and '.join(ends)}"
 
 
 def sentences(found: list[Place], say: Callable[[Place], str]) -> list[str]:

@@ -167,7 +167,7 @@ def test_wells_are_embedded_while_there_is_room_and_a_named_one_always(results, 
 def test_tracks_have_the_industrys_scales_and_name_their_sources(results):
     tracks = packing.logs_to_embed(Study(runs={"results": results}))[0].tracks
     marks = {mark.label: mark for track in tracks for mark in track.marks}
-    scales = {"GR (GR)": (0, 150), "Vsh (gamma-linear of GR)": (0, 1), "Rt (RT)": (0.2, 2000), "φ (PHIE)": (0.5, 0)}
+    scales = {"GR": (0, 150), "Vsh (gamma-linear of GR)": (0, 1), "Rt (RT)": (0.2, 2000), "φ (PHIE)": (0.5, 0)}
     scales |= {"ρb (RHOB)": (1.95, 2.95), "φN (NPHI)": (0.45, -0.15), "Sw": (1, 0)}
     assert {label: (marks[label].scale.left, marks[label].scale.right) for label in scales} == scales
     assert marks["Rt (RT)"].scale.log
@@ -181,3 +181,17 @@ def test_the_viewers_mistakes_are_named(results, tmp_path):
         fa.report.log_viewer(results, "SYNTHETIC-1", top=2100, base=2050)
     with pytest.raises(fa.InputError, match="is an HTML file"):
         fa.report.log_viewer(results, "SYNTHETIC-1").save(tmp_path / "model.toml")
+
+
+def test_a_cutoff_on_any_curve_has_a_track_and_a_modelled_curve_is_the_models(tmp_path, visit):
+    well = plain_well(60) | {"KLOGH": np.geomspace(0.01, 3000, 60), "gr": np.linspace(20, 120, 60)}
+    well |= {"vsh": np.full(60, 0.99), "facies": ["sand"] * 60, "tvdss": 900 + np.arange(60) / 10}
+    cutoffs = {"KLOGH": {"min": 1}, "facies": ["sand", "silt"], "tvdss": {"max": "905 m"}}
+    vsh = {"relation": "gamma-linear", "clean": 20, "shale": 120}
+    results = run_on(tmp_path, well, {"columns": ["sw", "pay"]}, cutoffs=cutoffs, vsh=vsh)
+    page = visit(fa.write_report(tmp_path / "r.html", results=results))
+    words = "Reservoir needs KLOGH ≥ 1, facies to be one of sand, silt and TVDSS ≤ 905 m."
+    assert words in page.locator("#basis").inner_text()
+    found = Viewer(page).read(1003)
+    assert (found["KLOGH"], found["cut-off ≥ 1"]) == (f"{well['KLOGH'][30]:.4g}", "1")
+    assert found["Vsh (gamma-linear of gr)"] == f"{30 / 59:.4f}"
