@@ -11,11 +11,12 @@ from ..errors import InputError
 from ..io.arrow import pooled
 from ..kernels import runs
 from ..model.cutoffs import ON_SW, Cutoff
+from ..model.draws import COEFFICIENTS
 from ..model.layers import combine
 from ..model.parameters import PARAMETERS
 from ..model.rules import Rules
 from ..model.uncertainty import Change
-from ..model.values import Constant, Curve, Lifted, Value
+from ..model.values import Constant, Curve, Lifted, Reference, Related, Value
 from ..physics.arrays import FloatArray, frozen
 from ..physics.equations import EQUATIONS, product
 from . import porosity
@@ -56,7 +57,11 @@ class Evaluation:
         """Where a parameter comes from."""
         if name == "phi" and (kind := self.porosity_needed):
             return Curve(porosity.CURVES[kind], "fraction")
-        return self.settings.value(name)
+        value = self.settings.value(name)
+        if isinstance(value, Related) and self._changes:  # coefficients that have draws are looked up by name
+            drawn = {key: Reference(f"{name}.{key}") for key, _ in value.arguments if f"{name}.{key}" in self._changes}
+            return Related(value.name, tuple((dict(value.arguments) | drawn).items()))
+        return value
 
     def curve(self, name: str, quantity: str = "") -> FloatArray:
         """A curve of the wells."""
@@ -132,6 +137,8 @@ class Evaluation:
         if value is None or not self.has(name):
             raise Missing(self._remedy(name))
         result = np.asarray(value.evaluate(self))
+        if name in COEFFICIENTS and name in self._changes:  # it may have any sign, and the factor of a 0 is the draw
+            return (result or 1.0) * self._changes[name].factor
         if name == "m":
             result = self._held(result, isinstance(value, Constant))
         return self._changes[name].apply(name, result) if name in self._changes else result

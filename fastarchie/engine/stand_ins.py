@@ -11,12 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.cutoffs import PREFIX
+from ..model.draws import COEFFICIENTS
+from ..model.parameters import M_BOUNDS, RELATIONS
 from ..model.uncertainty import Change
 from ..physics.arrays import FloatArray
+from ..physics.saturation import fleury_ri
 
 _PROBES = 160
 _CANDIDATES = 24
 _TYPICAL = {"m": 2.0, "n": 2.0, "vsh": 0.2, "rw": 0.05, "arw": 0.05, "rt": 10.0}
+
+
+def _of_relations(drawn: Mapping[str, FloatArray | float], phi: FloatArray, sw: FloatArray) -> FloatArray:
+    """What drawn coefficients add to n·ln Sw, about its mean. A relation for m is taken to be one of porosity."""
+    total = np.zeros((1, phi.size))
+    if of_m := {name.removeprefix("m."): values for name, values in drawn.items() if name.startswith("m.")}:
+        relation = next(own for own in RELATIONS.values() if set(own.arguments[1:]) == of_m.keys())
+        total = total - np.clip(relation.function(phi, **of_m), *M_BOUNDS) * np.log(phi)
+    if "c" in drawn:
+        total = total + np.log(fleury_ri(sw, n1=0, n2=drawn["n2"], c=drawn["c"]))
+    return total - total.mean(axis=0)
 
 
 def _effects(changes: Mapping[str, Change], values: Mapping[str, float | None], draws: NDArray[np.intp]) -> FloatArray:
@@ -36,7 +50,9 @@ def _effects(changes: Mapping[str, Change], values: Mapping[str, float | None], 
     m, n = typical("m"), typical("n")
     total = np.log(ratio("a") * ratio("rw") * ratio("arw") / ratio("rt")) + n * s + m * np.log(phi)
     total = total - m * ratio("m") * np.log(phi * ratio("phi"))
-    others = sorted(changes.keys() - {"a", "rw", "arw", "rt", "m", "n", "phi"})
+    drawn = {name: typical(name) * changes[name].factor[draws, None] for name in changes if name in COEFFICIENTS}
+    total = total + _of_relations(drawn, phi, np.exp(s))
+    others = sorted(changes.keys() - {"a", "rw", "arw", "rt", "m", "n", "phi", *drawn})
     for name in (name for name in others if not name.startswith(PREFIX)):  # the terms of a shaly equation
         total = total + np.log(ratio(name)) * np.append(0.3, random.uniform(0, 1, _PROBES)) * (
             1 if name[0] == "r" else -1

@@ -182,8 +182,7 @@ def model_settings(boot: Bootstrap, stream: int = 0) -> dict[str, object]:
     """The parameters for a model, with their draws. Groups that share a seed get a `stream` each."""
     fit, values = boot.fit, fitted_values(boot.fit)
     columns = boot.draws.T if len(fit.core.plugs) < FEW else _stretched(boot)
-    rows = shuffled(columns.shape[1], boot.seed, stream)
-    drawn = {name: columns[NAMES.index(name), rows] for name in values}
+    drawn = shuffled({name: columns[NAMES.index(name)] for name in values}, boot.seed, stream)
     origin = {"method": fit.method, "plugs": len(fit.core.plugs), "seed": boot.seed}
     return {**values, "draws": Draws(drawn, values, origin=origin, beds=boot._beds, plug_range=plug_range(fit.core))}
 

@@ -15,6 +15,7 @@ from ..physics.arrays import FloatArray
 RESAMPLES = 400
 _FEWEST_BLOCKS, _MOST_BLOCKS = 5, 30
 _WIDTH, _LONG_REMARK = 100, 16
+Labels = dict[str, str | None]
 Rule = tuple[dict[str, Any], dict[str, Any]]
 
 

@@ -8,7 +8,7 @@ import itertools
 import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..errors import InputError, counted
 from ..kernels.arrays import Ints
 from ..kernels.lanes import WIDTH
 from ..kernels.weights import LEAVE_OUT, weigh
+from ..model.draws import Draws
 from ..parallel import Pool
 from ..physics.arrays import FloatArray, quiet
 from . import intervals
@@ -94,9 +95,11 @@ def student_draws(best: FloatArray, without: FloatArray, degrees: int, resamplin
     return best[:, None] + np.einsum("vp,dp->vd", intervals.jackknife_deviations(without), mix) * spread
 
 
-def shuffled(count: int, seed: int, stream: int) -> Ints:
-    """An order for the draws of one of several groups that share a seed, so that they do not move together."""
-    return np.random.default_rng([seed, stream]).permutation(count) if stream else np.arange(count)
+def shuffled(columns: Mapping[str, FloatArray], seed: int, stream: int) -> dict[str, FloatArray]:
+    """The draws of one of several groups that share a seed, in its `stream`'s order, lest they move together."""
+    count = len(next(iter(columns.values())))
+    rows = np.random.default_rng([seed, stream]).permutation(count) if stream else np.arange(count)
+    return {name: values[rows] for name, values in columns.items()}
 
 
 @dataclass(frozen=True)
@@ -142,14 +145,38 @@ class Resampled:
             ends[name] = (low, high)
         return ends
 
+    def model_columns(self, names: Mapping[str, str]) -> dict[str, FloatArray]:
+        """The draws of some values for a model, under its names for them."""
+        if not self.draws:
+            return {}
+        drawn = {to: self.spread(name, 0.8, logarithm=to in ("a", "arw")) for name, to in names.items()}
+        sound = np.all([(values > 0) & (values < np.inf) for values in drawn.values()], axis=0)
+        return {name: values[sound] for name, values in drawn.items()} if sound.any() else {}
+
+    @quiet
+    def curve_columns(
+        self, curve: Callable[[dict[str, float]], FloatArray], refit: Callable[[FloatArray], ArrayLike]
+    ) -> dict[str, FloatArray]:
+        """The same where the values are the coefficients of a `curve`, which `refit` finds from its points.
+
+        Coefficients trade against each other along a bent ridge, and spreading them would leave it. So it is the
+        points of the curve that are spread, and each draw's coefficients are fitted to its points.
+        """
+        if not self.draws:
+            return {}
+        rows = np.column_stack(list(self.draws.values())).tolist()
+        curves = np.array([curve(dict(zip(self.draws, row, strict=True))) for row in rows])
+        best = {str(k): value for k, value in enumerate(curve(self.values).tolist())}
+        points = replace(self, values=best, draws=dict(zip(best, curves.T, strict=True)))
+        drawn = np.array([refit(own) for own in np.column_stack([points.spread(name, 0.8) for name in best])], float)
+        drawn = drawn[np.isfinite(drawn).all(axis=1)]
+        return dict(zip(self.draws, drawn.T, strict=True)) if drawn.size else {}
+
     def for_model(self, names: Mapping[str, str]) -> dict[str, Any]:
         """Some of the values under a model's names, with their draws."""
-        settings: dict[str, Any] = {to: self.values[name] for name, to in names.items()}
-        if self.draws:
-            drawn = {to: self.spread(name, 0.8, logarithm=to in ("a", "arw")) for name, to in names.items()}
-            sound = np.all([(values > 0) & (values < np.inf) for values in drawn.values()], axis=0)
-            settings["draws"] = {name: values[sound] for name, values in drawn.items()}
-        return settings
+        values = {to: self.values[name] for name, to in names.items()}
+        columns = self.model_columns(names)
+        return {**values, "draws": Draws(columns, values)} if columns else values
 
     @property
     def remark(self) -> str:

@@ -7,91 +7,32 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares, leastsq
-from scipy.special import expit, fdtrc
 
 from ..errors import InputError, counted, listing
 from ..io.core_tables import factorize
+from ..kernels.arrays import Mask
+from ..model.beds import PlugRange
+from ..model.draws import Draws
 from ..physics.arrays import FloatArray
 from .core import FULL, CoreData
-from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, remarks
-from .resample import with_resamples
+from .estimates import RESAMPLES, Estimate, Estimates, Labels, Rule, remarks
+from .index_curve import MIN_STEPS, Steps, log_index
+from .intervals import MIN_UNITS
+from .resample import Resampled, Resampling, check_resampling, shuffled
 
-MIN_STEPS = 5
 PLUGS, POOLED, INVERSE = "Resistivity index of each plug", "Resistivity index", "Polynomial inverse"
 DRAINAGE, IMBIBITION = "drainage", "imbibition"
-_BOUNDS = np.array([[0.2, 0.1, -12.0], [40.0, 5.0, 0.0]])
-"""Of n1, n2 and ln C. C is the second path's conductance over the first's at Sw = 1. Where it exceeds 1, or n2 is
-large, the bend shrinks to a kink beside Sw = 1, which describes an error in Ro and not the rock."""
-_VISIBLE, _POOR = math.log(1.05), 0.1
+_POOR = 0.1
+_TOO_FEW_CURVED = "Archie: too few plugs bend"
 _MOST_PLUGS = 40
 """Above this many, single plugs get no intervals."""
 _CAPTIONS = {
     PLUGS: "Intervals resample the plug's steps, and take its Ro as exact.",
     POOLED: "RI = Sw^−n1·(1 + C)/(1 + C·Sw^−n2), with C up to 1 and n2 up to 5. Plain Archie (n) is kept unless the "
-    "curve fits better than any straight line at the 1% level, departs from that line by over 5% and, given three "
-    "plugs, predicts held-out plugs better. rms is in ln RI.",
+    "curve fits better than any straight line at the 1% level, departs from that line by over 5%, predicts "
+    "held-out plugs better, and owes that to more than two plugs. rms is in ln RI.",
     INVERSE: "Sw = exp(Σ Ai·ln(RI)^i), for other software, from RI = 1 up to ri_max. error is its greatest in Sw.",
 }
-
-
-def _log_ri(p: Any, u: FloatArray) -> FloatArray:
-    """ln RI at u = −ln Sw, with p = (n1, n2, ln C)."""
-    return p[0] * u + np.logaddexp(0, p[2]) - np.logaddexp(0, p[2] + p[1] * u)
-
-
-@dataclass(frozen=True)
-class _Steps:
-    """Steps below Sw = 1: u = −ln Sw, y = ln RI, and the unit that each is resampled with."""
-
-    u: FloatArray
-    y: FloatArray
-    units: NDArray[np.intp]
-
-    def archie(self, weights: FloatArray) -> float:
-        return (weights * self.u * self.y).sum() / (weights * self.u**2).sum()
-
-    def curve(self, weights: FloatArray, start: Any) -> FloatArray:
-        """The least-squares (n1, n2, ln C) within their bounds, or NaN."""
-        root, u = np.sqrt(weights), self.u
-
-        def misfit(p: Any) -> FloatArray:
-            return root * (_log_ri(p, u) - self.y)
-
-        def slopes(p: Any) -> FloatArray:
-            share = expit(p[2] + p[1] * u)
-            return np.column_stack([u, -u * share, expit(p[2]) - share]) * root[:, None]
-
-        if np.unique(u[weights > 0]).size < 3:
-            return np.full(3, np.nan)
-        # The solver without bounds is ten times faster, and most answers lie within them anyway.
-        with np.errstate(all="ignore"):  # it also works out a covariance, which may overflow and is not used
-            free, *_, status = leastsq(misfit, start, Dfun=slopes, full_output=True, maxfev=60)
-        if status <= 4 and ((free > _BOUNDS[0]) & (free < _BOUNDS[1])).all():
-            return free
-        return least_squares(misfit, start, slopes, _BOUNDS, max_nfev=200).x
-
-    def squares(self, p: Any) -> float:
-        return float(np.sum((_log_ri(p, self.u) - self.y) ** 2))
-
-    def supported_curve(self, pooled: bool) -> FloatArray | None:
-        """The curve's parameters if the data call for it. Its rival is a line that need not pass through RI = 1."""
-        ones = np.ones(self.u.size)
-        n1 = np.clip(self.archie(ones) + 0.3, 0.3, 39)
-        best = min((self.curve(ones, (n1, n2, log_c)) for n2 in (1, 2.5) for log_c in (-4, -1.5)), key=self.squares)
-        straight = np.polyval(line(self.u, self.y, ones), self.u)
-        curved, freedom = self.squares(best) + 1e-30, self.u.size - 3
-        chance = fdtrc(1, freedom, max(np.sum((self.y - straight) ** 2) - curved, 0) / (curved / freedom))
-        if chance > 0.01 or np.abs(_log_ri(best, self.u) - straight).max() < _VISIBLE:
-            return None
-        return best if not pooled or self._held_out_gain(best) > 0 else None
-
-    def _held_out_gain(self, best: FloatArray) -> float:
-        folds, gain = np.unique(self.units, return_inverse=True)[1] % 10, 0.0
-        for fold in range(folds.max() + 1):
-            rest, u, y = (folds != fold).astype(float), self.u[folds == fold], self.y[folds == fold]
-            gain += np.sum((y - self.archie(rest) * u) ** 2 - (y - _log_ri(self.curve(rest, best), u)) ** 2)
-        return gain
 
 
 def _cycle_named(text: str | None) -> str | None:
@@ -123,38 +64,67 @@ def _cycles(core: CoreData, notes: list[str]) -> NDArray[np.object_]:
     return cycles
 
 
-def _fit(table: str, labels: dict[str, Any], sw: FloatArray, ri: FloatArray, plugs: Any, options: Any) -> Estimate:
-    pooled = np.unique(plugs).size >= 3
-    steps = _Steps(-np.log(sw), np.log(ri), plugs if pooled else np.arange(sw.size))
-    enough = np.unique(sw).size >= MIN_STEPS
-    if (best := steps.supported_curve(pooled) if enough else None) is None:
-        found = with_resamples(lambda weights: [steps.archie(weights)], ["n"], steps.units, *options, of_plugs=pooled)
-        fitted, remark = found.values["n"] * steps.u, "Archie" if enough else "Archie: too few points for a curve"
-    else:
+@dataclass(frozen=True)
+class _Fitted:
+    """Archie's n, or the curve's n1, n2 and c, of some steps."""
 
-        def estimate(weights: FloatArray) -> list[float]:
-            n1, n2, log_c = steps.curve(weights, best)
-            return [n1, n2, math.exp(log_c)]
+    steps: Steps
+    found: Resampled
+    remark: str
 
-        found = with_resamples(estimate, ["n1", "n2", "c"], steps.units, *options, of_plugs=pooled)
-        fitted, remark = _log_ri(best, steps.u), remarks("curved", found.remark)
-    values = {"steps": int(sw.size), **found.values, "rms": float(np.sqrt(np.mean((fitted - steps.y) ** 2)))}
-    if table == PLUGS and values["rms"] > _POOR:
-        remark = remarks(remark, "a poor fit, so check Ro and the steps")
-    return Estimate(table, labels, values, found.intervals(["n1", "n2", "c"]), remark)
+    @property
+    def is_curved(self) -> bool:
+        return "c" in self.found.values
+
+    def row(self, table: str, labels: Labels) -> Estimate:
+        steps, values, remark = self.steps, self.found.values, self.remark
+        fitted = log_index(steps.u, **values) if self.is_curved else values["n"] * steps.u
+        rms = float(np.sqrt(np.mean((fitted - steps.y) ** 2)))
+        if table == PLUGS and rms > _POOR:
+            remark = remarks(remark, "a poor fit, so check Ro and the steps")
+        ends = self.found.intervals(["n1", "n2", "c"])
+        return Estimate(table, labels, {"steps": steps.u.size, **values, "rms": rms}, ends, remark)
+
+    def settings(self, phi: FloatArray, seed: int, stream: int) -> dict[str, object]:
+        """n or the curve for a model. They have draws if there were plugs enough to resample."""
+        values = self.found.values
+        settings: dict[str, object] = {"ri": {"relation": "fleury", **values}} if self.is_curved else dict(values)
+        if self.steps.plug_count < MIN_UNITS:
+            return settings
+        columns = self.steps.curve_draws(self.found) if self.is_curved else self.found.model_columns({"n": "n"})
+        if columns:
+            centre = dict(zip(("n", "n2", "c"), values.values(), strict=False))
+            origin = {"method": "ri", "plugs": self.steps.plug_count, "seed": seed}
+            porosities = (0.0, 1.0) if np.isnan(phi).any() else (float(phi.min()), float(phi.max()))
+            span = PlugRange(porosities, (math.exp(-self.steps.u.max()), 1.0))
+            settings["draws"] = Draws(shuffled(columns, seed, stream), centre, origin=origin, plug_range=span)
+        return settings
+
+
+def _fit(steps: Steps, resampling: Resampling, *, for_rock: bool) -> _Fitted:
+    """The curve if the steps call for it, and else Archie. A curve `for_rock` must hold beyond one or two plugs."""
+    if np.unique(steps.u).size < MIN_STEPS:
+        return _Fitted(steps, steps.resampled_archie(resampling), "Archie: too few points for a curve")
+    best = steps.supported_curve()
+    if best is None:
+        return _Fitted(steps, steps.resampled_archie(resampling), "Archie")
+    if for_rock and not steps.holds_across_plugs(best):
+        return _Fitted(steps, steps.resampled_archie(resampling), _TOO_FEW_CURVED)
+    found = steps.resampled_curve(best, resampling)
+    return _Fitted(steps, found, remarks("curved", found.remark))
 
 
 def _inverse(row: Estimate, least_sw: float) -> Estimate:
     """The paper's four-term inverse, over the measured range or as far as the curve rises."""
     u = np.linspace(0, -math.log(least_sw), 200)
-    y = _log_ri((row["n1"], row["n2"], math.log(row["c"])), u)
+    y = log_index(u, row["n1"], row["n2"], row["c"])
     rising = slice(max(int(y.argmax()) + 1, 5))
     u, y = u[rising], y[rising]
     powers = y[:, None] ** np.arange(1, 5)
     terms = np.linalg.lstsq(powers, -u)[0]
     values = {f"A{k}": float(term) for k, term in enumerate(terms, 1)} | {"ri_max": math.exp(y[-1])}
     error = float(np.abs(np.exp(powers @ terms) - np.exp(-u)).max())
-    return Estimate(INVERSE, row.labels, values | {"error": error}, {}, "the curve turns" * (u.size < 200))
+    return Estimate(INVERSE, row.labels, values | {"error": error}, {}, "the curve turns" if u.size < 200 else "")
 
 
 def fit_resistivity_index(
@@ -167,9 +137,20 @@ def fit_resistivity_index(
 ) -> Estimates:
     """Fit Fleury's curve, or plain Archie where that will do, to each plug and to all plugs or each group of `by`.
 
-    In a model, drainage applies everywhere and imbibition where `flooded` says, as in `{"zone": "Swept"}`. By
-    default that is where the logs have a column `cycle` that reads "imbibition".
+    core : the measurements, from `read_core`.
+    by : a column to fit each group of, such as a rock type.
+    flooded : where a model takes imbibition, as in `{"zone": "Swept"}`. By default that is where the logs have a
+        column `cycle` that reads "imbibition". Drainage applies everywhere else.
+    resamples, seed : how many resamples give the 95% intervals and the draws, and their seed.
+
+    Returns a row for each plug and cycle, and for each group and cycle. A model takes the latter, with their draws.
+
+    >>> from fastarchie.synthetic import core_study
+    >>> pooled = fit_resistivity_index(core_study(), resamples=0).rows[-1]
+    >>> pooled.remark, round(pooled["n"], 2)
+    ('Archie', 2.15)
     """
+    resampling = check_resampling(resamples, seed, 0)
     core._require_f("The resistivity index")
     notes: list[str] = []
     cycles, ri, below = _cycles(core, notes), core._ri, core.sw < FULL
@@ -185,21 +166,43 @@ def fit_resistivity_index(
     groups = np.full(len(core), "", object) if by is None else core._named(by)
     if lacking := int(np.equal(groups[below], np.array(None)).sum()):
         notes.append(f"{counted(lacking, 'step')} without a {by} belong to no group.")
-    rows, inverses, points, rules = list[Estimate](), [], {}, list[Rule]()
-    for table, name, names in ((PLUGS, "plug", core.plug), (POOLED, by or "group", groups)):
-        options = (resamples if table == POOLED or len(core.plugs) <= _MOST_PLUGS else 0, seed)
-        for group, cycle, chosen in _sets(names, cycles, below):
-            row = _fit(table, {name: group, "cycle": cycle}, core.sw[chosen], ri[chosen], core._codes[chosen], options)
-            points[len(rows)] = (core.sw[chosen], ri[chosen])
-            rows.append(row)
-            if table == POOLED:
-                inverses += [_inverse(row, core.sw[chosen].min())] if "c" in row.values else []
-                where = {} if cycle == DRAINAGE else dict(flooded or {"cycle": cycle})
-                rules.append((({by: group} if by else {}) | where, _setting(row)))
+
+    def steps_of(chosen: Mask) -> Steps:
+        points[len(rows)] = (core.sw[chosen], ri[chosen])
+        return Steps(-np.log(core.sw[chosen]), np.log(ri[chosen]), core._codes[chosen])
+
+    rows, inverses, rules = list[Estimate](), list[Estimate](), list[Rule]()
+    points: dict[int, tuple[FloatArray, FloatArray]] = {}
+    of_one_plug = resampling if len(core.plugs) <= _MOST_PLUGS else Resampling(0, seed)
+    for plug, cycle, chosen in _sets(core.plug, cycles, below):
+        rows.append(_fit(steps_of(chosen), of_one_plug, for_rock=False).row(PLUGS, {"plug": plug, "cycle": cycle}))
+    for group, cycle, chosen in _sets(groups, cycles, below):
+        fitted = _fit(steps_of(chosen), resampling, for_rock=True)
+        rows.append(fitted.row(POOLED, {by or "group": group, "cycle": cycle}))
+        if fitted.is_curved:
+            inverses.append(_inverse(rows[-1], core.sw[chosen].min()))
+        notes += _doubts(fitted, f"{by} {group}, {cycle}" if by else cycle.capitalize(), resampling)
+        where = {by: group} if by else {}
+        if cycle == IMBIBITION:
+            where |= flooded or {"cycle": cycle}
+        rules.append((where, fitted.settings(core.phi[chosen], seed, len(rules))))
     return Estimates(rows + inverses, notes, _CAPTIONS, rules, points)._announced()
 
 
-def _sets(names: Any, cycles: Any, below: Any) -> Iterator[tuple[str, str, NDArray[np.bool_]]]:
+def _doubts(fitted: _Fitted, place: str, resampling: Resampling) -> Iterator[str]:
+    if fitted.remark == _TOO_FEW_CURVED:
+        yield (
+            f"{place}: the steps bend, but not in {MIN_UNITS} or more plugs alike, so a model gets a plain n. Measure "
+            "more plugs, fit their rock types apart, or copy a plug's curve into the model."
+        )
+    if resampling.resamples and fitted.steps.plug_count < MIN_UNITS:
+        yield (
+            f"{place}: the interval from {counted(fitted.steps.plug_count, 'plug')} leaves out how plugs differ, so a "
+            "model gets no draws of it."
+        )
+
+
+def _sets(names: NDArray[np.object_], cycles: NDArray[np.object_], below: Mask) -> Iterator[tuple[str, str, Mask]]:
     """The steps of each name and cycle. Drainage comes first, so that in a model imbibition overrides it."""
     codes, labels = factorize(names)
     in_cycle = {cycle: below & (cycles == cycle) for cycle in (DRAINAGE, IMBIBITION)}
@@ -207,9 +210,3 @@ def _sets(names: Any, cycles: Any, below: Any) -> Iterator[tuple[str, str, NDArr
         for cycle, steps in in_cycle.items():
             if name is not None and (chosen := steps & (codes == k)).any():
                 yield name, cycle, chosen
-
-
-def _setting(row: Estimate) -> dict[str, Any]:
-    if "n" in row.values:
-        return {"n": row["n"]}
-    return {"ri": {"relation": "fleury", "n1": row["n1"], "n2": row["n2"], "c": row["c"]}}

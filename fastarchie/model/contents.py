@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..io.output import digest, slug
 from .document import Table
 from .draws import Draws, make_draws
-from .layers import TABLES, Layer, constant_of, located, parse_layer
+from .layers import TABLES, Layer, located, parse_layer, stated
 from .values import check_keys, parse_number
 
 FORMAT = 1
@@ -57,7 +57,7 @@ class Contents:
         for place, draws, stem in _draws_in(self.data, "model"):
             name = draws.name or f"{stem}.parquet"
             records[name] = {"file": name, "count": len(draws), **draws.origin, "stale": id(place) in stale}
-            records[name]["columns"] = list(draws.columns)
+            records[name]["columns"] = list(dict.fromkeys(column.partition(".")[0] for column in draws.columns))
             if draws.plug_range:
                 records[name]["plug_range"] = dataclasses.asdict(draws.plug_range)
         return list(records.values())
@@ -120,8 +120,7 @@ def _layer(raw: Table, tables: Table, place: str, folder: Path, *, is_rule: bool
             raw["draws"] = make_draws(raw["draws"], folder)
     layer = parse_layer(raw | tables, place, is_rule=is_rule)
     if "draws" in layer.entries and not raw["draws"].centre:
-        centre = {key: constant_of(layer.entries[key]) for key in raw["draws"].columns}
-        raw["draws"] = dataclasses.replace(raw["draws"], centre=centre)
+        raw["draws"] = dataclasses.replace(raw["draws"], centre=stated(layer.entries, raw["draws"]))
     return layer
 
 

@@ -1,4 +1,4 @@
-"""Joint draws of a, m and n, which remember the values that they were drawn around."""
+"""Joint draws of a, m and n or of the relations for them, which remember the values that they were drawn around."""
 
 import functools
 import hashlib
@@ -18,11 +18,17 @@ from ..physics.arrays import FloatArray, floats
 from .beds import BedScatter, PlugRange
 
 NAMES = ("a", "arw", "m", "n")
+COEFFICIENTS = ("m.p", "m.q", "m.r", "m.factor", "m.exponent", "n2", "c")
+"""The columns for a relation for m, and for `ri`, whose n1 is the column n."""
+_COLUMNS = (*NAMES, *COEFFICIENTS)
+_OF_F, _OF_INDEX = frozenset({"a", "arw", "m"}), frozenset({"n", "ri"})
+"""The keys of each half of Archie's equation. The errors within a half largely cancel, so it stays whole."""
+_FITS_OF_A_HALF = ("cementation", "ri")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Draws:
-    """Columns named from `NAMES`, one row a draw. `centre` is empty where another program made them."""
+    """Columns named from `NAMES` and `COEFFICIENTS`, one row a draw. `centre` is empty if another program made them."""
 
     columns: Mapping[str, FloatArray]
     centre: Mapping[str, float]
@@ -43,11 +49,21 @@ class Draws:
     @functools.cached_property
     def _digest(self) -> str:
         digest = hashlib.sha256()
-        for name, values in self.columns.items():
-            digest.update(name.encode() + values.tobytes())
+        for name in sorted(self.columns, key=_COLUMNS.index):
+            digest.update(name.encode() + self.columns[name].tobytes())
         for record in filter(None, (self.beds, self.plug_range)):
             digest.update(repr(record).encode())
         return digest.hexdigest()[:24]
+
+    def _key_of(self, column: str) -> str:
+        if "c" in self.columns and column in ("n", "n2", "c"):
+            return "ri"
+        return column.partition(".")[0]
+
+    @functools.cached_property
+    def keys(self) -> frozenset[str]:
+        """The keys of a model that these are draws of."""
+        return frozenset(map(self._key_of, self.columns))
 
     def belongs_to(self, name: str, value: float | None) -> bool:
         """Whether a parameter still has the value that these draws are of."""
@@ -68,6 +84,30 @@ class Draws:
             details["plug_range"] = asdict(self.plug_range)
         with atomic(path) as temporary:
             parquet.write_parquet(temporary, table, details)
+
+
+@functools.lru_cache(maxsize=64)
+def merged(earlier: Draws, later: Draws, replaced: frozenset[str]) -> Draws:
+    """The later draws, joined by the earlier ones of the other half of Archie's equation, if that still holds.
+
+    `replaced` are the keys that came with the later draws. Earlier draws of both halves are split only for a fit that
+    never finds more than one. The shorter set is repeated.
+    """
+    half = _OF_INDEX if later.keys <= _OF_F else _OF_F
+    kept = [name for name in earlier.columns if earlier._key_of(name) in half]
+    may_split = later.origin.get("method") in _FITS_OF_A_HALF
+    if not kept or half & (replaced | later.keys) or not (earlier.keys <= half or may_split):
+        return later
+    count = max(len(earlier), len(later))
+    columns = {name: earlier.columns[name] for name in kept} | dict(later.columns)
+    columns = {name: np.resize(columns[name], count) for name in _COLUMNS if name in columns}
+    centre = {name: earlier.centre[name] for name in kept if name in earlier.centre} | dict(later.centre)
+    origin = {**later.origin, "joined_to": earlier.origin.get("method", "other draws")}
+    of_f, of_index = (earlier, later) if half is _OF_F else (later, earlier)
+    span = of_f.plug_range or of_index.plug_range
+    if span:
+        span = PlugRange(span.phi, of_index.plug_range.sw if of_index.plug_range else None)
+    return Draws(columns, centre, origin=origin, plug_range=span)
 
 
 def make_draws(raw: Any, folder: Path) -> Draws:
@@ -91,7 +131,8 @@ def _load(path: Path, name: str) -> Draws:
     with parquet.Reader(path) as reader:
         table, details = reader.read(), reader.details
     try:
-        columns = {name: arrow.to_floats(table[name]) for name in NAMES if name in table.column_names}
+        known = _COLUMNS if details.get("kind") == "draws" else NAMES  # in another program's file, c may be anything
+        columns = {name: arrow.to_floats(table[name]) for name in known if name in table.column_names}
     except pa.ArrowException as error:
         raise parquet.unreadable(path, error) from None
     try:
@@ -114,9 +155,10 @@ def _plug_range(phi: list[float], sw: list[float] | None) -> PlugRange:
 
 def _checked(columns: Mapping[str, FloatArray], place: str) -> dict[str, FloatArray]:
     shapes = {values.shape for values in columns.values()}
-    if not columns or set(columns) - set(NAMES) or {"a", "arw"} <= set(columns) or len(shapes) > 1:
+    if not columns or set(columns) - set(_COLUMNS) or {"a", "arw"} <= set(columns) or len(shapes) > 1:
         raise InputError(f"{place} must have columns of one length, named a (or arw), m and n.")
     for name, values in columns.items():
-        if values.ndim != 1 or not values.size or not ((values > 0) & (values < np.inf)).all():
-            raise InputError(f"{place} must have rows, and every {name} in them must be a number above zero.")
+        least, kind = (0, "a number above zero") if name in NAMES else (-np.inf, "a number")
+        if values.ndim != 1 or not values.size or not ((values > least) & (values < np.inf)).all():
+            raise InputError(f"{place} must have rows, and every {name} in them must be {kind}.")
     return {name: np.array(values, np.float64) for name, values in columns.items()}

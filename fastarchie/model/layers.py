@@ -11,10 +11,10 @@ from ..errors import InputError, listing, suggestion
 from ..physics import units
 from ..physics.equations import CURVED, EQUATIONS, Equation
 from .cutoffs import PREFIX, Cutoff, parse_cutoffs
-from .draws import Draws
+from .draws import COEFFICIENTS, Draws, merged
 from .parameters import M_BOUNDS, NO_EQUATION, PARAMETERS, RIVALS
 from .uncertainty import Doubt, parse_cutoff_doubts, parse_doubt
-from .values import Brine, Constant, Curve, Lifted, Reference, Value, check_keys, parse_number, parse_parameter
+from .values import Brine, Constant, Curve, Lifted, Reference, Related, Value, check_keys, parse_number, parse_parameter
 from .where import Condition, parse_where
 
 TABLES = ("cutoffs", "uncertainty", "volumes")
@@ -65,8 +65,13 @@ def parse_layer(raw: Mapping[str, Any], place: str, *, is_rule: bool) -> Layer:
         if "rock_type" in raw and is_rule:
             raise InputError("rock_type belongs under [parameters], since rules are chosen by it.")
     draws = entries.get("draws")
-    stale = draws is not None and not all(draws.belongs_to(k, constant_of(entries.get(k))) for k in draws.columns)
+    stale = draws is not None and not all(draws.belongs_to(k, number) for k, number in stated(entries, draws).items())
     return Layer(place, where, {k: v for k, v in entries.items() if not (stale and k == "draws")}, stale)
+
+
+def stated(entries: Mapping[str, Any], draws: Draws) -> dict[str, float | None]:
+    """The number that some entries give each column of some draws."""
+    return {column: constant_of(Settings(entries).value(column)) for column in draws.columns}
 
 
 def _parse_entry(name: str, raw: Any) -> dict[str, Any]:
@@ -158,12 +163,14 @@ class Settings:
         return {own.key: self.entries[own.key] for own in ends} | {own.names[1]: self.entries[own.key] for own in alone}
 
     def value(self, name: str) -> Value | None:
-        """A parameter's value, or a cut-off's. `ri` supplies n, n2 and c."""
+        """A parameter's value, a cut-off's, or a coefficient's, such as `m.p`. `ri` supplies n, n2 and c."""
         if name.startswith(PREFIX):
             limit = self._limits.get(name)
             return Constant(limit) if isinstance(limit, float) else limit
         if "ri" in self.entries and name in ("n", "n2", "c"):
             return Constant(self.entries["ri"][("n", "n2", "c").index(name)])
+        if name in COEFFICIENTS and isinstance(m := self.entries.get("m"), Related):
+            return dict(m.arguments).get(name.partition(".")[2])
         if name not in self.entries and name in PARAMETERS and PARAMETERS[name].from_role:
             return Curve(name, PARAMETERS[name].quantity)
         return self.entries.get(name)
@@ -184,7 +191,7 @@ class Settings:
         """The typed-in uncertainties that bear on these samples. Draws from core come before them."""
         used = {"rt", "phi", "m", "n", *(["arw"] if "arw" in self.entries else ["a", "rw"]), *self.equation.needs}
         used |= {cutoff.curve for cutoff in self.cutoffs} | self._limits.keys()
-        drawn = self.draws.columns if self.draws else ()
+        drawn = {*self.draws.columns, *self.draws.keys} if self.draws else ()
         doubts = self.table("uncertainty")
         if "arw" in self.entries and "rw" in doubts and doubts["rw"].kind == "relative":
             doubts.setdefault("arw", doubts["rw"])
@@ -247,11 +254,14 @@ def combine(layers: Sequence[Layer]) -> Settings:
         hidden = (hidden | displaced) - layer.entries.keys()
         drawn -= displaced | {name for name in layer.entries if entries[name] != before.get(name)}
         if "draws" in layer.entries:
-            drawn |= entries["draws"].columns.keys()
+            if draws:
+                changed = {name for name in layer.entries if entries[name] != before.get(name)}
+                entries["draws"] = merged(draws, entries["draws"], frozenset(displaced | changed))
+            drawn |= entries["draws"].keys
             dropped = False
-        elif layer.stale or (draws and any(k in displaced or entries[k] != before[k] for k in draws.columns)):
+        elif layer.stale or (draws and any(k in displaced or entries[k] != before[k] for k in draws.keys)):
             entries.pop("draws", None)
             dropped = True
-    undrawn = drawn - entries["draws"].columns.keys() if "draws" in entries else ()
+    undrawn = drawn - entries["draws"].keys if "draws" in entries else ()
     kept = {name: item for name, item in entries.items() if name not in hidden}
     return Settings(kept, dropped, tuple(sorted(hidden & entries.keys())), tuple(sorted(undrawn)))

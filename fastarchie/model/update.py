@@ -7,7 +7,8 @@ from typing import Any
 from ..errors import listing, warn
 from .contents import Contents, copied
 from .document import Table
-from .layers import TABLES
+from .draws import merged
+from .layers import TABLES, parse_layer
 from .parameters import RIVALS
 from .reach import covers, is_wild, is_within, keys_of_wells, overlap, reach_of, replaced_by
 from .where import DEPTHS, parse_where
@@ -99,7 +100,7 @@ def _restated(rule: _Written, keys: set[str], fit: _Written) -> _Written:
             where[rule.spelling[column]] = own
         elif not is_within(fit.reach[column], condition):
             where[fit.spelling[column]] = own
-    if "draws" in rule.table and rule.table["draws"].columns.keys() <= keys:
+    if "draws" in rule.table and rule.table["draws"].keys <= keys:
         keys = keys | {"draws"}
     return _Written({"where": copied(where), **{key: item for key, item in rule.table.items() if key in keys}})
 
@@ -136,9 +137,11 @@ def with_fit(contents: Contents, found: Sequence[Rule]) -> Contents:
 def _write(place: Table, settings: Mapping[str, Any], name: str) -> None:
     """Set what was fitted, and remove what it replaces."""
     replaced = replaced_by(settings) & place.keys()
-    if "draws" in place and not replaced.isdisjoint(place["draws"].columns):
-        if "draws" not in settings:
-            warn(f"{name}: the draws were of the parameters that have now been replaced, and are dropped.")
+    if "draws" in place and "draws" in settings:
+        if not parse_layer(place, name, is_rule="where" in place).stale:
+            settings = {**settings, "draws": merged(place["draws"], settings["draws"], frozenset(replaced))}
+    elif "draws" in place and not replaced.isdisjoint(place["draws"].keys):
+        warn(f"{name}: the draws were of the parameters that have now been replaced, and are dropped.")
         del place["draws"]
     if displaced := sorted(replaced - settings.keys()):
         warn(f"{name}: the fit replaces {listing(f'{key} = {place.pop(key)}' for key in displaced)}.")

@@ -11,12 +11,11 @@ from matplotlib.ticker import MaxNLocator
 from .. import physics
 from ..display import number
 from ..errors import InputError, suggestion
-from ..fitting import cementation
+from ..fitting import cementation, m_relations
 from ..fitting import resistivity_index as index
 from ..fitting.core import CoreData
 from ..fitting.estimates import Estimate, Estimates
 from ..logfits import cored
-from ..model.parameters import M_BOUNDS, RELATIONS
 from ..physics.arrays import FloatArray
 from . import canvas as c
 
@@ -126,12 +125,10 @@ def plug_resistivity_index(
 def _relation(row: Estimate, phi: FloatArray, by_porosity: bool) -> FloatArray | None:
     """The m that a ranked relation gives, or None if it depends on something other than φ."""
     name, values = str(row.labels["relation"]), {key: v for key, v in row.values.items() if key != "held_out"}
-    if name == cementation.CONSTANT:
-        return np.full(phi.size, values["m"])
-    variable = RELATIONS[name].arguments[0]
+    variable = m_relations.input_name(name)
     if variable != "phi" and not (variable == "curve" and by_porosity):
         return None
-    return np.clip(RELATIONS[name].function(phi, **values), *M_BOUNDS)
+    return m_relations.predict(name, phi, values)
 
 
 def _by_porosity(fitted: Estimates) -> bool:
@@ -168,7 +165,7 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
                 ax.plot(grid, curves[0][1], linewidth=1.3, **c.stroke(k))
             continue
         c.points(ax, phi, m, color=c.INK)
-        wanted = {cementation.CONSTANT, *_CLASSICS, *(row.labels["relation"] for row, _ in curves[:2])}
+        wanted = {m_relations.CONSTANT, *_CLASSICS, *(row.labels["relation"] for row, _ in curves[:2])}
         for j, (row, values) in enumerate(pair for pair in curves if pair[0].labels["relation"] in wanted):
             name = f"{row.labels['relation']}, chosen" if row.remark else row.labels["relation"]
             label = f"{name} ({number(row['held_out'])})"

@@ -46,6 +46,21 @@ def test_a_published_relation_is_found_among_noise():
     assert chosen(fa.fit_cementation(plugs(m, vug_share=vugs), resamples=0)).labels["relation"] == "lucia"
 
 
+def test_no_relation_beats_a_free_a_on_real_volcanics(data):
+    fit = fa.fit_cementation(fa.read_core(data / "core/volcanics-88.csv"), resamples=0)
+    held_out = [one(fit, RANKING, relation=name)["held_out"] for name in ("free-a", "hyperbolic", "constant")]
+    assert held_out == pytest.approx([0.54464, 0.55629, 1.09243], abs=6e-6)
+    parameters = fa.Model.from_bootstrap(fit).to_dict()["parameters"]
+    assert parameters == pytest.approx({"a": 13.9825, "m": 1.33596}, rel=5e-6)
+
+
+def test_a_relation_that_a_free_a_matches_is_not_claimed_to_win():
+    m = 1.8 - np.log(2) / np.log(PHI) + np.random.default_rng(0).normal(0, 0.02, 20)
+    text = " ".join(repr(fa.fit_cementation(plugs(m), relation="exponential", resamples=0)).split())
+    assert "exponential does no better than free-a beyond noise" in text
+    assert "no better" not in repr(fa.fit_cementation(plugs(np.exp(-9 * PHI) + 1.8), resamples=0))
+
+
 def test_noise_alone_leaves_m_constant():
     fits = [fa.fit_cementation(plugs(np.random.default_rng(k).normal(2, 0.06, 20)), resamples=0) for k in range(10)]
     assert sum(chosen(fit).labels["relation"] == "constant" for fit in fits) >= 9

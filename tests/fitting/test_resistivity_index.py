@@ -20,13 +20,13 @@ def core(sw, ri, plugs=1, noise=0.0, seed=0, **columns):
 
 
 def test_an_exact_curve_comes_back():
-    row = one(fa.fit_resistivity_index(core(STEPS, index(STEPS)), resamples=0), POOLED)
+    row = one(fa.fit_resistivity_index(core(STEPS, index(STEPS), 3), resamples=0), POOLED)
     assert (row["n1"], row["n2"], row["c"]) == pytest.approx((2.6, 2.0, 0.08), rel=1e-6)
 
 
 def test_intervals_hold_the_curve_of_noisy_plugs():
     fits = [fa.fit_resistivity_index(core(STEPS, index(STEPS), 1, 0.02, seed), resamples=60) for seed in range(20)]
-    assert np.mean([holds(one(fit, POOLED), n1=2.6, n2=2.0, c=0.08) for fit in fits]) >= 0.88
+    assert np.mean([holds(one(fit, PLUGS), n1=2.6, n2=2.0, c=0.08) for fit in fits]) >= 0.88
 
 
 def test_noisy_archie_plugs_stay_archie():
@@ -41,6 +41,26 @@ def test_an_error_in_ro_is_not_a_curve(offset):
     assert all("n" in row.values for row in fit.rows)
 
 
+def some_curved(curved, plugs):
+    ri = np.concatenate([index(STEPS) if k < curved else STEPS**-2.0 for k in range(plugs)])
+    ri *= np.exp(np.random.default_rng(0).normal(0, 0.01, ri.size))
+    return fa.CoreData(plug=np.arange(plugs).repeat(16), phi=0.2, sw=np.tile(STEPS, plugs), rt=2.5 * ri, rw=0.1)
+
+
+@pytest.mark.parametrize(("curved", "plugs"), [(1, 1), (2, 2), (2, 3), (2, 5)])
+def test_one_or_two_curved_plugs_do_not_give_the_rock_a_curve(curved, plugs):
+    with pytest.warns(fa.DataWarning, match="not in 3 or more plugs alike"):
+        fit = fa.fit_resistivity_index(some_curved(curved, plugs), resamples=20)
+    assert sum("c" in row.values for row in rows(fit, PLUGS)) == curved
+    parameters = fa.Model.from_bootstrap(fit).to_dict()["parameters"]
+    assert "n" in parameters and ("draws" in parameters) == (plugs >= 3)
+
+
+@pytest.mark.parametrize(("curved", "plugs"), [(3, 3), (5, 6)])
+def test_three_curved_plugs_do(curved, plugs):
+    assert "c" in one(fa.fit_resistivity_index(some_curved(curved, plugs), resamples=0), POOLED).values
+
+
 def test_real_sandstones_are_archie(data):
     fit = fa.fit_resistivity_index(fa.read_core(data / "core/scal-12.csv"), resamples=0)
     assert [row.remark for row in rows(fit, PLUGS)] == ["Archie"] * 12
@@ -48,7 +68,7 @@ def test_real_sandstones_are_archie(data):
 
 
 def test_the_polynomial_inverse_is_as_good_as_it_says():
-    row = one(fa.fit_resistivity_index(core(STEPS, index(STEPS)), resamples=0), INVERSE)
+    row = one(fa.fit_resistivity_index(core(STEPS, index(STEPS), 3), resamples=0), INVERSE)
     sw = np.linspace(0.08, 1, 3000)
     back = np.exp(sum(row[f"A{k}"] * np.log(index(sw)) ** k for k in range(1, 5)))
     assert np.abs(back - sw).max() == pytest.approx(row["error"], rel=0.02)
@@ -57,7 +77,7 @@ def test_the_polynomial_inverse_is_as_good_as_it_says():
 
 def loop(**columns):
     back = np.geomspace(0.12, 0.8, 6)
-    return core(np.append(STEPS, back), np.append(index(STEPS), back**-1.7), **columns)
+    return core(np.append(STEPS, back), np.append(index(STEPS), back**-1.7), 3, **columns)
 
 
 @pytest.mark.parametrize("columns", [{}, {"cycle": ["Primary drainage"] * 16 + ["IMB"] * 6}, {"cycle": range(22)}])
@@ -70,7 +90,7 @@ def test_flooded_zones_take_imbibition(columns, tmp_path):
 
 
 def test_an_index_that_a_fitted_curve_never_reaches_is_flagged(tmp_path):
-    fit = fa.fit_resistivity_index(core(STEPS, index(STEPS, 2.2, 2.6, 0.05)), resamples=0)
+    fit = fa.fit_resistivity_index(core(STEPS, index(STEPS, 2.2, 2.6, 0.05), 3), resamples=0)
     assert one(fit, INVERSE).remark == "the curve turns"
     logs = write_logs(tmp_path / "w.parquet", rt=[2.5, 1000.0], phi=0.2)
     results = fa.recompute(logs, fa.Model.from_bootstrap(fit, a=1, m=2, rw=0.05), tmp_path / "r")
