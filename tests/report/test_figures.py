@@ -75,7 +75,8 @@ def test_drainage_and_imbibition_get_a_curve_each():
     sw = np.append(1, np.tile(np.geomspace(0.9, 0.1, 10), 2))
     ri = np.append(fa.physics.fleury_ri(sw[:11], n1=2.4, n2=1.5, c=0.2), sw[11:] ** -2.6)
     cycle = ["drainage"] * 11 + ["imbibition"] * 10
-    core = fa.CoreData(plug="A", phi=0.2, sw=sw, rt=2.5 * ri, rw=0.1, columns={"cycle": cycle})
+    plug, sw, rt = np.repeat(list("ABC"), sw.size), np.tile(sw, 3), np.tile(2.5 * ri, 3)
+    core = fa.CoreData(plug=plug, phi=0.2, sw=sw, rt=rt, rw=0.1, columns={"cycle": cycle * 3})
     figure = report.resistivity_index(fa.fit_resistivity_index(core, resamples=0))
     x, y = line(figure, "drainage")
     np.testing.assert_allclose(y, x**-2.4 * 1.2 / (1 + 0.2 * x**-1.5), rtol=1e-3)
