@@ -40,6 +40,7 @@ _HEADINGS = {
     "base": _Heading("Base, measured", _LENGTH, "#,##0.00"),
     "gross": _Heading("Gross", _LENGTH, "#,##0.00"),
     "unknown": _Heading("Without Sw", _LENGTH, "#,##0.00"),
+    "excluded": _Heading("Of that, excluded", _LENGTH, "#,##0.00"),
     "net_reservoir": _Heading("Net reservoir", _LENGTH, "#,##0.00"),
     "net_pay": _Heading("Net pay", _LENGTH, "#,##0.00"),
     "net_to_gross": _Heading("Net to gross", "v/v", "0.000"),
@@ -50,6 +51,11 @@ _HEADINGS = {
     "high": _Heading("High HCPT", _LENGTH, "#,##0.000"),
     "swing": _Heading("Swing", _LENGTH, "#,##0.000"),
     "oil_in_place": _Heading("Oil in place", _OIL, "#,##0.000"),
+    "reference_hcpt": _Heading("HCPT by the reference Sw", _LENGTH, "#,##0.000"),
+    "reference_difference": _Heading("HCPT less the reference's", _LENGTH, "#,##0.000"),
+    "reference_median": _Heading("Difference from the reference Sw, median", "v/v", "0.0000"),
+    "reference_90th": _Heading("Difference from the reference Sw, 90th percentile", "v/v", "0.0000"),
+    "reference_samples": _Heading("Samples with a reference Sw", "", "#,##0"),
     "samples": _Heading("Samples", "", "#,##0"),
     "thickness": _Heading("Thickness is"),
 }
@@ -148,6 +154,10 @@ def _warnings(results: Results, changes: Sequence[str]) -> Tab:
 def _about(results: Results) -> Tab:
     run = results.run
     facts = {"Results": str(results.path), "Computed by": f"fastarchie {run['versions']['fastarchie']}"}
+    if run.get("zones"):
+        facts["Only the zones"] = ", ".join(run["zones"])
+    if run.get("reference"):
+        facts["Reference Sw"] = run["reference"]
     facts |= {f"Equation {name}": formula for name, formula in run["equations"].items()}
     facts |= _TERMS
     return Tab("About", [Column("Item", list(facts)), Column("Meaning", list(facts.values()))])
