@@ -67,8 +67,8 @@ class Pool:
     workers: int
     client: Any = None
     progress: bool = False
-    small_steps: int = 0
-    """How many wells the jobs will handle one at a time, where a job holds many. They count as jobs towards `_MANY`."""
+    wants_processes: bool = False
+    """Whether even a few jobs hold so much of Python's own work that processes repay their start."""
     _executors: dict[int | None, Executor] = field(default_factory=dict)
     """By their number of threads. The one of processes is under None."""
     _pipes: list[Connection] = field(default_factory=list)
@@ -90,7 +90,7 @@ class Pool:
                 bundles = [_counted(task(), advance) for task in tasks]
             else:
                 graph: Graph = {("fastarchie", i): (task,) for i, task in enumerate(tasks)}
-                in_processes = threads == self.workers and max(len(jobs), self.small_steps) >= _MANY
+                in_processes = threads == self.workers and (self.wants_processes or len(jobs) >= _MANY)
                 bundles = self._here(
                     graph, list(graph), None if in_processes else threads, lambda own: advance(len(own))
                 )

@@ -20,6 +20,7 @@ _TABLES = {
     "cutoffs.phi": Usual(0, 0.3),
     "cutoffs.vsh": Usual(0.05, 1),
     "cutoffs.sw": Usual(0.1, 1),
+    **{f"cutoffs.{depth}.{end}": _DEPTH for depth in DEPTHS for end in ("min", "max")},
     "volumes.area": Usual(2000, 2e8, "m²", advice="It is the area that one well drains."),
     "volumes.bo": Usual(0.95, 4, advice="Bo is for oil, in reservoir barrels a stock-tank barrel."),
 }

@@ -1,11 +1,12 @@
 """Results as LAS 2.0 files, each with its well's source curves and the parameters that were used."""
 
 import contextlib
+import functools
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -29,6 +30,8 @@ from .origin import Origin, Samples, origin_of
 _UNFINISHED = "export-unfinished.txt"
 _STAGING = ".fastarchie-export"
 _LABEL = "Writing LAS files"
+_MANY_WELLS = 4000
+"""A well's header and file hold the GIL for about half of its time. From this many, processes are quicker."""
 
 
 def export_las(
@@ -59,7 +62,7 @@ def export_las(
     paths = _targets(list(run.run["wells"]), place)
     origin = origin_of(run)
     with open_pool(workers, progress=progress) as pool, _unfinished(place) as staging:
-        pool.small_steps = len(paths)
+        pool.wants_processes = len(paths) >= _MANY_WELLS
         done = _Export.of(run, origin, paths, staging).write_all(pool, origin)
     warn(*origin.notes, *_notes(done, origin), *_left_over(place, paths.values()))
     if done.depthless:
@@ -122,7 +125,7 @@ class _Export:
     """All that a worker needs to write any well."""
 
     folder: Place
-    run: Mapping[str, object]
+    run: Mapping[str, Any]
     paths: Mapping[str, Place]
     rows: Mapping[str, int]
     """The number of samples of each well that may be joined to its source curves."""
@@ -146,18 +149,21 @@ class _Export:
     def write_all(self, pool: Pool, origin: Origin) -> _Done:
         """Go through the field as `sw` did, so that a task meets about one part. Then write the wells that are left."""
         done = _Done()
-        if self.rows:
-            with tempfile.TemporaryDirectory(prefix="fastarchie-") as spills:
-                done.add(Pass(pool, None, Path(spills), _LABEL).run(cut(origin.files), self._write_task))
-        done.alone = [name for name in self.paths if name not in done.joined]
-        by_part: dict[str, list[str]] = {}
-        for name in done.alone:
-            by_part.setdefault(self._results().run["wells"][name]["parts"][0], []).append(name)
-        if by_part:
-            done.add(pool.map(self._write_alone, list(by_part.values()), _LABEL))
+        with tempfile.TemporaryDirectory(prefix="fastarchie-") as scratch:
+            shared = store.spill(self, Path(scratch, "export")) if pool.wants_processes else self
+            if self.rows:
+                reading = Pass(pool, None, Path(scratch), _LABEL)
+                done.add(reading.run(cut(origin.files), functools.partial(_write_task, shared)))
+            done.alone = [name for name in self.paths if name not in done.joined]
+            by_part: dict[str, list[str]] = {}
+            for name in done.alone:
+                by_part.setdefault(self.run["wells"][name]["parts"][0], []).append(name)
+            if by_part:
+                done.add(pool.map(functools.partial(_write_alone, shared), list(by_part.values()), _LABEL))
         return done
 
-    def _write_task(self, task: Task) -> _Done:
+    def write_task(self, task: Task) -> _Done:
+        """Write the unchanged wells that a task holds whole."""
         done, results = _Done(), self._results()
         waiting: dict[str, list[Source]] = {}
         counts: dict[str, int] = {}
@@ -176,7 +182,8 @@ class _Export:
                 done.joined.update(whole)
         return done
 
-    def _write_alone(self, names: Sequence[str]) -> _Done:
+    def write_alone(self, names: Sequence[str]) -> _Done:
+        """Write some wells without their source curves."""
         done = _Done()
         self._write(self._results(), dict.fromkeys(names), done)
         return done
@@ -209,6 +216,18 @@ class _Export:
         codes, labels = samples.columns.codes("zone")
         numbers: dict[str | None, int] = {name: k for k, name in enumerate(self.zones, 1)}
         return np.array([numbers.get(label, 0) for label in labels], np.intp)[codes]
+
+
+_loaded = functools.lru_cache(maxsize=1)(store.Spilt.load)
+"""A process reads the export once. Sent with each task, it would cost time as the square of the number of wells."""
+
+
+def _write_task(export: _Export | store.Spilt, task: Task) -> _Done:
+    return (export if isinstance(export, _Export) else _loaded(export)).write_task(task)
+
+
+def _write_alone(export: _Export | store.Spilt, names: Sequence[str]) -> _Done:
+    return (export if isinstance(export, _Export) else _loaded(export)).write_alone(names)
 
 
 def _sources(batch: Batch, done: _Done) -> Iterator[Source]:

@@ -210,3 +210,11 @@ def test_an_earlier_export_of_another_well_is_kept_and_named(tmp_path):
         _, notes = export(log, tmp_path)
     assert "1 earlier export, not of these results: A.las" in notes
     assert (tmp_path / "las/A.las").exists()
+
+
+def test_processes_write_the_same_files_as_one_thread(tmp_path, monkeypatch):
+    results = fa.recompute(field_of(tmp_path), MODEL, tmp_path / "results")
+    one = fa.export_las(results, tmp_path / "one", workers=1)
+    monkeypatch.setattr("fastarchie.results.export._MANY_WELLS", 2)
+    two = fa.export_las(results, tmp_path / "two", workers=2)
+    assert [path.read_bytes() for path in two] == [path.read_bytes() for path in one]
