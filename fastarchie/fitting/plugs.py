@@ -173,7 +173,9 @@ def _join_measured(rows: Rows, plugs: Rows, own_f: NDArray[np.bool_], account: A
     plugs.fill("ro", plugs.columns.pop("rt", plugs["ro"]))
     plugs.columns.pop("sw", None)
     found = match_plugs(rows, plugs, account)
-    if (at_odds := (found >= 0) & (np.abs(rows["f"] / plugs["f"][found] - 1) > SAME_READING)).any():
+    misses = np.where(found >= 0, np.abs(rows["f"] / plugs["f"][found] - 1), np.nan)
+    confirmed = np.isin(found, found[misses <= SAME_READING])  # an F without a stress need agree with only one
+    if (at_odds := (misses > SAME_READING) & ~confirmed).any():
         row = int(at_odds.argmax())
         message = contradiction(rows, row, plugs, int(found[row]), "f")
         if row >= own_f.size or not own_f[row]:

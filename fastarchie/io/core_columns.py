@@ -14,11 +14,9 @@ from ..errors import InputError, counted, listing
 from ..physics import units
 from .cells import matches
 from .nulls import without_nulls
-from .sheets.headings import HEADINGS, standard_name
+from .sheets.headings import HEADINGS
 from .sheets.page import FOOTNOTE_MARK, REMARK
 from .tables import Column, Table
-
-__all__ = ["check_range", "read_column", "standard_name"]
 
 _NEED_UNITS = ("length", "diameter", "temperature", "rw_temperature")
 _POSITIVE = ("rt", "ro", "rw", "ri", "f", "rt_rw", "resistance", "length", "diameter", "pore_volume", "bulk_volume")

@@ -148,6 +148,11 @@ SHEETS = {
     + each("{name},Overburden,{phi},{f},0.5,4\n{name},Overburden,{phi},{f},0.25,16\n"),
     "a chart's numbers at the foot": SUMMARY + "Average,0.15\n\n* Synthetic\n\n,,,1,1\n,,,0.1,63\n",
     "another test below": SUMMARY + "\nMineral,Weight,Volume\nQuartz,80,79\nIllite,20,21\n",
+    "a title that names the rock": "Sample: Berea\n\nPorosity,FF,Sw,RI\n" + each("{phi},{f},0.5,4\n,,0.25,16\n"),
+    "an empty row in the header": SUMMARY.replace("RI\n", "RI\n,(frac)\n\n,At NOBP\n"),
+    "units that are not known": SUMMARY.replace("RI\n", "RI\ntext,v/v,none,v/v,times\n"),
+    "the names in the last column": "5000 psi,,Ambient\nPorosity,FF,Porosity,FF,Sw,RI,Sample\n"
+    + each("{phi},{f},{phi0},{f0},0.5,4,{name}\n,,,,0.25,16\n"),
     "Spanish": "Muestra,Porosidad (%),Factor de formación,Saturación de agua,Índice de resistividad\n"
     + each("{name},{pct},{f},0.5,4\n,,,0.25,16\n"),
     "footnotes and a failed plug": SUMMARY.replace(",25,", ",25*,") + "14,0.3,Sample failed\n\n* Remeasured\n",
@@ -338,3 +343,19 @@ def test_cycles_side_by_side_keep_their_names(write):
     text = ",,,Drainage,,Imbibition\nSample,Porosity,FF,Sw,RI,Sw,RI\nA,0.1,100,0.5,4,0.5,3\n,,,0.25,16,0.7,1.6\n"
     groups = fa.read_core(write(text, ".csv")).groups("cycle")
     assert_allclose(groups["imbibition"].rt / groups["imbibition"].rw, [300, 160])
+
+
+@pytest.mark.parametrize(
+    ("name", "a", "expected"),
+    [("poseidon-2", 1, (1, 1.959543, 1.260053)), ("volcanics-88", None, (13.9825, 1.33596, np.nan))],
+)
+def test_real_studies_give_the_reference_fit(data, name, a, expected):
+    fit = fa.fit(fa.read_core(data / f"core/{name}.csv"), "conventional", a=a)
+    assert_allclose([fit.a, fit.m, fit.n], expected, rtol=5e-6)
+
+
+def test_a_long_plain_table_gives_what_the_search_for_blocks_gives(write):
+    body = "plug,phi,sw,rt,rw\n" + "".join(f"P{k // 2},0.2,{1 - k % 2 / 2},{2.5 + k},0.1\n" for k in range(400))
+    plain = fa.read_core(write(body, ".csv")).to_arrow()
+    assert plain == fa.read_core(write(f"A title\n\n{body}", ".csv")).to_arrow()
+    assert plain.num_rows == 400

@@ -199,8 +199,10 @@ def _goes_on(page: Page, rows: dict[int, Cells], row: int, cells: Cells) -> bool
     """Whether a row belongs to the header above it."""
     if any(map(is_number, cells.values())):
         return False
-    if row - 1 not in rows:
-        return any(map(is_unit, cells.values())) and not any(page.heading(c) for c in cells.values() if not is_unit(c))
+    if row - 1 not in rows:  # after an empty row, only units and conditions
+        names = [cell for cell in cells.values() if len(cell) > 1 and page.heading(cell) not in (None, "plug")]
+        asides = [cell for cell in cells.values() if units.is_known(cell) or is_condition(cell)]
+        return bool(asides) and set(names) <= set(asides)
     first, cell = next(iter(cells.items()))
     above = " ".join(other.get(first, "") for other in rows.values())
     if page.heading(above) == "plug" and is_text(cell) and not page.heading(f"{above} {cell}"):
@@ -289,7 +291,8 @@ def _cuts(page: Page, labels: dict[int, Label], headings: dict[int, str]) -> Ite
         one_each = {"sw" in had, "sw" in coming} == {True, False} and "plug" not in had | coming
         of_stress = coming if "sw" in had else had
         apart = gap is not None and in_a_plug and one_each and "pressure" in of_stress and bool({"f", "ro"} & of_stress)
-        if repeated or listed or (apart and not {"ri", "rt"} & of_stress):
+        one_list = list(headings.values()).count("plug") == 1
+        if (repeated and not one_list) or listed or (apart and not {"ri", "rt"} & of_stress):
             start = gap + 1 if gap is not None else max(before[-1] + 1, column - (before[0] - start))
             yield start
 

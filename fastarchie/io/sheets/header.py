@@ -35,6 +35,12 @@ def read_header(page: Page, rows: dict[int, Cells]) -> dict[int, Label]:
     for column, stack in stacks.items():
         start = starts[column]
         labels[column] = _label(stack, usual if start is None else start, in_unit_row)
+    claimed = {found.name for label in labels.values() if (found := page.claim(label))}
+    for column, stack in stacks.items():
+        if starts[column] is None and in_unit_row[-1] and stack[-1].islower() and " " not in stack[-1]:
+            label = read_label(" ".join(stack[usual:-1]).strip(), stack[-1])  # a unit that we do not know
+            if (found := page.claim(label)) and found.name not in claimed and key(label.stem) not in _VAGUE:
+                labels[column] = label
     return labels
 
 

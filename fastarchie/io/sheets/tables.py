@@ -187,8 +187,8 @@ def _block_groups(grid: Grid, lanes: Sequence[Lane]) -> list[_Group]:
             group = groups.setdefault(tuple((label.header, label.unit) for label in labels), fresh)
             group.areas.append(block.area)
             group.notes += _notes(grid, block)
-            for row, cells in block.rows.items():
-                group.lines.append(_Line(row, [cells.get(k, "") for k in columns], _owner(grid, lane, block, row)))
+            for (row, cells), owner in zip(block.rows.items(), _owners(grid, lane, block), strict=True):
+                group.lines.append(_Line(row, [cells.get(k, "") for k in columns], owner))
     return list(groups.values())
 
 
@@ -196,17 +196,22 @@ def _has_anything(block: Block, column: int) -> bool:
     return column in block.labels or any(column in cells for cells in block.rows.values())
 
 
-def _owner(grid: Grid, lane: Lane, block: Block, row: int) -> Fact | None:
+def _owners(grid: Grid, lane: Lane, block: Block) -> Sequence[Fact | None]:
+    """What names the plug of each row, where no column does."""
     if not lane.anchors or plug_column(block, anchored=True) is not None:
-        return None
-    owner = lane.owner(row, block.right, of_table=True)
-    if owner is None and block.columns(*ELECTRICAL):
-        first = lane.anchors[0]
+        return [None] * len(block.rows)
+    owners = [lane.owner(row, block.right, of_table=True) for row in block.rows]
+    stressed = block.columns("pressure") or sum(fact.name == "pressure" for fact in lane.facts) > len(lane.anchors)
+    for column in () if stressed else block.columns("phi"):
+        own = zip(owners, block.rows.values(), strict=True)
+        if len({(owner, cells[column]) for owner, cells in own if column in cells}) > len(set(owners)):
+            return [None] * len(block.rows)  # several porosities: the label names a core or a rock, and no plug
+    if None in owners and block.columns(*ELECTRICAL):
         raise InputError(
-            f"{grid.place}: the table in {block.area} stands above the first plug's name, in {first.area}, so its plug "
-            "is unknown. Put the name above or beside it, or read other sheets with --sheet (sheet= in Python)."
+            f"{grid.place}: the table in {block.area} stands above the first plug's name, in {lane.anchors[0].area}, "
+            "so its plug is unknown. Put the name above or beside it, or name other sheets with --sheet."
         )
-    return owner
+    return owners
 
 
 def _notes(grid: Grid, block: Block) -> list[str]:
