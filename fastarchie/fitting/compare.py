@@ -9,7 +9,7 @@ import numpy as np
 
 from ..display import Result, Sheet, ranged
 from ..errors import InputError, counted, listing, warn
-from ..io.core_columns import standard_name
+from ..io.sheets.headings import standard_name
 from ..parallel import open_pool
 from ..physics.arrays import quiet
 from . import intervals

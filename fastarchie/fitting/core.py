@@ -27,7 +27,7 @@ _OWN = ("plug", "phi", "sw", "rt", "rw")
 _CZI_EDGES = (0.2, 0.25, 0.3, 0.35, 0.4)
 
 
-def label(value: Any) -> str | None:
+def label(value: object) -> str | None:
     """A plug's or a group's name as text: 8.0 is "8"."""
     if value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT")):
         return None
@@ -48,7 +48,7 @@ def _labels(values: ArrayLike, size: int, name: str) -> NDArray[np.object_]:
     return np.array([label(value) for value in distinct], object)[codes]
 
 
-def check_core(core: Any) -> None:
+def check_core(core: object) -> None:
     """Refuse anything but core data, such as a path or a DataFrame."""
     if not isinstance(core, CoreData):
         raise InputError(f"Expected core data, not {type(core).__name__}. Make it with read_core or CoreData.")

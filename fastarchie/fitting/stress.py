@@ -3,7 +3,6 @@
 import functools
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..errors import InputError, listing, warn
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, read_rows, row_groups
 from ..io.sheets.account import Account
+from ..physics.arrays import FloatArray
 from .cementation import LINES, formation_lines
 from .core import CoreData, label
 from .estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, line, power_law
@@ -129,7 +129,7 @@ def _laws(rows: Rows, options: tuple[int, int]) -> Iterator[Estimate]:
                 yield _law(table, pressure, np.array(pairs).T, options)
 
 
-def _law(table: str, pressure: float, pairs: Any, options: tuple[int, int]) -> Estimate:
+def _law(table: str, pressure: float, pairs: FloatArray, options: tuple[int, int]) -> Estimate:
     x, y = pairs if table == POROSITY else np.log(pairs)
     fit, names = (line, ["slope", "intercept"]) if table == POROSITY else (power_law, ["factor", "exponent"])
     found = with_resamples(functools.partial(fit, x, y), names, np.arange(x.size), *options)
