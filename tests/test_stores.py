@@ -71,13 +71,14 @@ def test_each_reader_of_logs_prints_from_a_store_what_it_prints_from_a_folder(bu
         "pickett @/out/field --where depth=0m:99m --resamples 0",
         "rw @/logs --model one.toml",
         "compare @/out/field one.toml two.toml",
-        "sweep @/out/field --model one.toml --vary n=2,3",
     ):
         printed = []
         for top in (bucket, "local"):
             assert run(line.replace("@", top).split()) == 0, (line, capsys.readouterr().err)
             printed.append(capsys.readouterr().out.replace(top, "@").split())
         assert printed[0] == printed[1]
+    there, here = (fa.sweep(f"{top}/out/field", "one.toml", {"n": [2, 3]}) for top in (bucket, "local"))
+    assert there.to_arrow().equals(here.to_arrow())
 
 
 def test_a_broken_object_is_named_by_its_address_and_its_well_is_kept(bucket):
