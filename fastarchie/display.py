@@ -117,7 +117,12 @@ class Result(abc.ABC):
         return pa.table({name: [without_nan(record.get(name)) for record in records] for name in names})
 
     def to_pandas(self) -> "pd.DataFrame":
-        """The same table as a DataFrame, with NaN for what is unknown. It needs pandas to be installed."""
+        """Returns the same table as a DataFrame, with NaN for what is unknown. It needs pandas to be installed.
+
+        >>> import fastarchie as fa
+        >>> fa.fit(fa.synthetic.core_study(), a=1).to_pandas()["a"].tolist()
+        [1.0]
+        """
         return self.to_arrow().to_pandas()
 
     def __repr__(self) -> str:

@@ -14,7 +14,7 @@ MEASURED = {
     r"g/cm³": "rhob rho_fluid",
     r"µs/ft": "dt dt_fluid",
     r"mV": "ssp",
-    r"API": "gr clean",
+    r"API": "gr",
     r"mD": "permeability",
 }
 UNITS = {name: unit for unit, names in MEASURED.items() for name in names.split()}
@@ -49,7 +49,4 @@ def faults(item):
 
 @pytest.mark.parametrize("name", public())
 def test_help_is_whole(name):
-    found = faults(public()[name])
-    if found and not name.startswith(("physics.", "synthetic.", "Model", "water_saturation")):
-        pytest.xfail("; ".join(found))
-    assert found == []
+    assert faults(public()[name]) == []

@@ -31,6 +31,21 @@ def fit_clay(
 
     The table has a row for each plug and brine, with the conductivities Cw and Co, or the resistivities Rw and Ro.
     A row is skipped if a column `suspect` marks it, unless the mark is the header of a column that is not used.
+
+    sources : tables or their files, as `read_core` takes them. Conductivities are in S/m and Qv in meq/cm³.
+    brines : how many of each plug's saltiest brines to fit.
+    columns : headers chosen by hand, as in `{"phi": "He por."}`.
+    sheet : the sheet of a workbook.
+    resamples : bootstrap resamples; 0 for no intervals.
+    seed : the seed of the resamples.
+
+    Returns the `Estimates`: F* and B·Qv (in the unit of Cw) of each plug, and a and m, which have no unit.
+
+    >>> import fastarchie as fa
+    >>> fa.synthetic.write_laboratory("laboratory")
+    >>> found = fit_clay("laboratory/synthetic-salinities.csv", resamples=0)
+    >>> round(fa.Model.from_bootstrap(found).to_dict()["parameters"]["m"], 1)
+    2.1
     """
     if isinstance(brines, bool) or not isinstance(brines, int) or brines < 2:
         raise InputError(f"brines is {brines!r}, but must be a whole number, and a line needs at least 2.")

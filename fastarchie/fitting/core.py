@@ -131,7 +131,16 @@ class CoreData(Result):
         return part
 
     def without(self, *plugs: str) -> "CoreData":
-        """The data of the other plugs."""
+        """Leave some plugs out.
+
+        plugs : their names.
+
+        Returns the data of the other plugs.
+
+        >>> import fastarchie as fa
+        >>> len(fa.synthetic.core_study(5).without("SYN-02").plugs)
+        4
+        """
         names = {label(name) for name in plugs}
         if unknown := sorted(map(str, names.difference(self.plugs))):
             raise InputError(f'There is no plug "{unknown[0]}" to exclude. {suggestion(unknown[0], self.plugs)}')
@@ -172,7 +181,16 @@ class CoreData(Result):
             raise InputError(f'The column "{name}" must hold numbers: {error}.') from None
 
     def groups(self, column: str) -> dict[str | None, "CoreData"]:
-        """The data for each value of a column, with numbers in rising order. Rows that have none are under None."""
+        """Split the data by a column.
+
+        column : its name, such as that of a column of rock types.
+
+        Returns the data for each value, with numbers in rising order. Rows that have none are under None.
+
+        >>> import fastarchie as fa
+        >>> list(fa.synthetic.core_study(2).groups("plug"))
+        ['SYN-01', 'SYN-02']
+        """
         if self._every_stress is not None and (found := claim_text(column)) and found.name == "pressure":
             return self._every_stress.groups(column)
         codes, labels = factorize(self._named(column))

@@ -43,7 +43,7 @@ def fit_stress(
 
     sources : core tables, as for `read_core`.
     pressure : the pressure whose a and m go into a model, in the table's unit.
-    rw, temperature, columns, sheet : as for `read_core`; `rw` is in ohm·m.
+    rw, temperature, columns, sheet : as for `read_core`; `rw` is in ohm·m, and `temperature` is such as "25 C".
     resamples : how many times the plugs are resampled for the intervals; 0 for none.
     seed : the seed of the resamples.
 

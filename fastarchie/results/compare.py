@@ -32,7 +32,21 @@ def compare_models(
 ) -> Estimates:
     """Each zone's Sw, net pay and hydrocarbon pore thickness under each model, and their change from the first.
 
-    With `results`, each model's results are kept in a folder of its name there.
+    field : what `ingest` wrote, Parquet files, or log files.
+    models : two or more models or their files, or a dictionary of them by name.
+    results : a folder in which to keep each model's results, under its name.
+    workers : threads; by default one a core.
+    progress : whether to show progress on standard error.
+
+    Returns the `Estimates`, with a row for each zone and model. Sw is a fraction, and lengths are in feet if every
+    well came in feet, and else in metres.
+
+    >>> import fastarchie as fa
+    >>> fa.synthetic.write_field("inputs", wells=1, rows=300)
+    >>> salty = fa.Model(a=1, m=2, n=2, rw=0.03)
+    >>> compared = compare_models("inputs/logs", {"salty": salty, "fresh": salty.override(rw=0.06)})
+    >>> compared.to_arrow()["model"].to_pylist()
+    ['salty', 'fresh']
     """
     if isinstance(models, str | os.PathLike | Model):
         models = [models]
