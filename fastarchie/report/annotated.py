@@ -29,6 +29,8 @@ _ROLES = ("rt", "phi", "vsh", "gr", "rxo", "rhob", "nphi", "tvd", "tvdss")
 class Annotations:
     """What goes with one well's results. Each cut-off's values are the curve `Cutoff.key`."""
 
+    depth: FloatArray
+    """In metres. The field may have more samples than the results, if those are of some zones only."""
     curves: dict[str, FloatArray] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
     models: dict[str, str] = field(default_factory=dict)
@@ -77,7 +79,7 @@ def _add_rules(found: Annotations, study: Study, batch: Batch) -> None:
 
 def _from_field(study: Study, batch: Batch, wanted: Mapping[str, str]) -> Annotations:
     """`wanted` gives the field's name for each curve to take from a batch of one well."""
-    found = Annotations()
+    found = Annotations(batch.depth().copy())
     for key, name in wanted.items():
         if batch.has(name) and not batch.is_text(name):
             found.origins[key] = curve_name(batch.wells[0], name) or name
@@ -105,22 +107,22 @@ def _read_field(study: Study, names: Collection[str]) -> dict[str, Annotations]:
 
 def _from_results(study: Study, name: str) -> Annotations:
     """Without the field, the rules are matched against the results' own columns, if those are enough."""
-    found, table = Annotations(), study.results.samples(name)
-    columns = study.used.rules.columns
+    table, columns = study.results.samples(name), study.used.rules.columns
+    batch = batch_of(table, layout_of(table.schema), [name], [len(table)], is_tidy=True)
+    found = Annotations(batch.depth())
     if columns <= set(table.column_names) and not ("zone" in columns and study.results.formations):
-        batch = batch_of(table, layout_of(table.schema), [name], [len(table)], is_tidy=True)
         try:
             _add_rules(found, study, batch)
         except InputError:
-            return Annotations()
+            return Annotations(batch.depth())
     return found
 
 
-def _add_models(found: Annotations, study: Study, well: Well) -> None:
+def _other_models(study: Study, well: Well) -> Iterator[tuple[str, FloatArray]]:
+    """The name and the Sw of each other model that has the well."""
     for label, run in list(study.runs.items())[1:]:
         if has_samples(run) and (own := find_well(run, well.name)):
-            found.models[f"sw of {label}"] = label
-            found.curves[f"sw of {label}"] = Well.read(run, own, ["sw"]).at_depths_of(well, "sw")
+            yield from ((label, sw) for sw in Well.read(run, own, ["sw"]).at_depths_of(well).values())
 
 
 def annotated_wells(study: Study, names: Sequence[str]) -> Iterator[tuple[Well, Annotations]]:
@@ -128,8 +130,11 @@ def annotated_wells(study: Study, names: Sequence[str]) -> Iterator[tuple[Well, 
     of_field = _read_field(study, names)
     for well in each_well(study.results, names):
         found = of_field.get(well.name) or _from_results(study, well.name)
-        _add_models(found, study, well)
-        curves = {key: values for key, values in found.curves.items() if np.isfinite(values).any()} | well.curves
+        beside = dataclasses.replace(well, depth=units.from_metres(found.depth, well.unit), curves=found.curves)
+        curves = {key: own for key, own in beside.at_depths_of(well).items() if np.isfinite(own).any()} | well.curves
+        for label, sw in _other_models(study, well):
+            found.models[f"sw of {label}"] = label
+            curves[f"sw of {label}"] = sw
         for key in curves.keys() & {"tvd", "tvdss"}:
             curves[key] = units.from_metres(curves[key], well.unit)
         yield dataclasses.replace(well, curves=curves), found

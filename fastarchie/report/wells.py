@@ -99,14 +99,15 @@ class Well:
         edges = arrow.run_edges(self.zone).tolist()
         return [(start, stop - 1) for start, stop in itertools.pairwise(edges)]
 
-    def at_depths_of(self, other: "Well", curve: str) -> FloatArray:
-        """A curve at the samples of the same well in other results, and NaN where this one has no sample."""
+    def at_depths_of(self, other: "Well") -> dict[str, FloatArray]:
+        """The curves at the samples of another record of this well, and NaN where this one has no sample."""
         if other.unit != self.unit:
             raise InputError(f"The results have well {self.name} in different units, so they are not of one field.")
         if np.array_equal(self.depth, other.depth, equal_nan=True):
-            return self[curve]
+            return self.curves
         rows = np.minimum(np.searchsorted(self.depth, other.depth - 1e-6), self.depth.size - 1)
-        return np.where(np.abs(self.depth[rows] - other.depth) <= 1e-6, self[curve][rows], np.nan)
+        is_there = np.abs(self.depth[rows] - other.depth) <= 1e-6
+        return {name: np.where(is_there, values[rows], np.nan) for name, values in self.curves.items()}
 
     def between(self, top: float, base: float) -> "Well":
         """The samples of an interval, with an empty one in each gap in depth so that no line is drawn across it."""
