@@ -38,7 +38,7 @@ _FIT = "fit synthetic-core.csv"
 _AFTER_THE_FIT = (
     "ingest logs --tops tops.csv -o field",
     "sw field --model model.toml -o results",
-    "report --core synthetic-core.csv --results results --title 'Synthetic demo' -o report.html",
+    "report --core synthetic-core.csv --results results --well SYNTHETIC-1 --title 'Synthetic demo' -o report.html",
 )
 
 
