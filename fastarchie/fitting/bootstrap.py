@@ -23,7 +23,7 @@ from .core import CoreData
 from .fit import NAMES, Fit, cohort_of, fit_quietly, fitted_values
 from .intervals import FEW, MIN_UNITS
 from .problems import Cohort
-from .resample import Resampling, check_resampling, resample, shuffled, student_draws
+from .resample import Resamples, Resampling, check_resampling, resample, shuffled, student_draws
 
 _MANY_FAILED = 0.05
 _FEW_RESAMPLES = 50
@@ -40,7 +40,7 @@ class Bootstrap(Result):
     draws: FloatArray
     failed: int
     seed: int
-    _resamples: FloatArray | None = field(repr=False)
+    _resamples: Resamples | None = field(repr=False)
     """What `Cohort.solve` gave for all the resamples, unless there are too few plugs to resample."""
 
     @property
@@ -163,7 +163,7 @@ def _as_shown(name: str, ends: FloatArray) -> FloatArray:
     return np.exp(np.clip(ends, -700, 700)) if name == "a" else np.maximum(ends, 0)
 
 
-def default_interval(cohort: Cohort, resamples: FloatArray | None, name: str, level: float) -> FloatArray:
+def default_interval(cohort: Cohort, resamples: Resamples | None, name: str, level: float) -> FloatArray:
     """[2, study]: the ends of a parameter's interval, or NaN. `resamples` are needed from 8 plugs up."""
     k, plugs = NAMES.index(name), _plugs_behind(cohort, name)
     if plugs < MIN_UNITS:
@@ -172,9 +172,8 @@ def default_interval(cohort: Cohort, resamples: FloatArray | None, name: str, le
         deviations = intervals.jackknife_deviations(cohort.without)
         ends = intervals.jackknife_t(cohort.best[:, k], deviations[:, k], plugs, level)
     else:
-        ends = intervals.symmetric_t(
-            cohort.best[:, k], cohort.errors[:, k], resamples[:, k], resamples[:, 3 + k], level
-        )
+        draws, errors = resamples.whole[:, k], resamples.whole[:, 3 + k]
+        ends = intervals.symmetric_t(cohort.best[:, k], cohort.errors[:, k], draws, errors, level)
     return _as_shown(name, ends)
 
 
@@ -208,19 +207,21 @@ def _from_few_plugs(cohort: Cohort, resampling: Resampling) -> FloatArray:
     return np.where(determined(found) & (found[1] > 0) & (found[2] > 0), found, np.nan)
 
 
-def _gathered(fit: Fit, resamples: FloatArray | None, resampling: Resampling) -> Bootstrap:
-    found = _from_few_plugs(cohort_of(fit), resampling) if resamples is None else resamples[0, :3]
-    failed = np.isnan(found[0])
-    log_a, m, n = found[:, ~failed] if failed.any() else found
-    columns = np.empty((3, m.size))
+def _gathered(fit: Fit, resamples: Resamples | None, resampling: Resampling) -> Bootstrap:
+    if resamples is None:
+        parts = [_from_few_plugs(cohort_of(fit), resampling)]
+    else:
+        parts = [part[0, :3] for part in resamples.parts]
+    sound = [part[:, ~failed] if (failed := np.isnan(part[0])).any() else part for part in parts]
+    columns = np.concatenate(sound, axis=1)
     if fit.fixed_a:
         columns[0] = fit.fixed_a
     else:
-        np.exp(log_a, out=columns[0])
-    columns[1] = m
-    columns[2] = np.nan if math.isnan(fit.n) else n
+        np.exp(columns[0], out=columns[0])
+    if math.isnan(fit.n):
+        columns[2] = np.nan
     columns.flags.writeable = False
-    return Bootstrap(fit, columns.T, resampling.resamples - m.size, resampling.seed, resamples)
+    return Bootstrap(fit, columns.T, resampling.resamples - columns.shape[1], resampling.seed, resamples)
 
 
 def resample_fits(fits: Sequence[Fit], resampling: Resampling, pool: Pool) -> list[Bootstrap]:

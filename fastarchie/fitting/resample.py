@@ -3,6 +3,7 @@
 Below `FEW` plugs there are too few distinct resamples, and draws come from the fits without each plug instead.
 """
 
+import functools
 import hashlib
 import itertools
 import math
@@ -25,7 +26,7 @@ from . import intervals
 from .intervals import FEW, MIN_UNITS
 
 MAX_RESAMPLES = 10_000_000
-_SMALLEST_JOB, _LARGEST_JOB = 512, 1 << 20
+_SMALLEST_JOB, _LARGEST_JOB = 512, 1 << 17
 
 
 class Resampling(NamedTuple):
@@ -69,8 +70,20 @@ class _Job:
         return self.estimator.solve(self.key, self.first, self.count)
 
 
-def resample(estimators: Sequence[Estimator], resampling: Resampling, pool: Pool | None = None) -> list[FloatArray]:
-    """Each estimator's [study, value, resample]. Resample j depends on the seed and j, and never on the pool."""
+@dataclass(frozen=True)
+class Resamples:
+    """What an estimator gave, in the parts that were solved apart: each is [study, value, resample]."""
+
+    parts: list[FloatArray]
+
+    @functools.cached_property
+    def whole(self) -> FloatArray:
+        """The parts as one array."""
+        return self.parts[0] if len(self.parts) == 1 else np.concatenate(self.parts, axis=2)
+
+
+def resample(estimators: Sequence[Estimator], resampling: Resampling, pool: Pool | None = None) -> list[Resamples]:
+    """Each estimator's resamples. Resample j depends on the seed and j, and never on the pool."""
     pool, total, key = pool or Pool(1), resampling.resamples, resampling.key
     parts = math.ceil(total / _LARGEST_JOB)
     if len(estimators) < 4 * pool.workers:
@@ -79,9 +92,7 @@ def resample(estimators: Sequence[Estimator], resampling: Resampling, pool: Pool
     starts = range(0, total, size)
     jobs = [_Job(estimator, key, first, min(size, total - first)) for estimator in estimators for first in starts]
     done = iter(pool.map(_Job.run, jobs))
-    if len(starts) == 1:
-        return list(done)
-    return [np.concatenate(list(itertools.islice(done, len(starts))), axis=2) for _ in estimators]
+    return [Resamples(list(itertools.islice(done, len(starts)))) for _ in estimators]
 
 
 def student_draws(best: FloatArray, without: FloatArray, degrees: int, resampling: Resampling) -> FloatArray:
@@ -220,7 +231,7 @@ def with_resamples(
 
     estimator = Weighted(lambda weights: estimate(weights[codes]), distinct.size)
     few = of_plugs and distinct.size < FEW
-    (found,) = estimator.solve(LEAVE_OUT, 0, distinct.size) if few else resample([estimator], resampling)[0]
+    (found,) = estimator.solve(LEAVE_OUT, 0, distinct.size) if few else resample([estimator], resampling)[0].whole
     sound = np.isfinite(found).all(axis=0)
     draws = dict(zip(names, found[:, sound], strict=True)) if sound.sum() > 1 else {}
     failed = int(np.sum(~sound))

@@ -12,7 +12,7 @@ from tests.fitting.reference import METHODS
 
 def counts(plugs, resamples, seed):
     """How often each resample draws each plug."""
-    return resample([Weighted(np.copy, plugs)], Resampling(resamples, seed))[0][0].T.astype(int)
+    return resample([Weighted(np.copy, plugs)], Resampling(resamples, seed))[0].whole[0].T.astype(int)
 
 
 def with_steps_on(plugs):
