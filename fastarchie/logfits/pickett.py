@@ -117,7 +117,7 @@ def pickett(
     m : a number to hold the slope at.
     n : for the zones whose logs show none.
     borrow : a zone whose line a model gives to those that have none.
-    clean : the greatest Vsh of a clean sample, fraction.
+    clean : the greatest Vsh of a clean sample, as a fraction.
     phi_error : the standard deviation of the random error in a sample's porosity, fraction. Unless it is stated,
         that error makes m too low.
     resamples, seed : how many resamples of depth blocks give the 95% intervals and the draws, and their seed.
