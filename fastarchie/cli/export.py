@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..display import plain
-from ..errors import InputError, counted
+from ..errors import InputError, counted, warn
 from ..io.store import as_place
 from . import shared as s
 
@@ -23,7 +23,9 @@ def export(
     if xlsx is not None:
         from ..results.workbook import export_workbook
 
-        export_workbook(results, xlsx)
+        changes = export_workbook(results, xlsx)
+        if las is None:  # or else the LAS export gives them
+            warn(*changes)
         print(plain(f"Wrote the workbook {as_place(xlsx, 'The workbook')}."))
     if las is not None:
         from ..results.export import export_las

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import warn
 from ..io.store import as_place
 from ..io.text import PathLike
 from ..io.workbook import TEXT, Cell, Column, Tab, write_workbook
@@ -70,8 +69,11 @@ _TERMS = {
 }
 
 
-def export_workbook(results: PathLike, path: PathLike) -> None:
-    """Write the totals by zone, the wells by zone, the tornado, the model and the warnings as one Excel file."""
+def export_workbook(results: PathLike, path: PathLike) -> list[str]:
+    """Write the totals by zone, the wells by zone, the tornado, the model and the warnings as one Excel file.
+
+    Returns the warnings about changes to the field, which the workbook holds too.
+    """
     run = open_results(results)
     unit = unit_of(run)
     changes = origin_of(run).notes
@@ -87,7 +89,7 @@ def export_workbook(results: PathLike, path: PathLike) -> None:
     if run.formations:
         tabs.insert(1, _table("Totals by formation", run.formations, unit, ""))
     write_workbook(as_place(path, "The workbook"), tabs)
-    warn(*changes)
+    return changes
 
 
 def _table(title: str, rows: Rows, unit: str, if_empty: str) -> Tab:

@@ -64,3 +64,15 @@ def test_only_our_own_workbook_is_replaced(results, tmp_path, capsys):
     assert run(["export", str(results), "--xlsx", str(tmp_path / "core.xlsx")]) == 2
     assert "core.xlsx" in capsys.readouterr().err
     assert (tmp_path / "core.xlsx").read_bytes() == before
+
+
+@pytest.mark.parametrize("more", [[], ["--las", "las"]])
+def test_a_changed_field_is_said_once_and_stands_in_the_workbook(tmp_path, monkeypatch, capsys, more):
+    monkeypatch.chdir(tmp_path)
+    logs = pd.DataFrame({"well": "A", "depth": [1.0, 2.0], "rt": 4.0, "phi": 0.2})
+    logs.to_parquet("logs.parquet")
+    fa.recompute("logs.parquet", MODEL, "results")
+    logs.assign(rt=5.0).to_parquet("logs.parquet")
+    assert run(["export", "results", "--xlsx", "a.xlsx", *more]) == 0
+    assert capsys.readouterr().err.count("The field has changed") == 1
+    assert "other logs or tops in A" in openpyxl.load_workbook("a.xlsx")["Warnings"]["A2"].value
