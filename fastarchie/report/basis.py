@@ -2,8 +2,9 @@
 
 import collections
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ..display import number
 from ..engine.bands import JOINT
@@ -55,26 +56,40 @@ def _equation(study: Study) -> list[str]:
     return lines
 
 
-def _origin(results: Results, place: Place) -> str:
-    """Where a place's parameters came from, as far as their draws record it."""
+def _drawn_keys(record: Mapping[str, Any]) -> set[str]:
+    """The keys of a model that a set of draws is of. The first release did not record them."""
+    keys = {column.partition(".")[0] for column in record.get("columns", ("a", "m", "n"))}
+    return keys | {"ri"} if "n" in keys else keys
+
+
+def _origin(results: Results, place: Place, keys: Collection[str]) -> str:
+    """Where some of a place's parameters came from, as far as its draws record it."""
     record = next((own for own in results.run["draws"] if own["file"] == place.values.get("draws")), None)
     if record is None:
         return "Given in the model, with no fit on record."
-    if "method" not in record:
-        return f"With {counted(record['count'], 'draw')} from {record['file']}."
-    fit = f"a {record['method']} fit"
+    fit = f"the {record['method']} fit" if "method" in record else f"the fit whose draws are in {record['file']}"
     if "plugs" in record:
         fit += f" to {counted(record['plugs'], 'core plug')}"
+    if "joined_to" in record:
+        fit += f", joined to an earlier one ({record['joined_to']})"
     if "stale" not in record:  # older results do not say whether the values were edited after the fit
         return f"The model's draws are from {fit}."
-    return f"Edited since {fit}." if record["stale"] else f"From {fit}."
+    if record["stale"]:
+        return f"Edited since {fit}."
+    fitted = [named(key) for key in keys if key in _drawn_keys(record)]
+    if len(fitted) == len(keys):
+        return f"From {fit}."
+    if not fitted:
+        return "Given in the model, with no fit on record."
+    return f"Of these, {joined(fitted)} came from {fit}, and the rest have no fit on record."
 
 
 def _parameters(study: Study) -> list[str]:
     keys = [key for key in (*DRAWN, *_OF_CLAY) if key != "arw"]
 
     def say(place: Place) -> str:
-        return f"{_values(place.only(keys))}. {_origin(study.results, place)}"
+        shown = place.only(keys)
+        return f"{_values(shown)}. {_origin(study.results, place, shown.values)}"
 
     return sentences([place for place in study.used.places([*keys, "draws"]) if place.only(keys).values], say)
 
@@ -157,6 +172,8 @@ def _error(key: str, raw: object) -> str:
         text = f"{name} from {given['low']} to {given['high']}"
     elif "relative" in given:
         text = f"{name} ± {100 * given['relative']:.3g}%"
+        if key in ("uncertainty.phi", "uncertainty.vsh"):
+            text += " of its value"
     else:
         text = f"{name} ± {given['sd']}"
     return f"{text} well by well" if given.get("scope") == "well" else text
@@ -177,7 +194,8 @@ def _range_includes(study: Study) -> list[str]:
                 errors.setdefault(name, {})[_error(key, raw)] = None
     parts = [listing(own, 2) for own in errors.values()]
     if JOINT in drivers:
-        parts.insert(0, "the error of the fit to core")
+        is_of_core = all("plugs" in record for record in study.results.run["draws"])
+        parts.insert(0, "the error of the fit to core" if is_of_core else "the error of the fitted parameters")
     text = "; ".join(parts or sorted(drivers))
     if "±" in text:
         text += " (± is one standard deviation)"
@@ -187,8 +205,7 @@ def _range_includes(study: Study) -> list[str]:
 def _range_leaves_out(study: Study) -> list[str]:
     drivers = _drivers(study.results)
     if JOINT in drivers:
-        drawn = (column for record in study.results.run["draws"] for column in record.get("columns", ("m", "n")))
-        drivers |= {column.partition(".")[0] for column in drawn}
+        drivers.update(*map(_drawn_keys, study.results.run["draws"]))
     if "arw" in drivers:
         drivers.add("rw")
     cutoffs = dict.fromkeys(cutoff.curve for cutoff in study.cutoffs)

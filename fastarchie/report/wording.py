@@ -45,7 +45,7 @@ def _relation(name: str, raw: Mapping[str, object]) -> str:
 
 def _pairs(raw: Mapping[str, object]) -> str:
     def brief(item: object) -> str:
-        return f"{item:.4g}" if isinstance(item, int | float) else spelt(item)
+        return f"{float(f'{item:.4g}'):g}" if isinstance(item, int | float) else spelt(item)
 
     return ", ".join(f"{key} {brief(item)}" for key, item in raw.items())
 
@@ -64,10 +64,12 @@ def spelt(value: object, unit: str = "") -> str:
         return f"curve {value}" if str(value)[:1].isalpha() else _with_degrees(value)
     if value.get("relation") in RELATIONS:
         return _relation(value["relation"], value)
+    if "relation" in value:
+        return f"{value['relation']} curve ({_pairs({key: item for key, item in value.items() if key != 'relation'})})"
     if "parameter" in value:
         return named(value["parameter"])
     if "value" not in value and "curve" not in value:
-        return _pairs(value).replace("relation curve ", "relation ")
+        return _pairs(value)
     text = f"curve {value['curve']}" if "curve" in value else spelt(value["value"], unit)
     if "at" in value:
         text += f" at {_with_degrees(value['at'])}"

@@ -70,7 +70,7 @@ def test_measured_thickness_is_counted_by_well_and_volume(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [("", "From a 3d fit to 8 core plugs."), ("edit", "Edited since a 3d fit"), ("override", "Given in the model")],
+    [("", "From the 3d fit to 8 core plugs."), ("edit", "Edited since the 3d fit"), ("override", "Given in the model")],
 )
 def test_parameters_are_said_to_come_from_a_fit_only_while_they_do(field, tmp_path, change, words):
     model = fa.Model.from_bootstrap(fa.bootstrap(synthetic.core_study(8, 5), "3d", resamples=200), rw=0.04)
@@ -82,6 +82,15 @@ def test_parameters_are_said_to_come_from_a_fit_only_while_they_do(field, tmp_pa
     if change == "override":
         model = model.override(n=3.0)
     assert words in facts(fa.recompute(field, model, tmp_path / "results", columns=["sw"]))["Parameters"]
+
+
+def test_a_fit_of_m_alone_is_not_given_credit_for_n():
+    fitted = fa.fit_cementation(synthetic.core_study(12, 3), resamples=200)
+    found = facts(fa.evaluate(plain_well(), fa.Model(a=1, m=2, n=2, rw=0.05).update(fitted)))
+    assert found["Parameters"].endswith(
+        "m came from the cementation fit to 12 core plugs, and the rest have no fit on record."
+    )
+    assert found["It leaves out"].startswith("Any error in φ, Rt, Rw and n;")
 
 
 def test_the_answer_and_its_basis_fit_on_the_first_screen_and_the_page_on_paper(demo, visit):

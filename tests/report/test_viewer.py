@@ -42,6 +42,20 @@ def test_a_reader_chooses_a_well_zooms_and_reads_the_stored_values(demo, visit):
     top, base = viewer.view()
     viewer.drag(top + 6, top + 2)
     assert viewer.view() == pytest.approx((top + 4, base + 4), abs=0.1)
+    viewer.page.keyboard.press("+")
+    assert np.ptp(viewer.view()) == pytest.approx((base - top) / 2, abs=0.02)
+    viewer.page.keyboard.down("Control")
+    viewer.page.mouse.wheel(0, 100)
+    viewer.page.keyboard.up("Control")
+    assert np.ptp(viewer.view()) == pytest.approx(1.5 * (base - top) / 2, rel=0.02)
+    viewer.choose("drag", "zoom")
+    top, base = viewer.view()
+    viewer.page.keyboard.down("Shift")
+    viewer.drag(top + 3, top + 2)
+    viewer.page.keyboard.up("Shift")
+    assert viewer.view() == pytest.approx((top + 1, base + 1), abs=0.1)
+    viewer.page.mouse.dblclick(*viewer.place(top + 3))
+    assert viewer.view() == pytest.approx((depth[0], depth[-1]), abs=0.01)
     layout = viewer.page.evaluate("document.querySelector('#viewer .plot').layout")
     assert [name for name in layout if name.startswith("yaxis")] == ["yaxis"]
 
@@ -133,6 +147,12 @@ def test_hostile_names_stay_text_in_the_viewer_the_charts_and_the_tables(tmp_pat
     assert page.locator("#phi-by-well .xtick").first.text_content().startswith("</script><")
     page.locator("#phi-by-well .point").first.hover(force=True)
     assert "</script><img src=x" in page.locator("#phi-by-well .hovertext").text_content()
+    page.locator("#phi-by-well .point").first.click(force=True)
+    viewer.ready()
+    assert viewer.control("well").input_value() == HOSTILE
+    page.locator(".legend input").first.uncheck()
+    shown = page.evaluate("document.querySelector('#sw-against-phi .plot').data.map(trace => trace.visible)")
+    assert shown == [True, False]
     assert page.locator("i, svg a, img[src=x]").count() == 0
     assert html.escape(HOSTILE, quote=False)[:20] in page.locator("#basis").inner_html()
 
