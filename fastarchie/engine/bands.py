@@ -8,28 +8,32 @@ import collections
 import itertools
 import math
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.arrow import run_edges
-from ..kernels import bands
+from ..kernels import bands, draws
+from ..model.beds import BedScatter
+from ..model.cutoffs import PREFIX
 from ..model.layers import Settings, constant_of
 from ..model.uncertainty import Change
 from ..model.values import Brine, Constant
 from ..physics.arrays import FloatArray, frozen
+from .anchors import Anchors
 from .batch import Rows, edges_of
 from .parameters import Evaluation
+from .scope import Scope
 from .solved import Solved
 from .stand_ins import choose_stand_ins
-from .sums import HCPT, NET_PAY, PORE
+from .sums import NET_PAY
 
 LEVELS = (0.1, 0.5, 0.9)
 EXACT_DRAWS = 500
 JOINT = "core draws"
-_BLOCK = 128
+_BLOCK = 1 << 18
+"""Samples × draws that the exact path holds at once."""
 _KEPT = 32
 
 
@@ -71,48 +75,84 @@ class Exact:
 
     name = "exact"
 
-    def __init__(self, changes: Mapping[str, Change], stand_in: NDArray[np.intp]) -> None:
+    def __init__(self, changes: Mapping[str, Change], stand_in: Rows, chosen: Rows | None = None) -> None:
         self.changes, self.stand_in = changes, stand_in
         self.count = int(stand_in.max()) + 1
+        self.solved_as = stand_in if chosen is None else chosen[stand_in]
+        """For each draw, the one that is solved in its place."""
+        of_sw = {name: change for name, change in changes.items() if not name.startswith(PREFIX)}
+        self._anchors = Anchors.of(of_sw, self.count)
+        at = self._anchors.chosen if self._anchors else np.empty(0, np.intp)
+        self._at_anchors = {name: change.take(at) for name, change in of_sw.items()}
 
     @classmethod
     def representing(cls, settings: Settings, changes: Mapping[str, Change], count: int) -> "Exact":
         """The path over at most `EXACT_DRAWS` draws, chosen to have the percentiles of them all."""
         values = {name: constant_of(settings.value(name)) for name in (*changes, "m", "n")}
         chosen, stand_in = choose_stand_ins(changes, values, count, min(count, EXACT_DRAWS), LEVELS)
-        return cls({name: change.take(chosen) for name, change in changes.items()}, stand_in)
+        return cls({name: change.take(chosen) for name, change in changes.items()}, stand_in, chosen)
 
-    def _blocks(self, solved: Solved, rows: Rows) -> Iterator[tuple[Rows, Evaluation]]:
-        size = _BLOCK * EXACT_DRAWS // self.count
-        for start in range(0, rows.size, size):
-            block = rows[start : start + size]
-            yield block, Evaluation(solved.values.samples, block, self.changes)
+    def solve(self, solved: Solved, block: Rows, ceiling: float = 1.0) -> FloatArray:
+        """Sw of some samples for each draw. A draw without a solution keeps the best fit's."""
+        found = Evaluation(solved.values.samples, block, self.changes).saturation(ceiling)
+        sw = np.broadcast_to(found, (block.size, self.count))
+        return np.where(np.isnan(sw), solved.sw[block, None], sw)
+
+    def _saturation(self, solved: Solved, block: Rows) -> FloatArray:
+        if self._anchors is None:
+            return self.solve(solved, block)
+        few = Evaluation(solved.values.samples, block, self._at_anchors).saturation(np.inf)
+        sw, holds = self._anchors.fill_in(np.broadcast_to(few, (block.size, self._anchors.chosen.size)))
+        if not holds.all():
+            sw[~holds] = self.solve(solved, block[~holds])
+        return sw
 
     def run(self, solved: Solved, weights: Weights | None, percentiles: bool) -> Carried:
         """The percentiles of Sw if they are asked for, and given weights the totals."""
         levels = np.full((3, solved.size if percentiles else 0), np.nan)
         totals = np.zeros((weights.size if weights else 0, 3, self.count))
         known = solved.sw == solved.sw
-        for block, values in self._blocks(solved, weights.in_order(known) if weights else np.flatnonzero(known)):
-            sw = np.broadcast_to(values.saturation(1.0), (block.size, self.count))
-            if np.isnan(sw.min()):  # a draw without a solution keeps the best fit's Sw
-                sw = np.where(np.isnan(sw), solved.sw[block, None], sw)
+        counting = known if self._moves_reservoir(solved.settings) else solved.reservoir
+        needed = known if percentiles else counting
+        rows = weights.in_order(needed) if weights else np.flatnonzero(needed)
+        size = _BLOCK // self.count
+        for block in (rows[start : start + size] for start in range(0, rows.size, size)):
+            sw = self._saturation(solved, block)
             if weights:
-                _add_block(values, sw, weights.thickness[block], weights.entries[block], totals)
+                self._add_block(solved, block, sw, counting[block], weights, totals)
             if percentiles:
-                levels[:, block] = _percentiles(sw.astype(np.float32), self.stand_in.size).T
-        return Carried(levels, totals[..., self.stand_in])
+                levels[:, block] = _percentiles(sw.astype(np.float32, copy=False), self.stand_in.size).T
+        kept: FloatArray = totals.astype(np.float32) if self.count > 2 else totals
+        return Carried(levels, kept[..., self.stand_in])
 
+    def _moves_reservoir(self, settings: Settings) -> bool:
+        """Whether a draw can change which samples pass the cut-offs on anything but Sw."""
+        tested = {cutoff.curve for cutoff in settings.cutoffs}
+        moved = {name.partition(".")[0] for name in self.changes}
+        return not moved.isdisjoint({"cutoffs", *tested, *settings.inputs(*tested)})
 
-def _add_block(values: Evaluation, sw: FloatArray, thickness: FloatArray, entries: Rows, totals: FloatArray) -> None:
-    pay = values.within_sw(sw)
-    for cutoff in values.settings.cutoffs:
-        pay &= values.passes(cutoff)
-    net = pay * thickness[:, None]
-    pore = net * np.maximum(values["phi"], 0)
-    firsts = run_edges(entries)[:-1]
-    for which, terms in ((HCPT, pore * (1 - sw)), (NET_PAY, net), (PORE, pore)):
-        totals[entries[firsts], which] += np.add.reduceat(terms, firsts)
+    def _add_block(
+        self,
+        solved: Solved,
+        block: Rows,
+        sw: FloatArray,
+        counting: NDArray[np.bool_],
+        weights: Weights,
+        out: FloatArray,
+    ) -> None:
+        """Add to the totals those samples of a block that are pay in any draw."""
+        pay = Evaluation(solved.values.samples, block, self.changes).within_sw(sw)
+        kept = np.flatnonzero(counting & pay.any(axis=1))
+        if not kept.size:
+            return
+        rows, pay = block[kept], pay[kept]
+        values = Evaluation(solved.values.samples, rows, self.changes)
+        for cutoff in solved.settings.cutoffs:
+            pay &= values.passes(cutoff)
+        phi = values["phi"] if values["phi"].ndim == 2 else np.tile(values["phi"], (rows.size, 1))
+        draws.add_draws(
+            sw, kept, pay, np.require(phi, None, ["C", "W"]), weights.thickness[rows], weights.entries[rows], out
+        )
 
 
 class Tabled:
@@ -136,6 +176,7 @@ class Tabled:
             np.ascontiguousarray((white * signs)[:count].T) * math.sqrt(count),
             shape * signs[:, None],
         )
+        self.solved_as = np.arange(count)
         self._table: FloatArray | None = None
         self._lock = threading.Lock()
 
@@ -214,6 +255,19 @@ class Spread:
             name: Exact({name: _as_stated(settings, name, doubt.at(np.array([LEVELS[0], LEVELS[2]])))}, np.arange(2))
             for name, doubt in settings.doubts.items()
         }
+        self.own = {name for name, doubt in settings.doubts.items() if doubt.scope == "well"}
+        """The drivers that each well has for itself."""
+        self.scope = Scope(joint | typed, self.own, self.path.solved_as, seed) if self.own else None
+
+    def bed_band(self, solved: Solved, beds: BedScatter) -> tuple[FloatArray, FloatArray]:
+        """The low and high Sw of one bed: the scatter of the plugs, and the typed-in errors in quadrature with it."""
+        squares = np.square(beds.half_width(solved.unclipped, solved.phi))
+        for name, driver in self.drivers.items():
+            if not name.startswith(PREFIX):
+                low, high = driver.solve(solved, np.arange(solved.size), np.inf).T
+                squares += np.square(np.log(high / low) / 2)
+        factor = np.exp(np.where(solved.phi <= 0, 0, np.sqrt(squares)))
+        return np.minimum(solved.unclipped / factor, 1), np.minimum(solved.unclipped * factor, 1)
 
 
 _spreads: collections.OrderedDict[str, Spread] = collections.OrderedDict()

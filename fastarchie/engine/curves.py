@@ -47,8 +47,8 @@ OUTPUTS = {
     "sw_low": Output("v/v", "Sw of the average rock, 10th percentile", needs=_all_of("bands")),
     "sw_mid": Output("v/v", "Sw of the average rock, 50th percentile", needs=_all_of("bands")),
     "sw_high": Output("v/v", "Sw of the average rock, 90th percentile", needs=_all_of("bands")),
-    "sw_bed_low": Output("v/v", "Sw of one bed, 10th percentile", lambda s: s.bed_band[0], _all_of("beds")),
-    "sw_bed_high": Output("v/v", "Sw of one bed, 90th percentile", lambda s: s.bed_band[1], _all_of("beds")),
+    "sw_bed_low": Output("v/v", "Sw of one bed, 10th percentile", needs=_all_of("beds")),
+    "sw_bed_high": Output("v/v", "Sw of one bed, 90th percentile", needs=_all_of("beds")),
     "rt": Output("ohm.m", "Resistivity, as used", lambda s: s.rt),
     "phi": Output("v/v", "Porosity, as used", lambda s: s.phi),
     "vsh": Output("v/v", "Shale volume, as used", lambda s: s["vsh"], _all_of("vsh")),
@@ -96,5 +96,6 @@ OUTPUTS = {
     ),
 }
 BANDS = ("sw_low", "sw_mid", "sw_high")
+BED_BANDS = ("sw_bed_low", "sw_bed_high")
 CURVES_NEEDED = ("rxo", "vsh", "dt", "rhob", "nphi", "gr", "tvd", "tvdss", "tvd_extrapolated")
 """The curves whose presence decides which columns can be written."""

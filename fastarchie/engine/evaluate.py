@@ -1,6 +1,7 @@
 """The one function that turns a batch of wells into curves and zone sums."""
 
 import contextlib
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
@@ -18,12 +19,12 @@ from . import porosity
 from .bands import JOINT, Carried, Spread, Weights, spread_of
 from .batch import Batch, Missing, Rows
 from .classes import Class, classify
-from .curves import BANDS, OUTPUTS
+from .curves import BANDS, BED_BANDS, OUTPUTS
 from .parameters import Evaluation, find_matches
 from .plan import Plan
 from .remarks import Remarks, on_logs
 from .solved import FLAGS, NO_EQUATION, Solved
-from .sums import CORE, DRAWN, HCPT, ZoneSums, empty_sums, runs_of, thickness
+from .sums import CORE, DRAWN, HCPT, OWN, SHARED, ZoneSums, empty_sums, runs_of, thickness
 
 Curves = dict[str, NDArray[np.generic]]
 _ENOUGH = 20
@@ -193,7 +194,8 @@ class _Evaluator:
         """Carry the draws through a class."""
         samples, settings, sums = solved.values.samples, solved.settings, self.sums
         percentiles = any(name in BANDS for name in self.outputs)
-        wanted = self.plan.draws and (percentiles or sums is not None)
+        beds = any(name in BED_BANDS for name in self.outputs)
+        wanted = self.plan.draws and (percentiles or beds or sums is not None)
         if wanted and settings.caveat:
             self.remarks.note(settings.caveat, self.batch, samples.by_well())
         if not (wanted and settings.has_bands):
@@ -209,7 +211,10 @@ class _Evaluator:
             levels = spread.path.run(solved, None, percentiles).levels
         else:
             levels = _add_draws(sums, spread, solved, percentiles).levels
-        return dict(zip(BANDS, levels, strict=True))
+        curves: Curves = dict(zip(BANDS, levels, strict=True))
+        if beds and settings.draws and settings.draws.beds:
+            curves.update(zip(BED_BANDS, spread.bed_band(solved, settings.draws.beds), strict=True))
+        return curves
 
 
 def _whereabouts(samples: Class) -> str:
@@ -316,10 +321,17 @@ def _add_draws(sums: ZoneSums, spread: Spread, solved: Solved, percentiles: bool
     draws = np.zeros((groups.size, len(DRAWN), carried.totals.shape[-1]), np.float32)
     draws[:, :CORE] = carried.totals
     for name, path in spread.drivers.items():
-        sums.add_driver(name, groups, path.run(solved, weights, False).totals[:, HCPT] - hcpt)
+        moves = np.zeros((groups.size, 2, 2))
+        moves[:, OWN if name in spread.own else SHARED] = path.run(solved, weights, False).totals[:, HCPT] - hcpt
+        sums.add_driver(name, groups, moves)
+    if spread.scope:
+        errors_of = functools.lru_cache(1)(spread.scope.errors_of)
+        for own, well in zip(draws, sums.wells[groups].tolist(), strict=True):
+            if own[HCPT].any():
+                own[:CORE] = own[:CORE, spread.scope.dealt(own[HCPT], errors_of(sums.names[well]))]
     if spread.joint is not None:
         alone = carried if spread.joint is spread.path else spread.joint.run(solved, weights, False)
         draws[:, CORE] = alone.totals[:, HCPT] - hcpt.astype(np.float32)
-        sums.add_driver(JOINT, groups, np.zeros((groups.size, 2)))
+        sums.add_driver(JOINT, groups, np.zeros((groups.size, 2, 2)))
     sums.add_draws(groups, draws)
     return carried

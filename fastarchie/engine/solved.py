@@ -76,14 +76,6 @@ class Solved:
         """Archie's Sw with the samples' porosity and m."""
         return EQUATIONS["archie"].solve({"rt": rt, "phi": self.phi, "arw": arw, "m": self["m"], "n": n}, ceiling)
 
-    @functools.cached_property
-    def bed_band(self) -> tuple[FloatArray, FloatArray]:
-        """The low and high Sw of one bed, or NaN where the draws do not say."""
-        draws = self.settings.draws
-        if draws is None or draws.beds is None or not self.settings.has_bands:
-            return np.full(self.size, np.nan), np.full(self.size, np.nan)
-        return draws.beds.band(self.unclipped, self.phi)
-
     def passing(self, cutoffs: Iterable[Cutoff]) -> NDArray[np.bool_]:
         """Which samples have a Sw and pass some of the cut-offs for reservoir."""
         passed = self.sw == self.sw

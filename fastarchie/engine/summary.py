@@ -15,7 +15,7 @@ from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
 from .bands import JOINT, LEVELS
 from .batch import Rows
-from .sums import CORE, HCPT, NET_PAY, SUMS
+from .sums import CORE, HCPT, NET_PAY, OWN, SHARED, SUMS
 from .tally import OIL, RANGED, Tally, cases_of, cases_or_nan, percentiles
 
 CASES = ("p90", "p50", "p10")
@@ -45,6 +45,15 @@ def _texts(labels: Sequence[str | None]) -> NDArray[np.object_]:
 def hcpt_of(sums: FloatArray) -> FloatArray:
     """Hydrocarbon pore thickness, from a row for each of `SUMS`."""
     return np.maximum(sums[SUMS.index("pore")] - sums[SUMS.index("water")], 0)
+
+
+def _across_wells(moves: FloatArray) -> FloatArray:
+    """A driver's low and high move of a zone. Shared errors add up, and the wells' own add in quadrature."""
+    moves = np.nan_to_num(moves)
+    shared, own = moves[:, SHARED].sum(axis=0), np.sort(moves[:, OWN], axis=1)
+    if not own.any():
+        return shared
+    return np.sqrt(np.sort(shared) ** 2 + (own**2).sum(axis=0)) * [-1, 1]
 
 
 def _ranges(name: str, levels: FloatArray) -> Columns:
@@ -164,7 +173,7 @@ class Summary:
             if zone.draws is None or (hcpt := float(hcpt_of(zone.sums))) <= 0:
                 continue
             moves = {name: own[zone.entries] for name, own in self._sums.drivers.items()}
-            ends = {name: np.nansum(own, axis=0) for name, own in moves.items() if not np.isnan(own).all()}
+            ends = {name: _across_wells(own) for name, own in moves.items() if not np.isnan(own).all()}
             if JOINT in ends:
                 ends[JOINT] = percentiles(zone.draws[CORE].copy())[[0, 2]]
             for name in sorted(ends, key=lambda name: (-np.ptp(ends[name]), name)):
@@ -191,6 +200,14 @@ class Summary:
         }
 
     def outside(self) -> dict[str | None, float]:
-        """The share of each zone's hcpt that lies outside the plugs' range of porosity or Sw."""
-        shares = {zone.name: _ratio(zone.sums[SUMS.index("outside")], hcpt_of(zone.sums)) for zone in self.zones}
-        return {name: min(float(share), 1.0) for name, share in shares.items() if share > 0}
+        """The share of each zone's hcpt that lies outside the plugs' range of porosity or Sw, the largest zone first.
+
+        Zones that hold under a hundredth of the volume are left out.
+        """
+        volumes = [float(hcpt_of(zone.sums)) for zone in self.zones]
+        ranked = sorted(zip(volumes, self.zones, strict=True), key=lambda pair: -pair[0])
+        return {
+            zone.name: min(float(zone.sums[SUMS.index("outside")]) / volume, 1.0)
+            for volume, zone in ranked
+            if volume > sum(volumes) / 100
+        }

@@ -15,6 +15,8 @@ from .batch import Batch, Rows, Stretch
 DRAWN = ("hcpt", "net_pay", "pore", "core")
 """What is summed for each draw. The last is how far the core's draws alone move hcpt."""
 HCPT, NET_PAY, PORE, CORE = range(len(DRAWN))
+SHARED, OWN = range(2)
+"""Whether an error is the whole field's, or each well's own."""
 SUMS = (*samples.SUMS, "gross", "samples", "vertical", "unbanded", "outside")
 """The kernel's sums; all thickness; the samples, and those with a vertical depth; the thickness that has a Sw but no
 draws; and the hcpt that lies outside the plugs' range."""
@@ -107,7 +109,8 @@ class ZoneSums:
     oil_per_metre: FloatArray
     """Area over Bo, in m², or NaN."""
     drivers: dict[str, FloatArray] = field(default_factory=dict)
-    """How far hcpt moves when one parameter takes its low and its high value: [entry, end], NaN where it has none."""
+    """How far hcpt moves when one parameter takes its low and its high value, as [entry, `SHARED` or `OWN`, end].
+    It is NaN for an entry that the parameter does not drive."""
     draws: NDArray[np.float32] | None = None
     """[entry, `DRAWN`, draw]"""
     is_drawn: NDArray[np.bool_] | None = None
@@ -121,11 +124,14 @@ class ZoneSums:
 
     def add_driver(self, name: str, entries: Rows, moves: FloatArray) -> None:
         """Add to the moves of one driver."""
-        own = self.drivers.setdefault(name, np.full((self.wells.size, 2), np.nan))
+        own = self.drivers.setdefault(name, np.full((self.wells.size, 2, 2), np.nan))
         own[entries] = np.nan_to_num(own[entries]) + moves
 
     def add_draws(self, entries: Rows, draws: NDArray[np.float32]) -> None:
         """Add to the draws of some entries."""
+        if self.draws is None and np.array_equal(entries, np.arange(self.wells.size)):
+            self.draws, self.is_drawn = draws, np.ones(entries.size, bool)
+            return
         if self.draws is None or self.is_drawn is None:
             self.draws = np.zeros((self.wells.size, *draws.shape[1:]), np.float32)
             self.is_drawn = np.zeros(self.wells.size, bool)
@@ -169,7 +175,7 @@ def add_up(parts: Sequence[ZoneSums]) -> ZoneSums:
         sums[:, entries] += part.sums
         oil[entries] = part.oil_per_metre
         for name, moves in part.drivers.items():
-            driven = ~np.isnan(moves[:, 0])
+            driven = ~np.isnan(moves[:, 0, 0])
             total.add_driver(name, entries[driven], moves[driven])
         if part.draws is not None:
             total.add_draws(entries[part.is_drawn], part.draws[part.is_drawn])

@@ -12,6 +12,7 @@ from .sums import DRAWN, HCPT, NET_PAY, PORE, ZoneSums
 
 RANGED = ("hcpt", "net_pay", "mean_phi", "mean_sw")
 """What has a P90, a P50 and a P10."""
+_AT_ONCE = 8
 OIL = len(DRAWN)
 """The row of a zone's draws that holds oil in place."""
 
@@ -28,23 +29,21 @@ class Tally:
 
 
 def percentiles(draws: FloatArray) -> FloatArray:
-    """The three levels of some draws, which are sorted in place, leaving NaN out."""
+    """The three levels along the last axis of some draws, which are sorted in place. NaN is left out."""
     draws.sort()
-    count = int(draws.searchsorted(np.float32("nan")))
-    if not count:
-        return np.full(len(LEVELS), np.nan)
-    places = [level * (count - 1) for level in LEVELS]
-    ends = [(float(draws[int(place)]), float(draws[min(int(place) + 1, count - 1)])) for place in places]
-    return np.array([low + place % 1 * (high - low) for place, (low, high) in zip(places, ends, strict=True)])
+    last = np.full((*draws.shape[:-1], 1), draws.shape[-1] - 1)
+    holed = np.isnan(draws[..., -1])
+    last[holed, 0] = np.maximum(np.count_nonzero(draws[holed] == draws[holed], axis=-1) - 1, 0)
+    places = last * np.array(LEVELS)
+    low, high = (np.take_along_axis(draws, ends(places).astype(int), -1).astype(float) for ends in (np.floor, np.ceil))
+    return low + places % 1 * (high - low)
 
 
 def cases_of(draws: FloatArray) -> FloatArray:
-    """The percentiles of one entry's draws, as [`RANGED`, level]. The means are over the draws that have pay."""
-    hcpt, net_pay, pore = draws[HCPT], draws[NET_PAY], draws[PORE]
-    if not net_pay.any():
-        return np.repeat([[0.0], [0.0], [np.nan], [np.nan]], len(LEVELS), axis=1)
+    """Percentiles [..., `RANGED`, level] of draws [..., `DRAWN`, draw]. The means are over the draws that have pay."""
+    hcpt, net_pay, pore = (draws[..., row, :] for row in (HCPT, NET_PAY, PORE))
     with np.errstate(all="ignore"):
-        return np.array([percentiles(own) for own in (hcpt.copy(), net_pay.copy(), pore / net_pay, 1 - hcpt / pore)])
+        return percentiles(np.stack([hcpt, net_pay, pore / net_pay, 1 - hcpt / pore], axis=-2))
 
 
 def tally_of(sums: ZoneSums) -> Tally:
@@ -52,15 +51,19 @@ def tally_of(sums: ZoneSums) -> Tally:
     if sums.draws is None or sums.is_drawn is None:
         return Tally(sums, None, {})
     cases = np.full((sums.wells.size, len(RANGED), len(LEVELS)), np.nan)
-    by_zone: dict[Lineage, FloatArray] = {}
-    for entry in np.flatnonzero(sums.is_drawn).tolist():
-        draws, lineage = sums.draws[entry], sums.lineages[sums.zones[entry]]
-        cases[entry] = cases_of(draws)
-        if lineage not in by_zone:
-            by_zone[lineage] = np.zeros((OIL + 1, draws.shape[1]))
-        by_zone[lineage][:OIL] += draws
-        if sums.oil_per_metre[entry] > 0:
-            by_zone[lineage][OIL] += sums.oil_per_metre[entry] * draws[HCPT]
+    cases[sums.is_drawn, :2] = 0
+    by_zone: dict[Lineage, FloatArray] = {
+        sums.lineages[zone]: np.zeros((OIL + 1, sums.draws.shape[-1])) for zone in np.unique(sums.zones[sums.is_drawn])
+    }
+    paying = np.flatnonzero(sums.is_drawn & ((sums.draws[:, NET_PAY].max(axis=-1) > 0) | (sums["net_pay"] > 0)))
+    for start in range(0, paying.size, _AT_ONCE):
+        entries = paying[start : start + _AT_ONCE]
+        cases[entries] = cases_of(sums.draws[entries])
+        for entry in entries.tolist():
+            total = by_zone[sums.lineages[sums.zones[entry]]]
+            total[:OIL] += sums.draws[entry]
+            if sums.oil_per_metre[entry] > 0:
+                total[OIL] += sums.oil_per_metre[entry] * sums.draws[entry, HCPT]
     return Tally(replace(sums, draws=None, is_drawn=None), cases, by_zone)
 
 
@@ -77,7 +80,7 @@ def join(tallies: Sequence[Tally]) -> Tally:
         names += part.names
         zones.append(np.array([numbers.setdefault(lineage, len(numbers)) for lineage in part.lineages])[part.zones])
     drivers = {
-        name: np.concatenate([part.drivers.get(name, np.full((part.wells.size, 2), np.nan)) for part in parts])
+        name: np.concatenate([part.drivers.get(name, np.full((part.wells.size, 2, 2), np.nan)) for part in parts])
         for name in dict.fromkeys(name for part in parts for name in part.drivers)
     }
     sums = ZoneSums(

@@ -1,18 +1,21 @@
-"""Typed-in uncertainty: an error in one parameter, shared by every sample of the field in each draw."""
+"""Typed-in uncertainty: an error in one parameter, which in each draw the whole field or each well has."""
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..errors import InputError, suggestion
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .cutoffs import ENDS, PREFIX, USUAL_ENDS, Cutoff, canonical
 from .parameters import PARAMETERS
 from .values import DEPTHS, check_keys, parse_number
+
+SCOPES = ("field", "well")
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Change:
     factor: FloatArray
     shift: FloatArray
 
-    def take(self, chosen: Any) -> "Change":
+    def take(self, chosen: NDArray[np.intp]) -> "Change":
         """Some of the draws."""
         return Change(self.factor[chosen], self.shift[chosen])
 
@@ -32,12 +35,23 @@ class Change:
 
     def apply(self, name: str, value: FloatArray) -> FloatArray:
         """The changed value, kept possible."""
-        changed = value * self.factor + self.shift
+        changed = value * self.factor
+        changed += self.shift
         if name.startswith(PREFIX):
             return np.clip(changed, 0, 1) if Cutoff.of(name).curve in USUAL_ENDS else changed
         if PARAMETERS[name].positive:
-            return np.maximum(changed, value * 1e-3)
-        return np.clip(changed, 0, 1 if PARAMETERS[name].quantity == "fraction" else np.inf)
+            return np.maximum(changed, value * 1e-3, out=changed)
+        return np.clip(changed, 0, 1 if PARAMETERS[name].quantity == "fraction" else np.inf, out=changed)
+
+
+def features(changes: Mapping[str, Change]) -> FloatArray:
+    """Changes as [change, draw], in standard deviations. A factor counts by its logarithm, as Sw sees it."""
+    rows = []
+    for change in changes.values():
+        is_factor = not change.shift.any() and (change.factor > 0).all()
+        row = np.log(change.factor) if is_factor else change.factor + change.shift
+        rows.append((row - row.mean()) / row.std() if np.ptp(row) > 1e-12 else np.zeros(row.size))
+    return np.array(rows)
 
 
 @dataclass(frozen=True)
@@ -47,6 +61,8 @@ class Doubt:
     kind: str
     size: float
     high: float = 0.0
+    scope: str = "field"
+    """Whether one error holds for the whole `field`, or each `well` has its own."""
 
     def holds(self, value: float | None) -> bool:
         """Whether this can be the uncertainty of a value. A range must have it inside."""
@@ -73,7 +89,12 @@ def parse_doubt(name: str, raw: Any) -> Doubt:
     if isinstance(raw, list | tuple) and len(raw) == 2:
         raw = {"low": raw[0], "high": raw[1]}
     if isinstance(raw, Mapping):
-        check_keys(raw, ("sd", "relative", "low", "high"))
+        check_keys(raw, ("sd", "relative", "low", "high", "scope"))
+        if "scope" in raw:
+            if raw["scope"] not in SCOPES:
+                raise InputError(f"the scope of {name} is {raw['scope']!r}. {suggestion(raw['scope'], SCOPES)}")
+            doubt = parse_doubt(name, {key: item for key, item in raw.items() if key != "scope"})
+            return replace(doubt, scope=raw["scope"])
     if not isinstance(raw, Mapping) or set(raw) not in ({"sd"}, {"relative"}, {"low", "high"}):
         raise InputError(f"{name} must be one of {{ sd = … }}, {{ relative = … }} and {{ low = …, high = … }}.")
     if name.startswith(PREFIX):

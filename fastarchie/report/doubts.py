@@ -7,7 +7,7 @@ from ..engine.solved import FLAGS
 from ..errors import counted, listing
 from ..notes import fold
 from ..results.folder import Results
-from ..results.sheets import has_cutoffs
+from ..results.sheets import CORE_ALONE, LOG_ERRORS, has_cutoffs, rests_on_core_alone
 from .evidence import Evidence
 from .overview import Agreement
 from .study import Study
@@ -37,6 +37,8 @@ def _of_run(results: Results) -> list[str]:
         doubts.append("The model has no cut-offs, so every sample with a Sw counts as pay.")
     if results.zones and "hcpt_p50" not in results.zones[0]:
         doubts.append("The model has no draws and no [uncertainty], so the totals have no P90, P50 or P10.")
+    if rests_on_core_alone(results):
+        doubts.append(f"{CORE_ALONE} under [uncertainty], lines such as {'; '.join(LOG_ERRORS)}.")
     return doubts + fold(results.run.get("warnings", ()))
 
 

@@ -82,6 +82,6 @@ def _beyond_the_plugs(summary: Summary) -> Iterator[str]:
     shares = [f"{share:.0%} in {zone or NO_ZONE}" for zone, share in summary.outside().items() if share > _OUTSIDE]
     if shares:
         yield (
-            f"Much of the volume lies outside the plugs' range of porosity or Sw: {listing(shares)}. The fit is "
+            f"Much of the volume lies outside the plugs' range of porosity or Sw ({listing(shares)}). The fit is "
             "extrapolated there, and P90 to P10 does not hold the error of that."
         )

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ..display import Sheet, number
+from ..engine.bands import JOINT
 from ..engine.solved import FLAGS
 from ..engine.summary import CASES
 from ..errors import counted
@@ -17,6 +18,8 @@ Record = Mapping[str, Any]
 """A row of one of the tables: text, counts and lengths, by the names in its CSV file."""
 NO_ZONE = "(no zone)"
 PARAMETERS_ONLY = "P90 is the low case. The ranges are uncertainty in the parameters, not scatter between plugs."
+CORE_ALONE = "These ranges rest on core alone, and errors in the logs usually matter more. Add yours to the model:"
+LOG_ERRORS = ('phi = { relative = 0.05, scope = "well" }', "rw = { relative = 0.10 }", "rt = { relative = 0.05 }")
 
 
 def unit_of(results: "Results") -> str:
@@ -72,6 +75,12 @@ def flag_sheet(results: "Results") -> Sheet:
     return Sheet(title, ["flag", "samples", "meaning"], rows, equations)
 
 
+def rests_on_core_alone(results: "Results") -> bool:
+    """Whether the ranges hold the error of the fit to core, and none of the logs or of Rw."""
+    drivers = {row["driver"] for row in results.tornado}
+    return JOINT in drivers and drivers.isdisjoint({"phi", "rt", "rw", "arw"})
+
+
 def all_sheets(results: "Results") -> list[Sheet]:
     """The tables that have something to say."""
     sheets = []
@@ -83,6 +92,8 @@ def all_sheets(results: "Results") -> list[Sheet]:
         sheets.append(formation_sheet(results))
     if len({row["driver"] for row in results.tornado}) > 1:
         sheets.append(tornado_sheet(results, results.tornado))
+    if rests_on_core_alone(results):
+        sheets.append(Sheet(CORE_ALONE, ["[uncertainty]"], [[line] for line in LOG_ERRORS]))
     return [*sheets, flag_sheet(results)]
 
 

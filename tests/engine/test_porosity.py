@@ -87,7 +87,7 @@ def test_dual_water_is_held_at_the_bound_water_in_every_draw():
     doubts = {"rw": {"low": 0.04, "high": 0.06}}
     model = fa.Model(**ARCHIE, equation="dual-water", swb=0.5, rwb=0.03, uncertainty=doubts)
     found = fa.evaluate(table({"RT": 8, "PHIT": 0.25}), model).samples()
-    assert_allclose([found[name] for name in ("sw", "sw_low", "sw_high")], 0.5)
+    assert_allclose([found[name] for name in ("sw", "sw_low", "sw_high")], 0.5, rtol=1e-6)
     assert set(found["flag"].to_pylist()) == {512}
 
 

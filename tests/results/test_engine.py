@@ -103,7 +103,7 @@ def test_every_source_agrees_with_pandas(tmp_path, monkeypatch, seed):
 def test_ranges_do_not_depend_on_the_batches(tmp_path, monkeypatch, equation):
     random = np.random.default_rng(3)
     frame, boot = random_field(random), fa.bootstrap(fa.synthetic.core_study(), resamples=700)
-    doubts = {"rw": {"relative": 0.1}, "rt": {"relative": 0.05}}
+    doubts = {"rw": {"relative": 0.1}, "rt": {"relative": 0.05, "scope": "well"}}
     model = fa.Model.from_bootstrap(
         boot, rw=0.05, vsh=VSH, rsh=2, equation=equation, cutoffs=CUTOFFS, uncertainty=doubts, rules=RULES[1:2]
     )
