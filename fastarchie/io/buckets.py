@@ -8,7 +8,7 @@ import functools
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
@@ -33,6 +33,10 @@ _UNREACHABLE = re.compile(r"(?i)network|curl|connect|resolve|timed? ?out|unavail
 
 class StoreError(InputError):
     """A store refused a request or did not answer, which says nothing about the file that was asked for."""
+
+
+class Refused(StoreError):
+    """A store answered that the credentials do not allow a request."""
 
 
 @dataclass(frozen=True, order=True)
@@ -179,6 +183,7 @@ def _settings() -> tuple[tuple[str, str], ...]:
 
 def explain(address: Address, error: Exception) -> StoreError:
     """A client's error in plain words, without any key or endpoint that it quotes."""
+    address = _shown(address)
     detail = " ".join(str(error).split())
     for name, value in _settings():
         if _PRIVATE_SETTINGS.match(name) and len(value) > 3:
@@ -188,7 +193,7 @@ def explain(address: Address, error: Exception) -> StoreError:
     if re.search(r"NO_SUCH_BUCKET|NoSuchBucket|ContainerNotFound|Bucket '.*' not found", detail):
         return _no_bucket(address)
     if _REFUSED.search(cause):
-        return StoreError(f"Access to {address} was refused ({cause}). Check the credentials in the environment.")
+        return Refused(f"Access to {address} was refused ({cause}). Check the credentials in the environment.")
     if _UNREACHABLE.search(cause):
         return StoreError(f"The store of {address} cannot be reached ({cause}). Check the endpoint and the network.")
     return StoreError(f"The store of {address} failed ({cause}). Run again.")
@@ -199,8 +204,13 @@ def is_from_client(error: Exception) -> bool:
     return isinstance(error, OSError) and bool(re.search(r"AWS Error|google::cloud|Azure Error", str(error)))
 
 
+def _shown(address: Address) -> Address:
+    """The address that the user gave, and not that of a hidden file below it."""
+    return replace(address, key=f"/{address.key}".partition("/.")[0].lstrip("/"))
+
+
 def _no_bucket(address: Address) -> StoreError:
-    return StoreError(f"The bucket of {address} does not exist. Check its name, or create it: fastarchie makes none.")
+    return StoreError(f"The bucket of {_shown(address)} does not exist. Check its name, or create the bucket.")
 
 
 @contextlib.contextmanager

@@ -137,7 +137,7 @@ def lies_in(place: Place, kind: str) -> bool:
     """Whether a folder above a place is ours. Keys that are good for one prefix may not look above it."""
 
     def is_visibly_ours(folder: Place) -> bool:
-        with contextlib.suppress(StoreError):
+        with contextlib.suppress(buckets.Refused):
             return is_ours(folder, kind)
         return False
 
