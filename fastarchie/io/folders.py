@@ -73,7 +73,7 @@ def search(
                 raise InputError(" ".join([problem, *itertools.islice(passed_over(others), 3)]))
             real = place.resolve()
             for entry in logs:
-                is_link = isinstance(entry.place, Path) and entry.place.is_symlink()
+                is_link = store.is_link(entry.place)
                 first = spellings.setdefault(entry.place.resolve() if is_link else real / entry.name, entry.place)
                 found.files.setdefault(first, place)
             found.others += others
@@ -91,12 +91,12 @@ def passed_over(others: Iterable[Place]) -> Iterator[Note]:
 def _remedy(place: Place) -> str:
     suffix = place.suffix.lower()
     remedy = _REMEDIES.get(suffix, "")
-    if not isinstance(place, Path) or not place.is_file():  # no download for the sake of a warning
+    if store.keeps_waiting(place) or not (path := Path(str(place))).is_file():  # no download for the sake of a warning
         return remedy
     try:
         if suffix == ".zip":
-            return remedy if _holds_logs(place) else ""
-        return remedy or (_NAME if _starts_as_log(place) else "")
+            return remedy if _holds_logs(path) else ""
+        return remedy or (_NAME if _starts_as_log(path) else "")
     except (OSError, zipfile.BadZipFile):
         return remedy
 

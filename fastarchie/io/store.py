@@ -179,6 +179,19 @@ def entry(place: Place, name: str) -> Entry:
     return Entry(place, name, int(found.partition("-")[0]), found)
 
 
+def is_newer(place: Place, other: Place) -> bool:
+    """Whether a file was written after another."""
+    first, second = (
+        own.stat().st_mtime_ns if isinstance(own, Path) else buckets.describe(own).mtime_ns for own in (place, other)
+    )
+    return first > second
+
+
+def is_link(place: Place) -> bool:
+    """Whether a file is a symbolic link."""
+    return isinstance(place, Path) and place.is_symlink()
+
+
 def _unfinished(folder: Place) -> InputError:
     return InputError(
         f"The field {folder} is unfinished: ingest is writing it, or was stopped before it had moved every file in. "
@@ -353,6 +366,19 @@ def spill(value: object, place: Place) -> Spilt:
     else:
         buckets.put(place, data)
     return Spilt(place, hashlib.sha256(data).digest())
+
+
+@contextlib.contextmanager
+def workspace(folder: Place) -> Iterator[Path | None]:
+    """A `staging` for `atomic` among a user's own files, where nothing is claimed. A store needs none."""
+    if isinstance(folder, Address):
+        yield None
+        return
+    try:
+        _make_folder(folder)
+        yield folder
+    finally:
+        remove_folder(folder)
 
 
 @contextlib.contextmanager
