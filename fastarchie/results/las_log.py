@@ -76,8 +76,11 @@ class WellLog:
             digits = EXACT
             if origin := roles.get(column):
                 reading = Reading(column, origin["read_as"], origin["negated"])
-                curve.unit, curve.values = origin["unit"], reading.original(values)
-                digits = EXACT if reading.unit.scale == 1 else _CONVERTED
+                curve.unit = origin["unit"]
+                is_scaled = reading.unit.scale != 1
+                if is_scaled or reading.negated:
+                    curve.values = reading.original(values)
+                digits = _CONVERTED if is_scaled else EXACT
             self._add(curve, digits)
 
     def add_parameters(self, items: Iterable[Item]) -> None:
