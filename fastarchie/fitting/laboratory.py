@@ -94,9 +94,24 @@ def read_study(sources: Sequence[object], options: Options, account: Account) ->
     check_plugs(rows)
     core = _at_the_steps_stress(rows, account)
     core._lacks = lacks
+    _warn_of_lost_steps(core, account)
     core._reading = Reading(account, core, list(check_averages(account, core)))
     warn(*(check.doubt for check in core._reading.checks if check.doubt))
     return core
+
+
+def _warn_of_lost_steps(core: CoreData, account: Account) -> None:
+    """Where plugs have no steps, say what may be them."""
+    doubts = account.passed_over() if core._stepped < len(core.plugs) else []
+    for table in () if core._has_steps else account.tables:
+        repeats = table.rows > 1.5 * len(core.plugs) and "pressure" not in table.headings
+        if "sw" in table.headings and table.left_out:
+            doubts.append(f"{table.place} has saturations but no resistivity, and was left out.")
+        elif table.electrical and not table.left_out and repeats and len(table.unused) > 1:
+            unused = listing(f'"{header}"' for header in table.unused)
+            doubts.append(f"{table.place} has several rows for a plug, and its columns {unused} were not used.")
+    remedy = 'If they are saturation steps, name their columns with --column "sw=HEADER" --column "ri=HEADER".'
+    warn(*(f"{doubt} {remedy}" for doubt in dict.fromkeys(doubts)))
 
 
 def _correct(rows: Rows, options: Options) -> None:

@@ -88,7 +88,8 @@ class Reading:
     def in_full(self) -> list[Sheet]:
         """Sheets, blocks, columns and plugs."""
         places = [[_short(place), self.account.why_unread(place) or "read"] for place in self._places()]
-        sheets = [Sheet("Core tables", ["file or sheet", "read, or why not"], places)]
+        loose = " ".join(self.account.passed_over())
+        sheets = [Sheet("Core tables", ["file or sheet", "read, or why not"], places, loose)]
         alike: dict[tuple[object, ...], list[Origin]] = {}
         for table in self.account.tables:
             alike.setdefault((table.left_out, *(one[:3] for one in table.taken)), []).append(table)

@@ -153,6 +153,14 @@ SHEETS = {
     "units that are not known": SUMMARY.replace("RI\n", "RI\ntext,v/v,none,v/v,times\n"),
     "the names in the last column": "5000 psi,,Ambient\nPorosity,FF,Porosity,FF,Sw,RI,Sample\n"
     + each("{phi},{f},{phi0},{f0},0.5,4,{name}\n,,,,0.25,16\n"),
+    "titles that touch the header": "FORMATION FACTOR,,,RESISTIVITY INDEX\n" + SUMMARY,
+    "a band for clay before the steps": ",,Archie,Clay corrected,,Archie,Clay corrected\nSample,Porosity,F,F,Sw,RI,RI\n"
+    + each("{name},{phi},{f},{fstar},0.5,4,5\n,,,,0.25,16,22\n"),
+    "raw readings under labels that are not known": each(
+        "Sample : {name}\nPore vol (cc),3.2,,Area (cm2),11.3\n\nNOB,Porosity,Resistance,Ro,FF\npsi,frac,Ohm,Ohm-m\n"
+        "200,{phi0},500,{ro0},{f0}\n5600,{phi},600,{ro},{f}\n\nDate,Pc,Brine Out,Sat,Rt,RI\n"
+        "2010-03-14,100,1.5,0.5,{rt1},4\n2010-03-24,200,2.2,0.25,{rt2},16\n\n"
+    ),
     "Spanish": "Muestra,Porosidad (%),Factor de formación,Saturación de agua,Índice de resistividad\n"
     + each("{name},{pct},{f},0.5,4\n,,,0.25,16\n"),
     "footnotes and a failed plug": SUMMARY.replace(",25,", ",25*,") + "14,0.3,Sample failed\n\n* Remeasured\n",
@@ -233,6 +241,21 @@ def test_two_readings_are_refused_until_the_option_settles_it(write, sheets, mes
     with pytest.raises(fa.InputError, match=message):
         fa.read_core(path)
     check(fa.read_core(path, **option))
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"A": each("Sample,{name}\nPorosity,{phi}\nFF,{f}\n\nWetness,Quotient\n0.5,4\n0.25,16\n\n")},
+        {"A": SUMMARY.replace("Sw,RI", "Wetness,Quotient")},
+        {"FF": FACTORS, "RI": NAMED_STEPS.replace("RI", "Quotient")},
+    ],
+)
+def test_steps_under_unknown_headers_are_not_lost_in_silence(write, sheets):
+    path = write(**sheets)
+    with pytest.warns(fa.DataWarning, match="If they are saturation steps, name their columns"):
+        fa.read_core(path)
+    check(fa.read_core(path, columns={"ri": "Quotient"} | ({"sw": "Wetness"} if "A" in sheets else {})))
 
 
 def test_a_header_that_two_columns_have_does_not_choose_the_left_one(write):

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...errors import listing
 from ..workbooks import Area
 from .headings import ELECTRICAL
 
@@ -72,8 +73,18 @@ class Account:
     """Each sheet's place, with why no table came from it, or "" if one did."""
     averages: dict[str, list[Average]] = field(default_factory=dict)
     """By the place of their sheet."""
+    loose: dict[str, list[Area]] = field(default_factory=dict)
+    """Each sheet's rows of numbers that stand under no known header."""
     choices: list[str] = field(default_factory=list)
     """What was decided on the way, in sentences."""
+
+    def passed_over(self) -> list[str]:
+        """The numbers that were not read on sheets that were."""
+        return [
+            f"{place}: the numbers in {listing(areas, 4)} stand under no header that is known, and were left out."
+            for place, areas in self.loose.items()
+            if areas and not self.why_unread(place)
+        ]
 
     def why_unread(self, place: str) -> str:
         """Why nothing of a sheet was used, or "" if something was."""

@@ -121,6 +121,19 @@ def take_blocks(page: Page) -> list[Block]:
     return sorted(blocks, key=lambda block: (block.top, block.left))
 
 
+def loose_numbers(page: Page) -> list[Area]:
+    """Where a page still has what looks like a table, once its blocks are taken: rows of several numbers."""
+    areas: list[Area] = []
+    for row, cells in sorted(page.rows.items()):
+        columns = [column for column, cell in cells.items() if is_number(cell)]
+        if len(columns) > 1 and areas and areas[-1].bottom == row - 1:
+            top, left, _, right = areas[-1]
+            areas[-1] = Area(top, min(left, *columns), row, max(right, *columns))
+        elif len(columns) > 1:
+            areas.append(Area(row, min(columns), row, max(columns)))
+    return [area for area in areas if area.bottom > area.top]
+
+
 def _take(page: Page, header: dict[int, Cells], blocks: Sequence[Block]) -> None:
     for row, cells in header.items():
         page.take(row, {column: cell for column, cell in cells.items() if _is_part(cell, blocks)})
@@ -302,8 +315,12 @@ def _fill(page: Page, block: Block, below: Sequence[int]) -> None:
     measured, plugs = block.measured(), block.columns("plug")
     asides: list[int] = []
     ended = False  # by averages or by notes: only a row that names its plug goes on from there
+    among_labels = False  # those of the next plug
     for row in below:
-        _undo_false_facts(page, block, row, measured)
+        among_labels |= any(fact.name == "plug" and not plugs for fact in page.facts_between(row, 0, block.right))
+        among_labels &= not any(map(is_number, page.between(row, block.left, block.left).values()))
+        if not among_labels:
+            _undo_false_facts(page, block, row, measured)
         facts = page.facts_between(row, block.left, block.right)
         if not block.rows and not facts:
             _widen(page, block, row)
@@ -321,14 +338,14 @@ def _fill(page: Page, block: Block, below: Sequence[int]) -> None:
                 return
             ended |= bool(block.rows) and len(asides) > 0 and row - 1 not in block.rows
             asides.append(row)
-        elif _is_unknown_label(cells, measured, plugs):
+        elif _is_unknown_label(cells, measured, plugs) or (among_labels and len(numbers & measured) < 2):
             asides.append(row)
         elif (ended and not named) or ((ended or asides) and not _is_full(cells, numbers, measured, plugs)):
             if len(numbers & measured) > 1:
                 block.strays.append(row)
         else:
             block.remarks += asides
-            block.rows[row], asides, ended = cells, [], False
+            block.rows[row], asides, ended, among_labels = cells, [], False, False
     return
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...physics import units
 from ..headers import Label, is_unit, key, read_label
-from .headings import ELECTRICAL, Match, cycle_in, heading, is_condition
+from .headings import ELECTRICAL, Match, can_be_under, cycle_in, heading, is_condition
 from .page import Cells, Page
 
 _VAGUE = ("saturation", "sat", "resistivity", "pressure", "length", "no", "id", "name", "temperature", "temp")
@@ -69,7 +69,7 @@ def _banded(page: Page, cells: Cells, names: Cells) -> Cells | None:
         first_word = len(cells[bands[0]].split()) == 1 and not cycle_in(cells[bands[0]])  # as in "Ambient porosity"
         if first_word or any(column > bands[0] for column in cells):
             return None
-        return cells | {column: cells[bands[0]] for column in names if column > bands[0]}
+        return _reach(page, cells[bands[0]], [column for column in names if column > bands[0]], names) | cells
     width, shift = bands[1] - bands[0], 0
     while shift + 1 < width and names.get(bands[0] - shift - 1, "") == names.get(bands[1] - shift - 1) != "":
         shift += 1
@@ -78,8 +78,13 @@ def _banded(page: Page, cells: Cells, names: Cells) -> Cells | None:
     spread = Cells()
     for band, start, end in zip(bands, starts, ends, strict=True):
         end = min([end, *(column for column in cells if column > band)])
-        spread |= {column: cells[band] for column in range(start, end) if names.get(column)}
+        spread |= _reach(page, cells[band], [column for column in range(start, end) if names.get(column)], names)
     return spread | cells
+
+
+def _reach(page: Page, band: str, columns: Sequence[int], names: Cells) -> Cells:
+    """A band over some columns, as far as it can apply to them."""
+    return dict.fromkeys(itertools.takewhile(lambda k: can_be_under(band, page.heading(names[k])), columns), band)
 
 
 def _completed(page: Page, stack: list[str], left: list[str], in_unit_row: Sequence[bool]) -> list[str]:
@@ -112,11 +117,18 @@ def _name_start(page: Page, stack: Sequence[str], in_unit_row: Sequence[bool]) -
             if units.is_known(stack[start]) and not is_symbol and (in_unit_row[start] or len(dropped.split()) < 3):
                 break
         found = page.claim(label)
+        if found and found.name in ELECTRICAL and start != filled[-1] and _is_under_a_title(page, stack, label):
+            continue
         if found and found.match != Match.OPENED:
             return start
         if found:
             opened = start
     return opened
+
+
+def _is_under_a_title(page: Page, stack: Sequence[str], label: Label) -> bool:
+    """Whether "Formation factor" is only the test's title, as it is above "Sample" or "NOB (psi)"."""
+    return bool(units.find(label.unit, "pressure")) or page.heading(" ".join(filter(None, stack)).split()[-1]) == "plug"
 
 
 def _label(stack: Sequence[str], start: int, in_unit_row: Sequence[bool]) -> Label:

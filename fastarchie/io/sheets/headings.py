@@ -345,6 +345,11 @@ def is_condition(text: str) -> bool:
     return bool(said) and _EXTRAS["rt"].union(("effective", "data", "values", "for")).issuperset(rest)
 
 
+def can_be_under(band: str, name: str | None) -> bool:
+    """Whether a band can reach over a heading: only F, RI and the exponents are corrected for clay."""
+    return name in _CORRECTABLE or not _CLAY_WORDS.search(band)
+
+
 def header_temperature(label: Label | Column) -> float | None:
     """The temperature, in °C, of a header such as "Rw at 77 °F"."""
     found = _MEASURED_AT.search(" ".join(label.qualifiers))

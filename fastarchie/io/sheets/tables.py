@@ -18,7 +18,7 @@ from ..tables import Column, Table, from_grid, headed_tables, open_source
 from ..workbooks import Area, cell_name
 from .account import Account, Origin, loose_name
 from .averages import find_averages
-from .blocks import Block, split_lanes, take_blocks
+from .blocks import Block, loose_numbers, split_lanes, take_blocks
 from .headings import ELECTRICAL, claim, convert_pressure, header_temperature, heading, is_known, to_number
 from .labels import take_facts
 from .page import Fact, Page, is_text
@@ -153,6 +153,7 @@ def _tables_of(grid: Grid, rows: Mapping[int, Row], named: Mapping[str, str], ac
     blocks = [block for lane in lanes for block in lane.blocks]
     if grid.delimiter and len(blocks) == 1 and not scopes.owned:
         groups = [_whole_lines(groups[0], blocks[0], rows, page)]
+    account.loose[grid.place] = [area for part, _ in parts for area in loose_numbers(part)]
     account.averages[grid.place] = find_averages(grid.place, blocks, scopes, list(_plug_rows(lanes)))
     return [_table(grid, group, scopes) for group in groups]
 
