@@ -161,6 +161,10 @@ SHEETS = {
         "200,{phi0},500,{ro0},{f0}\n5600,{phi},600,{ro},{f}\n\nDate,Pc,Brine Out,Sat,Rt,RI\n"
         "2010-03-14,100,1.5,0.5,{rt1},4\n2010-03-24,200,2.2,0.25,{rt2},16\n\n"
     ),
+    "comments among the steps": SUMMARY.replace("4\n", "4\n# one\n\n# two\n"),
+    "names that start as averages do": SUMMARY.replace("1-6R2", "Composite A").replace("\n12,", "\nMean Creek,"),
+    "a class called average": "Sample,Quality,Porosity,FF,Sw,RI\n"
+    + each("P{name},Average,{phi},{f},0.5,4\n,,,,0.25,16\n"),
     "Spanish": "Muestra,Porosidad (%),Factor de formación,Saturación de agua,Índice de resistividad\n"
     + each("{name},{pct},{f},0.5,4\n,,,0.25,16\n"),
     "footnotes and a failed plug": SUMMARY.replace(",25,", ",25*,") + "14,0.3,Sample failed\n\n* Remeasured\n",

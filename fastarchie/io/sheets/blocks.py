@@ -16,9 +16,12 @@ from .page import REMARK, Cells, Fact, Page, is_name, is_number, is_text
 _TALLEST = 7
 """The most rows that a header takes, with its bands."""
 _FAR = 1 << 20
+_COMMENT = re.compile(r"#\s|//")
 _SUMMARY = re.compile(
     r"(?i)((grand|arithmetic|geometric|overall|group) )?(totals?|sum|means?|averages?|avg|median|min(imum)?"
-    r"|max(imum)?|composite|st(andar)?d?\.? ?dev\w*)\b\D*(\ba ?= ?[\d.]+\)?)?"
+    r"|max(imum)?|composite|st(andar)?d?\.? ?dev\w*)"
+    r"(\W+(exponents?|values?|of|for|all|the|samples|plugs|data|fit|cementation|saturation"
+    r"|and|at|m|n|a ?= ?[\d.]+))*\W*"
 )
 
 
@@ -331,7 +334,11 @@ def _fill(page: Page, block: Block, below: Sequence[int]) -> None:
             ended = False
         if not cells:
             continue
-        if _is_summary(page, block, row, cells):
+        if _COMMENT.match(next(iter(cells.values()))) and not any(map(is_number, cells.values())):
+            if _is_header(page, cells, measured):
+                return
+            block.remarks.append(row)
+        elif _is_summary(page, block, row, cells):
             block.summaries[row], ended = cells, True
         elif not any(map(is_number, cells.values())) and not _names_a_plug(page, block, row, cells):
             if _is_header(page, cells, measured):
@@ -369,7 +376,7 @@ def _undo_false_facts(page: Page, block: Block, row: int, measured: set[int]) ->
 def _is_summary(page: Page, block: Block, row: int, cells: Cells) -> bool:
     """Whether a row holds averages or the like. A word that the next or the last row has too is a plug's name."""
     for column, cell in cells.items():
-        if is_number(cell):
+        if is_number(cell) or (block.headings.get(column) == "plug" and is_name(cell)):
             return False
         if _SUMMARY.fullmatch(cell) and page.heading(f"{cell} {page.at(row + 1, column)}") != "sw":
             return cell not in (page.at(row - 1, column), page.at(row + 1, column))
