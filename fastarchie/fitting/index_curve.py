@@ -20,6 +20,8 @@ _BOUNDS = np.array([[0.2, 0.1, -12.0], [40.0, 5.0, 0.0]])
 """Of n1, n2 and ln C. C is the second path's conductance over the first's at Sw = 1. Where it exceeds 1, or n2 is
 large, the bend shrinks to a kink beside Sw = 1, which describes an error in Ro and not the rock."""
 _VISIBLE = math.log(1.05)
+_SIGNIFICANT = 0.01
+_GRID, _MOST_ON_A_GRID = 40, 1000
 _FOLDS = 10
 _NODES = 12
 
@@ -84,14 +86,26 @@ class Steps:
     def supported_curve(self) -> FloatArray | None:
         """(n1, n2, ln C) if the steps bend. The curve's rival is a line that need not pass through RI = 1."""
         ones = np.ones(self.u.size)
+        straight = np.polyval(line(self.u, self.y, ones), self.u)
+        if self.u.size <= _MOST_ON_A_GRID and self._chance(straight, self._least_on_a_grid()) > 10 * _SIGNIFICANT:
+            return None  # most steps are plainly straight, and the solver is at its slowest on those
         n1 = np.clip(self._archie(ones) + 0.3, 0.3, 39)
         best = min((self._curve(ones, (n1, n2, log_c)) for n2 in (1, 2.5) for log_c in (-4, -1.5)), key=self._squares)
-        straight = np.polyval(line(self.u, self.y, ones), self.u)
-        curved, freedom = self._squares(best) + 1e-30, self.u.size - 3
-        chance = fdtrc(1, freedom, max(np.sum((self.y - straight) ** 2) - curved, 0) / (curved / freedom))
-        if chance > 0.01 or np.abs(_log_ri(best, self.u) - straight).max() < _VISIBLE:
-            return None
-        return best
+        is_visible = np.abs(_log_ri(best, self.u) - straight).max() >= _VISIBLE
+        return best if is_visible and self._chance(straight, self._squares(best)) <= _SIGNIFICANT else None
+
+    def _chance(self, straight: FloatArray, squares: float) -> float:
+        """How often noise alone would let a curve improve on a straight line so far, by the F test."""
+        freedom, gain = self.u.size - 3, max(np.sum((self.y - straight) ** 2) - squares, 0)
+        return float(fdtrc(1, freedom, gain / ((squares + 1e-30) / freedom)))
+
+    def _least_on_a_grid(self) -> float:
+        """Nearly the curve's least sum of squares, from a grid of n2 and ln C, in which it is linear in n1."""
+        n2, log_c = (values.reshape(-1, 1) for values in np.meshgrid(*np.linspace(*_BOUNDS[:, 1:], _GRID).T))
+        c = np.exp(log_c)
+        rest = self.y + np.log((1 + c * np.exp(n2 * self.u)) / (1 + c))
+        n1 = np.einsum("gs,s->g", rest, self.u) / (self.u @ self.u)
+        return float(np.sum((rest - n1[:, None] * self.u) ** 2, axis=1).min())
 
     def holds_across_plugs(self, best: FloatArray) -> bool:
         """Whether the curve predicts held-out plugs better, and still suits the plugs without its best two.
