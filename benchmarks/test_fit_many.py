@@ -69,4 +69,12 @@ def test_studies(race, contender, work):
     ],
 )
 def test_resampled_studies(race, contender, work, count):
-    race("resampled studies", contender, lambda: work(count), units=count, answer=lambda ends: ends[:4], tolerance=0.03)
+    """The two kinds of interval differ in width, so it is their middles that must agree."""
+    race(
+        "resampled studies",
+        contender,
+        lambda: work(count),
+        units=count,
+        answer=lambda ends: ends[:4].mean(axis=1),
+        tolerance=0.02,
+    )
