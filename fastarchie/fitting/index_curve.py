@@ -101,7 +101,8 @@ class Steps:
 
     def _least_on_a_grid(self) -> float:
         """Nearly the curve's least sum of squares, from a grid of n2 and ln C, in which it is linear in n1."""
-        n2, log_c = (values.reshape(-1, 1) for values in np.meshgrid(*np.linspace(*_BOUNDS[:, 1:], _GRID).T))
+        axes = [np.linspace(low, high, _GRID) for low, high in _BOUNDS.T[1:]]
+        n2, log_c = (values.reshape(-1, 1) for values in np.meshgrid(*axes))
         c = np.exp(log_c)
         rest = self.y + np.log((1 + c * np.exp(n2 * self.u)) / (1 + c))
         n1 = np.einsum("gs,s->g", rest, self.u) / (self.u @ self.u)

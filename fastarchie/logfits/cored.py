@@ -257,6 +257,6 @@ def calibrate_porosity(
         "phi": {"relation": "linear", "curve": given["parameters"].get("phi", "phi"), **found.values}
     }
     if round(error, 4):
-        settings["uncertainty"] = {"phi": {"sd": round(error, 4)}}
+        settings["uncertainty"] = {"phi": {"sd": round(error, 4), "scope": "well"}}
     row = Estimate(CALIBRATION, {}, values, found.intervals(), found.remark)
     return Estimates([row], notes, {CALIBRATION: caption}, [({}, settings)])._announced()

@@ -102,7 +102,7 @@ def test_calibration_writes_the_error_between_intervals_and_not_that_of_one_plug
     with pytest.warns(fa.DataWarning, match=r"replaces phi under \[uncertainty\]"):
         fa.Model.load(path).update(fit).save(path)
     written = fa.Model.load(path).to_dict()["uncertainty"]
-    assert written["rw"] == {"relative": 0.1} and written["phi"]["sd"] == round(row["error"], 4)
+    assert written["rw"] == {"relative": 0.1} and written["phi"] == {"sd": round(row["error"], 4), "scope": "well"}
     own = {"phi": {"sd": 0.03}}
     assert fa.Model.from_bootstrap(fit, uncertainty=own).to_dict()["uncertainty"] == own
 
