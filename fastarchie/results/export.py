@@ -74,7 +74,7 @@ def export_las(
 def _targets(wells: Sequence[str], folder: Place) -> dict[str, Place]:
     if store.exists(folder) and not store.is_folder(folder):
         raise InputError(f"{folder} is a file. Name a folder for the LAS files.")
-    if any(store.is_ours(place, "field") for place in (folder.resolve(), *folder.resolve().parents)):
+    if store.is_ours(folder, "field") or store.lies_in(folder, "field"):
         raise InputError(f"The LAS files cannot go inside a field. Name a folder beside it, not {folder}.")
     paths = [folder / f"{stem}.las" for stem in distinct(map(readable_stem, wells))]
     are_foreign = store.overlap(lambda path: store.exists(path) and not is_exported_las(path), paths, folder)
@@ -87,16 +87,10 @@ def _targets(wells: Sequence[str], folder: Place) -> dict[str, Place]:
 @contextlib.contextmanager
 def _unfinished(folder: Place) -> Iterator[Path | None]:
     """Leave a note in the folder until all its files are new, and yield a folder for those that are not yet whole."""
-    staging = folder.resolve() / _STAGING if isinstance(folder, Path) else None
-    try:
-        if staging:
-            staging.mkdir(parents=True, exist_ok=True)
+    with store.workspace(folder.resolve() / _STAGING) as staging:
         note = "This export is unfinished: some LAS files here are old or missing. Run the same export again.\n"
         store.write_text(folder / _UNFINISHED, note, staging)
         yield staging
-    finally:
-        if staging:
-            store.remove_folder(staging)
     store.remove(folder / _UNFINISHED)
 
 
@@ -139,7 +133,7 @@ class _Export:
         parameters = dict(zip(paths, parameters_by_well(results.run["model"], names), strict=True))
         rows = {name: results.run["wells"][name]["rows"] for name in origin.wells}
         run = {key: results.run[key] for key in ("wells", "columns")}
-        places = {name: path if isinstance(path, store.Address) else path.absolute() for name, path in paths.items()}
+        places = {name: path.absolute() for name, path in paths.items()}
         return cls(results.path.resolve(), run, places, rows, parameters, _zones_in_order(results), staging)
 
     def _results(self) -> Results:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -156,10 +155,7 @@ class _Comparison:
             self.origin.doubtful += [well.name for well in batch.wells if well.name in touched and well.name in same]
 
     def _is_newer(self, entry: Entry) -> bool:
-        record = self.results.path / "run.json"
-        if not (isinstance(entry.place, Path) and isinstance(record, Path)):
-            return False
-        return entry.place.stat().st_mtime_ns > record.stat().st_mtime_ns
+        return store.is_newer(entry.place, self.results.path / "run.json")
 
     def _same_in(self, batch: Batch) -> set[str]:
         rows = {
