@@ -1,6 +1,6 @@
 """Measure how often the ranges hold the truth that made the data, over seeded synthetic studies.
 
-    python scripts/interval_coverage.py [core] [beds] [pickett] [--studies 1000] [--resamples 1000]
+    python scripts/interval_coverage.py [core] [logs] [beds] [pickett] [--studies 1000] [--resamples 1000]
 
 Every plug and every bed has its own m and n. The true parameters are their means, and the true volume is that of
 the beds' own saturations.
@@ -93,6 +93,26 @@ def coverage(core, reservoir, method, resamples):
     return held, np.nanmean(reservoir.volume(*(found[name] for name in TRUTH))) / reservoir.true_volume - 1
 
 
+LOG_ERRORS = {"phi": 0.05, "rt": 0.05, "rw": 0.10}
+
+
+def log_coverage(rock, scope, studies, *, stated=True, plugs=12, wells=8, beds=250):
+    """The share of fields whose P90 to P10 holds the true volume, where the logs are wrong by `LOG_ERRORS`."""
+    random, held, shape = np.random.default_rng(2), 0, (wells, beds)
+    doubts = {name: {"relative": size, "scope": scope} for name, size in LOG_ERRORS.items()} if stated else None
+    places = {"well": np.arange(wells).repeat(beds), "depth": np.tile(np.arange(beds), wells)}
+    for boot in bootstraps(laboratory(rock, plugs, studies), "conventional", 500):
+        phi, sw = random.uniform(0.08, 0.30, shape), random.uniform(0.15, 0.60, shape)
+        errors = (wells, 1) if scope == "well" else ()
+        wrong = {name: np.exp(random.normal(0, size, errors)) for name, size in LOG_ERRORS.items()}
+        rt = 0.05 * wrong["rw"] * rock.resistivity(random, phi, sw) * wrong["rt"]
+        logs = {**places, "rt": rt.ravel(), "phi": (phi * wrong["phi"]).ravel()}
+        model = fa.Model.from_bootstrap(boot, rw=0.05, uncertainty=doubts)
+        (zone,) = fa.evaluate(logs, model, summary_only=True, workers=1).zones
+        held += zone["hcpt_p90"] <= (phi * (1 - sw)).sum() <= zone["hcpt_p10"]
+    return held / studies
+
+
 def bed_coverage(core, reservoir, beds=1000):
     """The share of beds that the 80% band for one bed holds, over all the studies."""
     rt, phi, sw = reservoir.rt[:beds], reservoir.phi[:beds], reservoir.sw[:beds]
@@ -149,6 +169,14 @@ def core_table(options):
                 print_row(name, f"`{method}`", plugs, *(f"{share:.1%}" for share in held.values()), f"{bias:+.1%}")
 
 
+def log_table(options):
+    print_head("Rock", "Scope", "Errors stated", "Not stated")
+    for name, rock in ROCKS.items():
+        for scope in ("field", "well"):
+            shares = [log_coverage(rock, scope, options.studies // 2, stated=stated) for stated in (True, False)]
+            print_row(name, f"`{scope}`", *(f"{share:.0%}" for share in shares))
+
+
 def bed_table(options):
     print_head("Rock", *(f"{plugs} plugs" for plugs in options.plugs))
     for name, rock in ROCKS.items():
@@ -168,13 +196,15 @@ def pickett_table(options):
             print_row("named" if named else "envelope, under oil", noise, *cells)
 
 
-TABLES = {"core": core_table, "beds": bed_table, "pickett": pickett_table}
+TABLES = {"core": core_table, "logs": log_table, "beds": bed_table, "pickett": pickett_table}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help="core, beds or pickett; by default all")
-    parser.add_argument("--studies", type=int, default=1000, help="for each row; pickett takes a tenth as many")
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help="core, logs, beds or pickett; by default all")
+    parser.add_argument(
+        "--studies", type=int, default=1000, help="for each row; logs takes half as many, and pickett a tenth"
+    )
     parser.add_argument("--resamples", type=int, default=1000)
     parser.add_argument("--plugs", type=int, nargs="+", default=[5, 8, 12, 30])
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)

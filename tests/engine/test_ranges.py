@@ -6,6 +6,7 @@ import pytest
 
 import fastarchie as fa
 from fastarchie.engine import anchors, bands
+from scripts.interval_coverage import ROCKS, log_coverage
 from tests.field.parquet import ARCHIE, archie, interpret, well
 
 CASES = ("p90", "p50", "p10")
@@ -133,3 +134,8 @@ def test_anchors_give_what_solving_every_draw_gives(monkeypatch, extra):
     one, other = (results.samples().to_pandas()[["sw_low", "sw_mid", "sw_high"]] for results in found)
     np.testing.assert_allclose(one, other, atol=2e-4)
     np.testing.assert_allclose(*(cases(results.zones[0], "hcpt") for results in found), rtol=3e-4)
+
+
+@pytest.mark.parametrize("scope", ["field", "well"])
+def test_stated_errors_of_the_logs_make_the_range_hold_the_truth(scope):
+    assert 0.70 <= log_coverage(ROCKS["mixed"], scope, 200) <= 0.87
