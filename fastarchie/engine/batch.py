@@ -100,6 +100,9 @@ class Batch:
     Others' tables may keep a null such as −999.25, which is removed unless the batch `is_tidy`.
     """
 
+    is_stretch = False
+    """Whether it is only part of its one well."""
+
     def __init__(
         self, columns: Columns, wells: Sequence[Well], starts: Rows, rows: Index = slice(None), *, is_tidy: bool
     ) -> None:
@@ -307,6 +310,8 @@ def _uwis(columns: Columns, layout: Layout, wells: NDArray[np.int32], count: int
 class Stretch(Batch):
     """Some rows of a well that is too large to hold, within a window that has their neighbours."""
 
+    is_stretch = True
+
     def __init__(self, window: Batch, rows: slice, percentile: Callable[[str, float], float]) -> None:
         starts = np.array([0, rows.stop - rows.start])
         super().__init__(window.columns, window.wells, starts, rows, is_tidy=window.is_tidy)
@@ -315,3 +320,22 @@ class Stretch(Batch):
     def percentiles(self, name: str, percent: float) -> FloatArray:
         """A percentile of a curve in the whole well."""
         return np.array([self._percentile(name, percent)])
+
+
+class Excerpt(Batch):
+    """The `chosen` rows of a `whole` batch, with at least one of each well."""
+
+    def __init__(self, whole: Batch, chosen: NDArray[np.bool_]) -> None:
+        starts = edges_of(np.add.reduceat(chosen, whole.starts[:-1], dtype=np.intp))
+        rows = whole.within(np.flatnonzero(chosen))
+        super().__init__(whole.columns, whole.wells, starts, rows, is_tidy=whole.is_tidy)
+        self.whole, self.chosen, self.is_stretch = whole, chosen, whole.is_stretch
+
+    def percentiles(self, name: str, percent: float) -> FloatArray:
+        """A percentile of a curve in each whole well."""
+        return self.whole.percentiles(name, percent)
+
+    def select(self, numbers: Sequence[int] | Rows) -> "Batch":
+        """Some of the wells, by their numbers."""
+        wells, starts = np.asarray(numbers, np.intp), self.whole.starts
+        return Excerpt(self.whole.select(wells), self.chosen[ranges(starts[wells], starts[wells + 1])])

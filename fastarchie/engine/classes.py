@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from ..model.layers import Settings
 from ..model.rules import Rules, accepts_zone
-from ..model.where import Condition
+from ..model.values import DEPTHS
+from ..model.where import AnyOf, Condition, Test
+from ..physics import units
 from ..physics.arrays import FloatArray
 from .batch import Batch, Index, Rows, edges_of, index_of, ranges
 from .sums import Runs, runs_of
@@ -115,16 +117,19 @@ def _by_sample(rules: Rules, batch: Batch, coarse: Matches, numbers: list[int], 
     for number in numbers:
         members = coarse.runs[coarse.layers == number]
         conditions = [one for one in rules.layers[number].where if one.column not in ("well", "zone")]
-        lacking = [one.column for one in conditions if one.column not in computed and not batch.has(one.column)]
-        if not members.size or lacking:
-            blind |= {(number, column): np.unique(runs_of(batch).wells[members]) for column in lacking}
+        lacking = [name for one in conditions for name in one.columns if name not in computed and not batch.has(name)]
+        blind |= {(number, column): np.unique(runs_of(batch).wells[members]) for column in lacking}
+        tests = [[test for test in _tests(one) if set(test.columns).isdisjoint(lacking)] for one in conditions]
+        if not members.size or not all(tests):
             continue
         edges = coarse.edges[members[0] : members[-1] + 2]
         is_member = np.zeros(edges.size - 1, bool)
         is_member[members - members[0]] = True
         holds = np.repeat(is_member, np.diff(edges))
-        for condition in conditions:
-            holds &= _meets(condition, batch, slice(edges[0], edges[-1]), computed)
+        for either in tests:
+            holds &= np.logical_or.reduce(
+                [_meets(test, batch, slice(edges[0], edges[-1]), computed) for test in either]
+            )
         changes = edges[0] + np.flatnonzero(np.diff(holds, prepend=False, append=False))
         layers.append(np.full(changes.size // 2, number))
         firsts.append(changes[::2])
@@ -140,14 +145,28 @@ def _by_sample(rules: Rules, batch: Batch, coarse: Matches, numbers: list[int], 
     )
 
 
-def _meets(condition: Condition, batch: Batch, rows: slice, computed: Computed) -> NDArray[np.bool_]:
-    column = condition.column
-    if column in computed:
-        return condition.mask(np.broadcast_to(computed[column](), len(batch))[rows])
-    if not batch.is_text(column):
-        return condition.mask(batch.numbers(column)[rows])
+def _tests(condition: Condition) -> tuple[Test, ...]:
+    return condition.tests if isinstance(condition, AnyOf) else (Test(condition),)
+
+
+def _meets(test: Test, batch: Batch, rows: slice, computed: Computed) -> NDArray[np.bool_]:
+    def numbers(name: str) -> FloatArray:
+        return (np.broadcast_to(computed[name](), len(batch)) if name in computed else batch.numbers(name))[rows]
+
+    column = test.condition.column
+    if test.minus:
+        return test.mask(numbers(column) - numbers(test.minus) * _between_units(batch, test.minus, column))
+    if column in computed or test.is_outside or not batch.is_text(column):
+        return test.mask(numbers(column))
     codes, labels = batch.codes(column)
-    return np.array([condition.accepts(label) for label in labels])[codes[rows]]
+    return np.array([test.condition.accepts(label) for label in labels])[codes[rows]]
+
+
+def _between_units(batch: Batch, source: str, target: str) -> float:
+    """What takes one curve into another's unit, as for a bit size in inches and a caliper in millimetres."""
+    spellings = (batch.layout.units.get(batch.layout.find(name) or "", "") for name in (source, target))
+    one, other = (units.find(spelling, "length") for spelling in spellings)
+    return one.scale / other.scale if one and other and target not in DEPTHS else 1.0
 
 
 def classify(rules: Rules, batch: Batch, matches: Matches) -> list[Class]:

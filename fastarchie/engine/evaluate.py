@@ -20,11 +20,14 @@ from .bands import JOINT, Carried, Spread, Weights, spread_of
 from .batch import Batch, Missing, Rows
 from .classes import Class, classify
 from .curves import BANDS, BED_BANDS, OUTPUTS
+from .grid import GridSums, add_to, grid_sums
 from .parameters import Evaluation, find_matches
 from .plan import Plan
+from .reference import add_scores, reference_sw
 from .remarks import Remarks, on_logs
 from .solved import FLAGS, NO_EQUATION, Solved
 from .sums import CORE, DRAWN, HCPT, OWN, SHARED, ZoneSums, empty_sums, runs_of, thickness
+from .zones import on_the_rest, within_zones
 
 Curves = dict[str, NDArray[np.generic]]
 _ENOUGH = 20
@@ -43,6 +46,9 @@ class Evaluated:
     curves: Curves = field(default_factory=dict)
     sums: ZoneSums | None = None
     remarks: Remarks = field(default_factory=Remarks)
+    grid: GridSums = field(default_factory=dict)
+    has_samples: bool = False
+    """False for a well that failed, and for rows outside the zones that are wanted."""
 
     def table(self, outputs: Sequence[str]) -> pa.Table:
         """The samples: `well`, `depth` and the outputs."""
@@ -63,7 +69,10 @@ def evaluate(plan: Plan, batch: Batch) -> Iterator[Evaluated]:
     well that fails.
     """
     for alike in batch.alike(plan.names):
-        for part in _affordable(plan, alike):
+        wanted = within_zones(alike, plan.zones)
+        if plan.zones:
+            yield Evaluated(alike, remarks=on_the_rest(alike, wanted))
+        for part in () if wanted is None else _affordable(plan, wanted):
             yield from _sparing_the_rest(plan, part)
 
 
@@ -99,6 +108,7 @@ class _Evaluator:
         self.outputs = [name for name in plan.outputs or () if name != "zone"]
         self.curves: Curves = {}
         self.remarks = Remarks()
+        self.grid: GridSums = {}
         self.takes_phi = False
         """Whether any samples take the curve that has the role `phi`."""
 
@@ -110,6 +120,8 @@ class _Evaluator:
             remarks.add(batch.keep(("remarks", plan.sums), lambda: on_logs(batch, depths=plan.sums)))
             if plan.outputs is not None:
                 batch.depth()
+            if plan.reference:
+                remarks.add(reference_sw(batch, plan.reference)[1])
         except InputError as error:
             raise InputError(f"Well {batch.wells[0].name}: {error}") from None
         remarks.matched = np.flatnonzero(np.bincount(matches.layers)).tolist()
@@ -124,13 +136,13 @@ class _Evaluator:
             remarks.note(f"have a {column} of 0, which no rock has. Those zeros are missing values.", batch, counts)
         if not self.takes_phi:
             remarks.guesses = [guess for guess in remarks.guesses if guess[0] != "phi"]
-        return Evaluated(batch, self.curves, self.sums, remarks)
+        return Evaluated(batch, self.curves, self.sums, remarks, self.grid, has_samples=True)
 
     def _idle_rules(self) -> str:
         """A likely cause of a missing parameter: rules that cannot apply to this well."""
         rules = self.plan.rules
         layers = (rules.layers[number] for number in rules.reaching([self.batch.wells[0].names]))
-        columns = {condition.column for layer in layers for condition in layer.where}
+        columns = {name for layer in layers for condition in layer.where for name in condition.columns}
         lacking = sorted(name for name in columns - {"well", *rules.layers[0].entries} if not self.batch.has(name))
         return f" Some rules choose by {listing(lacking)}, which this well lacks." if lacking else ""
 
@@ -156,6 +168,10 @@ class _Evaluator:
                 self.remarks.flags[name] += int(np.count_nonzero(flag & bit))
         if self.sums is not None:
             _add_sums(self.sums, samples, solved)
+            if self.plan.reference and solved is not None:
+                add_scores(self.sums, solved, reference_sw(self.batch, self.plan.reference)[0])
+            if self.plan.grid:
+                add_to(self.grid, grid_sums(self.plan.grid, self.sums, samples, solved))
         self._on_porosity(values)
         if solved is None:
             return _inputs(values, self.outputs) | {"flag": flag}
@@ -301,9 +317,10 @@ def _add_sums(sums: ZoneSums, samples: Class, solved: Solved | None) -> None:
     if "volumes.area" in samples.numbers and "volumes.bo" in samples.numbers:
         sums.oil_per_metre[samples.groups] = samples.numbers["volumes.area"] / samples.numbers["volumes.bo"]
     if solved is None:
-        sums.add(
-            "unknown", samples.groups, np.add.reduceat(thickness(samples.batch)[samples.index], samples.edges[:-1])
-        )
+        by_run = np.add.reduceat(thickness(samples.batch)[samples.index], samples.edges[:-1])
+        sums.add("unknown", samples.groups, by_run)
+        if samples.settings.equation_name == parameters.NO_EQUATION:
+            sums.add("excluded", samples.groups, by_run)
         return
     _summed(solved, solved.pay, samples.groups, sums.sums)
     if (draws := samples.settings.draws) and draws.plug_range:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from .batch import Stretch
 from .evaluate import Evaluated
+from .grid import GridSums, add_to
 from .remarks import Remarks
 from .sums import ZoneSums, add_up
 from .tally import Tally, join, tally_of
@@ -16,13 +16,15 @@ class Outcome:
     """The outcome of one plan over some batches."""
 
     remarks: Remarks = field(default_factory=Remarks)
+    grid: GridSums = field(default_factory=dict)
     _tallies: list[Tally] = field(default_factory=list)
     _stretches: ZoneSums | None = None
 
     def add(self, evaluated: Evaluated) -> None:
         """Take in more wells, or the next stretch of a large one, which then is the only well."""
         self.remarks.add(evaluated.remarks)
-        sums, is_stretch = evaluated.sums, isinstance(evaluated.batch, Stretch)
+        add_to(self.grid, evaluated.grid)
+        sums, is_stretch = evaluated.sums, evaluated.batch.is_stretch
         if is_stretch and self.remarks.failed:
             self.remarks, self._stretches = Remarks(failed=self.remarks.failed), None
         elif sums is not None and is_stretch:

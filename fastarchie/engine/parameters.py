@@ -1,7 +1,9 @@
 """The values of the parameters, for the samples of one class."""
 
 import functools
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -16,7 +18,7 @@ from ..model.layers import combine
 from ..model.parameters import PARAMETERS
 from ..model.rules import Rules
 from ..model.uncertainty import Change
-from ..model.values import Constant, Curve, Lifted, Reference, Related, Value
+from ..model.values import Brine, Constant, Curve, Lifted, Reference, Related, Value
 from ..physics.arrays import FloatArray, frozen
 from ..physics.equations import EQUATIONS, product
 from . import porosity
@@ -172,7 +174,9 @@ class Evaluation:
     def saturation(self, ceiling: float) -> FloatArray:
         """Sw by the samples' equation."""
         equation = self.settings.equation
-        if equation is EQUATIONS["archie"] and self._chosen is None and (constants := self._archie_by_run()):
+        if self._chosen is None and (numbers := self.archie_numbers()):
+            *factors, m, n = numbers.values()
+            constants = np.log(math.prod(factors)), m, n
             sw = pooled((len(self.samples),))
             runs.archie(*map(frozen, (*self.logarithms, self.samples.edges, *constants)), sw)
             return sw if ceiling == np.inf else np.minimum(sw, ceiling, out=sw)
@@ -183,18 +187,38 @@ class Evaluation:
         self.sw_held = root < inputs[equation.least]
         return np.maximum(root, inputs[equation.least])
 
-    def _archie_by_run(self) -> tuple[FloatArray, FloatArray, FloatArray] | None:
-        """ln(a·Rw), m and n for each run, if each is a number there."""
-        found = []
+    def archie_numbers(self) -> dict[str, FloatArray] | None:
+        """a and Rw or their product, then m and n, for each run: if the equation is Archie's and each is a number."""
+        if self.settings.equation is not EQUATIONS["archie"]:
+            return None
+        found = {}
         for name in (*(["arw"] if "arw" in self.settings.entries else ["a", "rw"]), "m", "n"):
             value = self.settings.value(name)
             if isinstance(value, Lifted):
-                found.append(self.samples.numbers[name])
+                found[name] = self.samples.numbers[name]
             elif isinstance(value, Constant):
-                found.append(np.full(self.samples.wells.size, self[name]))
+                found[name] = np.full(self.samples.wells.size, self[name])
             else:
                 return None
-        return np.log(np.prod(found[:-2], axis=0)), found[-2], found[-1]
+        return found
+
+    def with_numbers(self, numbers: Mapping[str, float]) -> "Evaluation":
+        """The same samples with other numbers for those of some parameters that are stated as numbers.
+
+        What does not depend on them is not worked out again.
+        """
+        entries = dict(self.settings.entries)
+        for name, number in numbers.items():
+            stated = entries.get(name)
+            if isinstance(stated, Constant | Lifted):
+                entries[name] = Constant(number)
+            elif isinstance(stated, Brine) and isinstance(stated.resistivity, Constant | Lifted):
+                entries[name] = Brine(Constant(number), stated.at)
+        other = Evaluation(replace(self.samples, settings=replace(self.settings, entries=entries)))
+        for name, known in self._known.items():
+            if name not in ("arw", "armf") and numbers.keys().isdisjoint({name, *self.settings.inputs(name)}):
+                other._known[name] = known
+        return other
 
     @functools.cached_property
     def logarithms(self) -> tuple[FloatArray, FloatArray]:

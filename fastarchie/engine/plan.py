@@ -14,6 +14,7 @@ from ..model.values import Constant, Curve, Percentile, Reference, Value
 from ..physics.equations import EQUATIONS
 from . import porosity
 from .curves import CURVES_NEEDED, OUTPUTS, Need
+from .grid import Grid
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Plan:
     seed: int
     outputs: tuple[str, ...] | None
     sums: bool
+    zones: tuple[str, ...] = ()
+    """The only zones or formations to work on, as a rule would name them."""
+    reference: str | None = None
+    """The curve of Sw to compare ours with."""
+    grid: Grid | None = None
+    """More cases to sum."""
 
     @functools.cached_property
     def names(self) -> tuple[str, ...]:
@@ -33,6 +40,8 @@ class Plan:
         names.update(name for layer in self.rules.shapes for name in _curves_of(layer))
         if self.sums:
             names |= {"tvd", "tvdss", "uwi"}
+        if self.reference:
+            names.add(self.reference)
         return tuple(sorted(names | self.other_curves))
 
     @property
@@ -62,6 +71,8 @@ def compile_model(
     outputs: Sequence[str] | None = None,
     samples: bool = True,
     sums: bool = True,
+    zones: str | Iterable[str] | None = None,
+    reference: str | None = None,
 ) -> Plan:
     """The plan of a model. `curves` are those of `CURVES_NEEDED` that any well has.
 
@@ -69,7 +80,15 @@ def compile_model(
     """
     contents = contents_of(model)
     chosen = choose_outputs(outputs, contents.layers, curves) if samples else None
-    return Plan(Rules(contents.layers), contents.draw_count, contents.seed, chosen, sums)
+    return Plan(Rules(contents.layers), contents.draw_count, contents.seed, chosen, sums, zone_names(zones), reference)
+
+
+def zone_names(zones: str | Iterable[str] | None) -> tuple[str, ...]:
+    """The names of some zones, however they were given."""
+    if zones is None:
+        return ()
+    given = [zones] if isinstance(zones, str) or not isinstance(zones, Iterable) else zones
+    return tuple(dict.fromkeys(map(str, given)))
 
 
 def _at_hand(layers: Sequence[Layer], curves: Collection[str]) -> set[str]:

@@ -27,6 +27,10 @@ class Remarks:
     """A role, the column that was taken for it, and those that were passed over."""
     failed: dict[str, str] = field(default_factory=dict)
     """Why each well or file failed."""
+    left_out: Counter[str] = field(default_factory=Counter)
+    """Where only some zones are wanted, each well's number of rows in the others."""
+    zones: list[str] = field(default_factory=list)
+    """Where only some zones are wanted, all the zones and formations that there are."""
 
     def renumbered(self, numbers: Mapping[int, int]) -> "Remarks":
         """The remarks with other numbers for the layers."""
@@ -43,6 +47,8 @@ class Remarks:
             self.caveats.setdefault(text, Counter()).update(wells)
         self.guesses += [guess for guess in other.guesses if guess not in self.guesses]
         self.failed |= other.failed
+        self.left_out.update(other.left_out)
+        self.zones += [zone for zone in other.zones if zone not in self.zones]
 
     def note(self, text: str, batch: Batch, counts: Rows) -> None:
         """Add a caveat, with the number of samples that it concerns in each of a batch's wells."""

@@ -15,7 +15,7 @@ from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
 from .bands import JOINT, LEVELS
 from .batch import Rows
-from .sums import CORE, HCPT, NET_PAY, OWN, SHARED, SUMS
+from .sums import CORE, HCPT, NET_PAY, OWN, SCORES, SHARED, SUMS
 from .tally import OIL, RANGED, Tally, cases_of, cases_or_nan, percentiles
 
 CASES = ("p90", "p50", "p10")
@@ -76,7 +76,14 @@ def pay_columns(matrix: FloatArray, cases: FloatArray | None, oil: FloatArray | 
     if oil is not None:
         columns["oil_in_place"] = oil
         columns |= _ranges("oil_in_place", oil_cases) if ranges else {}
-    return columns | ranges.get("mean_phi", {}) | ranges.get("mean_sw", {})
+    return columns | ranges.get("mean_phi", {}) | ranges.get("mean_sw", {}) | {"excluded": sums["excluded"]}
+
+
+def _scores(matrix: FloatArray, names: Sequence[str]) -> Columns:
+    """The count of samples that were compared with a reference, and other scores, which are NaN where that is 0."""
+    counts = matrix[SUMS.index("reference_samples")]
+    scores = {name: np.where(counts > 0, matrix[SUMS.index(name)], np.nan) for name in names}
+    return {"reference_samples": counts.astype(np.int64), **scores}
 
 
 class Summary:
@@ -85,7 +92,8 @@ class Summary:
     `uwis` has every well's identifier, in the order in which the wells are to be listed.
     """
 
-    def __init__(self, tally: Tally, uwis: Mapping[str, str], *, with_oil: bool) -> None:
+    def __init__(self, tally: Tally, uwis: Mapping[str, str], *, with_oil: bool, with_scores: bool = False) -> None:
+        self._with_scores = with_scores
         self._tally, self._sums, self._uwis, self._with_oil = tally, tally.sums, uwis, with_oil
 
     @property
@@ -116,6 +124,7 @@ class Summary:
             "top": sums.top[order],
             "base": sums.base[order],
             **pay_columns(matrix, cases if self._tally.draws else None, oil, factors[:, None] * cases[:, HCPT]),
+            **(_scores(matrix, SCORES[1:]) if self._with_scores else {}),
             "uwi": _texts([self._uwis[name] or None for name in sums.names])[wells],
         }
 
@@ -164,6 +173,7 @@ class Summary:
             heading: _texts([total.name for total in totals]),
             "wells": np.array([np.count_nonzero(np.bincount(sums.wells[total.entries])) for total in totals], np.int64),
             **pay_columns(matrix, cases if self._tally.draws else None, oil if self._with_oil else None, oil_cases),
+            **(_scores(matrix, SCORES[-2:]) if self._with_scores else {}),
         }
 
     def tornado(self) -> Columns:

@@ -10,16 +10,19 @@ from ..io.arrow import pooled
 from ..kernels import depths, samples
 from ..model.rules import Lineage
 from ..physics.arrays import FloatArray, frozen
-from .batch import Batch, Rows, Stretch
+from .batch import Batch, Excerpt, Rows, Stretch
 
 DRAWN = ("hcpt", "net_pay", "pore", "core")
 """What is summed for each draw. The last is how far the core's draws alone move hcpt."""
 HCPT, NET_PAY, PORE, CORE = range(len(DRAWN))
 SHARED, OWN = range(2)
 """Whether an error is the whole field's, or each well's own."""
-SUMS = (*samples.SUMS, "gross", "samples", "vertical", "unbanded", "outside")
+SCORES = ("reference_samples", "reference_median", "reference_90th", "reference_hcpt", "reference_difference")
+"""Against a reference Sw: the samples that have both, two percentiles of the size of the difference, the reference's
+hcpt, and ours less that. The percentiles do not add, and are filled in when a well is whole."""
+SUMS = (*samples.SUMS, "gross", "samples", "vertical", "unbanded", "outside", "excluded", *SCORES)
 """The kernel's sums; all thickness; the samples, and those with a vertical depth; the thickness that has a Sw but no
-draws; and the hcpt that lies outside the plugs' range."""
+draws; the hcpt that lies outside the plugs' range; and the thickness to which the model gives no equation."""
 
 
 def _gaps(depth: FloatArray, starts: Rows) -> NDArray[np.bool_]:
@@ -42,6 +45,8 @@ def thickness(batch: Batch) -> FloatArray:
     """Each sample's thickness in metres: vertical where the well has TVD, and none across a gap."""
 
     def work() -> FloatArray:
+        if isinstance(batch, Excerpt):
+            return frozen(thickness(batch.whole)[batch.chosen])
         if isinstance(batch, Stretch):
             return thickness(batch.window)[batch.rows]
         depth, out = frozen(batch.depth()), pooled((len(batch),))
@@ -114,6 +119,8 @@ class ZoneSums:
     draws: NDArray[np.float32] | None = None
     """[entry, `DRAWN`, draw]"""
     is_drawn: NDArray[np.bool_] | None = None
+    misfits: list[tuple[Rows, FloatArray]] = field(default_factory=list)
+    """For some samples, each one's entry and how far its Sw is from the reference."""
 
     def __getitem__(self, name: str) -> FloatArray:
         return self.sums[SUMS.index(name)]
@@ -174,6 +181,7 @@ def add_up(parts: Sequence[ZoneSums]) -> ZoneSums:
         top[entries], base[entries] = np.fmin(top[entries], part.top), np.fmax(base[entries], part.base)
         sums[:, entries] += part.sums
         oil[entries] = part.oil_per_metre
+        total.misfits += [(entries[own], sizes) for own, sizes in part.misfits]
         for name, moves in part.drivers.items():
             driven = ~np.isnan(moves[:, 0, 0])
             total.add_driver(name, entries[driven], moves[driven])

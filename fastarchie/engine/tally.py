@@ -46,8 +46,19 @@ def cases_of(draws: FloatArray) -> FloatArray:
         return percentiles(np.stack([hcpt, net_pay, pore / net_pay, 1 - hcpt / pore], axis=-2))
 
 
+def _rank_misfits(sums: ZoneSums) -> None:
+    entries, sizes = (np.concatenate(own) for own in zip(*sums.misfits, strict=True))
+    edges = np.bincount(entries, minlength=sums.wells.size).cumsum()
+    for entry, own in enumerate(np.split(sizes[np.argsort(entries, kind="stable")], edges[:-1])):
+        if own.size:
+            _, sums["reference_median"][entry], sums["reference_90th"][entry] = percentiles(own)
+    sums.misfits = []
+
+
 def tally_of(sums: ZoneSums) -> Tally:
     """Finish the sums of whole wells."""
+    if sums.misfits:
+        _rank_misfits(sums)
     if sums.draws is None or sums.is_drawn is None:
         return Tally(sums, None, {})
     cases = np.full((sums.wells.size, len(RANGED), len(LEVELS)), np.nan)

@@ -55,7 +55,13 @@ def totals_of(outcome: Outcome) -> Totals:
     for zone in Summary(tally, dict.fromkeys(sums.names, ""), with_oil=False).zones:
         oil = sums.oil_per_metre[zone.entries] @ hcpt_of(sums.sums[:, zone.entries])
         top, wells = np.fmin.reduce(sums.top[zone.entries]), np.unique(sums.wells[zone.entries]).size
-        totals[zone.name] = ZoneTotal(top, wells, zone.sums[:, None], np.array([oil]), zone.draws)
+        matrix, oils = zone.sums[:, None], np.array([oil])
+        if outcome.grid:
+            *varied, oils = outcome.grid[zone.name]
+            matrix = np.repeat(matrix, oils.size, axis=1)
+            matrix[: len(varied)] = varied
+            oils = np.where(np.isnan(oil), np.nan, oils)
+        totals[zone.name] = ZoneTotal(top, wells, matrix, oils, zone.draws)
     return totals
 
 

@@ -1,9 +1,11 @@
 """Archie's Sw where a, m, n and Rw are constant over each run of samples, from logarithms that can be kept."""
 
+from typing import Any
+
 import numpy as np
 
 from .arrays import Floats, Ints
-from .jit import kernel
+from .jit import helper, kernel
 from .lanes import WIDTH, load, spread, store, where
 from .vmath import exp_normal, log_normal, positive
 
@@ -21,6 +23,14 @@ def logarithms(rt: Floats, phi: Floats, log_rt: Floats, log_phi: Floats) -> None
         store(log_phi, i, where(p > 0.0, log_normal(where(p > _LEAST, p, _LEAST)), -np.inf))
 
 
+@helper
+def saturation(log_rt: Any, log_phi: Any, log_arw: Any, m: Any, inverse_n: Any) -> Any:
+    """Sw, not clipped, of one vector."""
+    log_sw = (log_arw - log_rt - m * log_phi) * inverse_n
+    log_sw = where(log_sw == np.inf, 0.0, log_sw)
+    return exp_normal(where(log_sw > _REACH, _REACH, where(log_sw < -_REACH, -_REACH, log_sw)))
+
+
 @kernel
 def archie(log_rt: Floats, log_phi: Floats, edges: Ints, log_arw: Floats, m: Floats, n: Floats, sw: Floats) -> None:
     """Sw, not clipped, of the samples from edges[r] up to edges[r + 1] by the parameters of run r.
@@ -30,7 +40,4 @@ def archie(log_rt: Floats, log_phi: Floats, edges: Ints, log_arw: Floats, m: Flo
     for run in range(m.size):
         shift, exponent, inverse = spread(log_arw[run]), spread(m[run]), spread(1.0 / n[run])
         for i in range(edges[run], edges[run + 1], WIDTH):
-            log_sw = (shift - load(log_rt, i) - exponent * load(log_phi, i)) * inverse
-            log_sw = where(log_sw == np.inf, 0.0, log_sw)
-            log_sw = where(log_sw > _REACH, _REACH, where(log_sw < -_REACH, -_REACH, log_sw))
-            store(sw, i, exp_normal(log_sw))
+            store(sw, i, saturation(load(log_rt, i), load(log_phi, i), shift, exponent, inverse))

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from ..errors import InputError, listing, suggestion
 from .contents import Contents, copied
+from .cutoffs import ENDS
 from .document import Table
 from .layers import TABLES, located
 from .parameters import PARAMETERS, RIVALS
@@ -18,7 +19,6 @@ Path = tuple[str, ...]
 _MEASURE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
 _ADDABLE = (*PARAMETERS, "equation", "cutoffs.phi", "cutoffs.vsh", "cutoffs.sw", "volumes.area", "volumes.bo")
 """The keys that a model need not have already."""
-_ENDS = ("min", "max")
 
 
 def number_and_unit(value: object) -> tuple[float, str] | None:
@@ -117,7 +117,7 @@ def _site(place: int, table: Table, name: str) -> Site | None:
     """A key's site in one place. `rw.value` finds a bare `rw`, and `cutoffs.KLOGH` that curve's one limit."""
     entries = {".".join(path).casefold(): Site(place, path, item) for path, item in _entries(table)}
     name = name.casefold()
-    ends = [entries[f"{name}.{end}"] for end in _ENDS if f"{name}.{end}" in entries]
+    ends = [entries[f"{name}.{end}"] for end in ENDS if f"{name}.{end}" in entries]
     if name.startswith("cutoffs.") and len(ends) == 1:
         return ends[0]
     if name in entries:

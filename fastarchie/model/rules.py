@@ -38,7 +38,7 @@ class Rules:
         self.layers = tuple(layers)
         self.conditions = frozenset((number, layer.where) for number, layer in enumerate(layers))
         """What decides where each layer holds, as a key that is hashed once."""
-        self.columns = {condition.column for layer in layers for condition in layer.where}
+        self.columns = {name for layer in layers for condition in layer.where for name in condition.columns}
         self.numbers: dict[str, FloatArray] = {key: np.full(len(layers), np.nan) for key in _liftable(layers)}
         """For each key that was lifted, its number in each layer, or NaN."""
         self.shapes: list[Layer] = []

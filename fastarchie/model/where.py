@@ -53,6 +53,11 @@ class Condition:
     low: float = -math.inf
     high: float = math.inf
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that it looks at."""
+        return (self.column,)
+
     def accepts(self, text: str | None) -> bool:
         """Whether a cell of text meets the condition. A missing cell is the empty text."""
         if not self.choices:
@@ -68,11 +73,72 @@ class Condition:
         return (values >= self.low) & (values < self.high)
 
 
+@dataclass(frozen=True)
+class Test:
+    """A condition, on its column less another if `minus` names one. With `is_outside`, beyond either of its ends."""
+
+    condition: Condition
+    minus: str = ""
+    is_outside: bool = False
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that it looks at."""
+        return tuple(filter(None, (self.condition.column, self.minus)))
+
+    def mask(self, values: NDArray[Any]) -> NDArray[np.bool_]:
+        """Which numbers meet it. A missing one does not."""
+        if self.is_outside:
+            return (values < self.condition.low) | (values > self.condition.high)
+        return self.condition.mask(values)
+
+
+@dataclass(frozen=True)
+class AnyOf(Condition):
+    """Tests of which one must hold, as for bad hole. Its `column` only describes them, and so equals no other's."""
+
+    tests: tuple[Test, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that it looks at."""
+        return tuple(column for test in self.tests for column in test.columns)
+
+
 def parse_where(raw: Any) -> tuple[Condition, ...]:
     """The conditions of a rule, all of which must hold."""
     if not isinstance(raw, Mapping):
         raise InputError(f'where is {raw!r}, but must be a table such as {{ zone = "Hugin*" }}.')
-    return tuple(_condition(str(column), item) for column, item in raw.items())
+    return tuple(_any_of(str(column), item) or _condition(str(column), item) for column, item in raw.items())
+
+
+def _any_of(column: str, raw: object) -> AnyOf | None:
+    """A condition that is more than a range or a list, or else None."""
+    if not isinstance(raw, Mapping):
+        return None
+    if column == "any" and not raw.keys() & {"min", "max"}:
+        tests = tuple(_test(str(name), item) for name, item in raw.items())
+        if not tests or any(name in ("well", "zone") for test in tests for name in test.columns):
+            raise InputError("any must hold conditions on curves. For several wells or zones, give a list of names.")
+    elif raw.keys() & {"minus", "outside"}:
+        tests = (_test(column, raw),)
+    else:
+        return None
+    return AnyOf(repr(tests), tests=tests)
+
+
+def _test(column: str, raw: object) -> Test:
+    if not isinstance(raw, Mapping):
+        return Test(_condition(column, raw))
+    check_keys(raw, ("min", "max", "outside", "minus"))
+    minus, ends = raw.get("minus", ""), {key: item for key, item in raw.items() if key != "minus"}
+    if not isinstance(minus, str) or not ends:
+        raise InputError(f'{column} must name a curve and a limit, as in {{ minus = "BS", min = 1.5 }}.')
+    if "outside" not in ends:
+        return Test(_condition(column, ends), minus)
+    if len(ends) > 1 or not isinstance(ends["outside"], list | tuple) or len(ends["outside"]) != 2:
+        raise InputError(f"outside takes two numbers and no min or max, as in {column} = {{ outside = [-0.1, 0.1] }}.")
+    return Test(_condition(column, dict(zip(("min", "max"), ends["outside"], strict=True))), minus, is_outside=True)
 
 
 def _condition(column: str, raw: Any) -> Condition:
@@ -82,7 +148,7 @@ def _condition(column: str, raw: Any) -> Condition:
             raise InputError(f'{column} must be a range with units, such as ["2800 m", "2900 m"].')
         raw = {"min": raw[0], "max": raw[1]}
     if isinstance(raw, Mapping) and column not in ("well", "zone"):
-        check_keys(raw, ("min", "max"))
+        check_keys(raw, ("min", "max", "outside", "minus"))
         ends = {
             end: units.measure(item, "length") - _SLACK if column in DEPTHS else parse_number(item, end)
             for end, item in raw.items()

@@ -27,7 +27,7 @@ _FIRST_FILES = ("summary.csv", "zones.csv", "tornado.csv")
 """The tables of the first release, which kept no list of them."""
 _WRITTEN = f"{PRIVATE}/tables"
 _TEXTS = ("well", "zone", "thickness", "driver", "uwi")
-_COUNTS = ("samples", "wells")
+_COUNTS = ("samples", "wells", "reference_samples")
 _MOST_INDENTED = 100
 
 

@@ -30,6 +30,8 @@ def evaluate(
     *,
     columns: Sequence[str] | None = None,
     summary_only: bool = False,
+    zones: str | Sequence[str] | None = None,
+    reference: str | None = None,
     workers: int | None = None,
 ) -> Results:
     """Work out Sw, and all else that the inputs allow, and total it by well and zone. Nothing is written.
@@ -40,6 +42,8 @@ def evaluate(
     model : a `Model`, or the path of its file.
     columns : what `samples()` is to have beside `well` and `depth`; by default all that the inputs allow.
     summary_only : keep no samples, which is much quicker.
+    zones : the only zones or formations to work on. Names may have `*` and `?`.
+    reference : a curve with an earlier interpretation's Sw. The summary then says how far ours is from it.
     workers : threads; by default one a core.
 
     Returns the `Results`, with no `path`. Lengths are in metres.
@@ -49,10 +53,11 @@ def evaluate(
     >>> results.samples()["sw"].to_numpy().round(3), results.summary[0]["net_pay"]
     (array([0.3 , 0.15]), 1.0)
     """
-    model, wanted = as_model(model), Wanted(columns, summary_only=summary_only)
+    model, wanted = as_model(model), Wanted(columns, summary_only=summary_only, zones=zones, reference=reference)
     plan = wanted.plan(model)
     loaded = read_logs(logs, names=plan.names)
     batches = batches_of(loaded)
+    wanted.check_reference(well.layout for batch in batches for well in batch.wells)
     if plan.other_curves:
         plan = wanted.plan(model, {name for batch in batches for name in survey_of(batch).curves})
     with open_pool(workers) as pool:
@@ -78,6 +83,6 @@ def _of_batch(plan: Plan, batch: Batch) -> tuple[Receipt, list[pa.Table]]:
     outcome, tables = Outcome(), []
     for evaluated in engine.evaluate(plan, batch):
         outcome.add(evaluated)
-        if plan.outputs is not None and not evaluated.remarks.failed:
+        if plan.outputs is not None and evaluated.has_samples:
             tables.append(evaluated.table(plan.outputs))
     return Receipt("", survey_of(batch), outcome.remarks, outcome.tally()), tables

@@ -1,15 +1,18 @@
 """What a finished run has to warn of."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from ..engine.plan import Plan
 from ..engine.remarks import Remarks
 from ..engine.summary import Summary
-from ..errors import counted, listing
+from ..errors import counted, listing, suggestion
 from ..field.tasks import Seen
 from ..model import checks
+from ..model.cutoffs import PREFIX, Cutoff
 from ..model.layers import Layer
 from ..model.model import Model
+from ..model.where import Condition
 from .sheets import NO_ZONE
 
 _MOST_HINTS = 5
@@ -22,15 +25,39 @@ def notes_on(
 ) -> list[str]:
     """The warnings of a run, whether its parts were written now or earlier."""
     layers = plan.rules.layers
-    names = checks.Names([seen.names for seen in wells.values()], None if summary is None else summary.lineages)
+    spellings = [seen.names for seen in wells.values()]
+    names = checks.Names(spellings, None if summary is None or plan.zones else summary.lineages)
+    if plan.zones:  # a rule may well be for the zones and wells that were left out
+        names = checks.Names([*spellings, *([name] for name in remarks.left_out if name not in wells)], None)
+        remarks = replace(remarks, matched=list(range(len(layers))))
     return [
+        *unknown_zones(plan, remarks),
         *_rules(model, layers, names, remarks),
         *checks.check_model(layers, names),
+        *_idle_doubts(layers),
         *_guesses(layers, remarks),
         *_volumes(plan),
         *_samples(remarks, sum(seen.rows for seen in wells.values())),
         *(() if summary is None else _beyond_the_plugs(summary)),
     ]
+
+
+def unknown_zones(plan: Plan, remarks: Remarks) -> Iterator[str]:
+    """Of the zones that were asked for, those that no well has."""
+    known = list(filter(None, remarks.zones))
+    for name in plan.zones:
+        if not any(map(Condition("zone", (name,)).accepts, remarks.zones)):
+            longer = [zone for zone in known if name.casefold() in zone.casefold()]
+            hint = f'Did you mean "{longer[0]}"? With *, a name matches several.' if longer else suggestion(name, known)
+            yield f'No zone matches "{name}". {hint if known else "The wells have no zones: give them tops."}'
+
+
+def _idle_doubts(layers: Sequence[Layer]) -> Iterator[str]:
+    keys = dict.fromkeys(key for layer in layers for key in layer.entries)
+    stated = {name for key in keys if key.startswith(PREFIX) for name in Cutoff.of(key).names}
+    for name in (key.removeprefix("uncertainty.") for key in keys if key.startswith(f"uncertainty.{PREFIX}")):
+        if name not in stated:
+            yield f"[uncertainty] has {name}, but the model has no such cut-off. Give its best value under [cutoffs]."
 
 
 def _rules(model: Model, layers: Sequence[Layer], names: checks.Names, remarks: Remarks) -> Iterator[str]:

@@ -53,7 +53,12 @@ class Receipt:
     def wells(self) -> dict[str, Seen]:
         """The wells that it holds."""
         absent = self.survey.skipped.union(self.remarks.failed)
-        return {name: seen for name, seen in self.survey.wells.items() if name not in absent}
+        wells = {name: seen for name, seen in self.survey.wells.items() if name not in absent}
+        for name in wells.keys() & self.remarks.left_out.keys():
+            wells[name] = wells[name]._replace(rows=wells[name].rows - self.remarks.left_out[name])
+            if not wells[name].rows:
+                del wells[name]
+        return wells
 
 
 @functools.cache
@@ -141,7 +146,7 @@ class Parts:
         for batch in task.batches(plan.names, survey):
             for evaluated in evaluate(plan, batch):
                 outcome.add(evaluated)
-                if plan.outputs is not None and not evaluated.remarks.failed:
+                if plan.outputs is not None and evaluated.has_samples:
                     yield evaluated.table(plan.outputs)
 
     def _save(self, receipt: Receipt, fingerprint: str, layers: Sequence[int]) -> None:
@@ -210,4 +215,5 @@ def _load(name: str, stored: bytes, code: str) -> tuple[str, Receipt]:
         tally = Tally(sums, np.load(file) if draws else None, draws)
     remarks = Remarks(**header["remarks"])
     remarks.flags, remarks.bands = Counter(remarks.flags), Counter(remarks.bands)
+    remarks.left_out = Counter(remarks.left_out)
     return header["fingerprint"], Receipt(name, survey, remarks, tally, is_reused=True)

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..engine.curves import CURVES_NEEDED
+from ..engine.layout import Layout
 from ..engine.plan import Plan, compile_model
-from ..errors import InputError, warn
+from ..errors import InputError, suggestion, warn
 from ..field.catalog import curves_of, open_dataset, parquet_files, read_footer
 from ..field.tasks import Pass, cut
 from ..io import parquet, store
@@ -33,17 +34,39 @@ class Wanted:
     columns: Sequence[str] | None = None
     summary: bool = True
     summary_only: bool = False
+    zones: str | Sequence[str] | None = None
+    reference: str | None = None
 
     def __post_init__(self) -> None:
         if self.summary_only and not self.summary:
             raise InputError("With neither the samples nor the summary there is nothing to work out. Ask for one.")
         if self.summary_only and self.columns is not None:
             raise InputError("Columns were chosen, but the summary alone has no samples. Leave out one of the two.")
+        if self.reference is not None and not self.summary:
+            raise InputError("The comparison with a reference goes into the summary. Leave out one of the two.")
+
+    def check_reference(self, layouts: Iterable[Layout]) -> None:
+        """Refuse a reference that no well has. The first well that has it ends the search."""
+        if self.reference is None:
+            return
+        known: dict[str, None] = {}
+        for layout in layouts:
+            column = layout.find(str(self.reference))
+            if column is not None and column not in layout.texts:
+                return
+            known |= {name: None for name in layout.columns if name not in layout.texts}
+        raise InputError(f'No well has a curve "{self.reference}" to compare with. {suggestion(self.reference, known)}')
 
     def plan(self, model: Model, curves: Collection[str] = CURVES_NEEDED) -> Plan:
         """The plan, if the wells have these curves."""
         return compile_model(
-            model, curves=curves, outputs=self.columns, samples=not self.summary_only, sums=self.summary
+            model,
+            curves=curves,
+            outputs=self.columns,
+            samples=not self.summary_only,
+            sums=self.summary,
+            zones=self.zones,
+            reference=self.reference,
         )
 
 
@@ -55,6 +78,8 @@ def recompute(
     columns: Sequence[str] | None = None,
     summary: bool = True,
     summary_only: bool = False,
+    zones: str | Sequence[str] | None = None,
+    reference: str | None = None,
     force: bool = False,
     workers: int | None = None,
     scheduler: Any = None,
@@ -71,6 +96,8 @@ def recompute(
     columns : what to write beside `well` and `depth`; by default all that the model and the curves allow.
     summary : whether to total the samples by well and zone.
     summary_only : write no samples, and remove those of an earlier run.
+    zones : the only zones or formations to work on. Names may have `*` and `?`.
+    reference : a curve with an earlier interpretation's Sw. The summary then says how far ours is from it.
     force : recompute everything.
     workers : threads; by default one a core.
     scheduler : the address or client of a Dask cluster to run on.
@@ -84,7 +111,7 @@ def recompute(
     >>> results.run["samples"]
     600
     """
-    model, wanted = as_model(model), Wanted(columns, summary, summary_only)
+    model, wanted = as_model(model), Wanted(columns, summary, summary_only, zones, reference)
     folder, sources = store.as_place(results, "The results"), store.as_places(field, "The field")
     _check_folder(folder, sources)
     files, own = parquet_files(sources), folder.resolve() / "field"
@@ -147,6 +174,7 @@ class _Writing:
         time. So the run starts on a guess, and starts again if the files prove it wrong.
         """
         self.pool.require_shared(files[0].place)
+        self.wanted.check_reference(layout for entry in files for layout in _layouts_in(entry))
         tasks, plan = cut(files), self._first_plan(files)
         while True:
             parts = Parts(plan, self.folder, self.staging, code_fingerprint())
@@ -197,12 +225,16 @@ def _is_recorded(receipt: Receipt) -> bool:
 
 
 def _curves_in(entry: Entry) -> set[str]:
+    return set().union(*map(curves_of, _layouts_in(entry)))
+
+
+def _layouts_in(entry: Entry) -> Collection[Layout]:
     try:
-        return set().union(*map(curves_of, read_footer(entry).layouts))
+        return read_footer(entry).layouts
     except store.StoreError:
         raise
     except InputError:  # its task meets the same fault, and reports it
-        return set()
+        return ()
 
 
 def _is_of_kind(entry: Entry, kind: str, key: str = "kind") -> bool:

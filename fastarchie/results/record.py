@@ -20,7 +20,7 @@ from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
 from ..physics.equations import CURVED, EQUATIONS
 from .folder import FORMAT
-from .notes import notes_on
+from .notes import notes_on, unknown_zones
 from .parts import Receipt
 
 
@@ -50,6 +50,8 @@ class Run:
             held |= receipt.wells
             order |= receipt.survey.wells
         self.remarks, self.failed = outcome.remarks, outcome.remarks.failed
+        if not held and self.remarks.left_out and not self.failed:
+            raise InputError(next(unknown_zones(plan, self.remarks)))
         if not held:
             message, *others = list(dict.fromkeys(self.failed.values())) or ["The input has no rows."]
             if others:
@@ -62,7 +64,8 @@ class Run:
         if tally is not None and draws:
             tally = replace(tally, draws=draws)
         uwis = {name: seen.uwi for name, seen in self.wells.items()}
-        self.summary = None if tally is None else Summary(tally, uwis, with_oil=with_oil)
+        with_scores = plan.reference is not None
+        self.summary = None if tally is None else Summary(tally, uwis, with_oil=with_oil, with_scores=with_scores)
         self.notes = [*notes, *notes_on(model, plan, self.wells, self.remarks, self.summary)]
 
     def tables(self) -> dict[str, Columns]:
@@ -88,6 +91,9 @@ class Run:
         return {
             "format": FORMAT,
             "model": self.model.to_dict(),
+            "set": dict(contents_of(self.model).changes),
+            "zones": list(plan.zones) or None,
+            "reference": plan.reference,
             "equations": _equations(plan),
             "inputs": list(inputs),
             "field": field,

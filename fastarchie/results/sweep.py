@@ -8,11 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.outcome import Outcome
-from ..engine.plan import Plan, compile_model
-from ..engine.totals import Totals, added, from_the_top, totals_of
+from ..engine.plan import Plan, zone_names
+from ..engine.totals import Totals, added, totals_of
 from ..errors import InputError, counted, listing, warn
 from ..field.tasks import Survey
-from ..io.output import Columns
 from ..io.text import PathLike
 from ..model.contents import copied
 from ..model.keys import find_keys
@@ -20,16 +19,17 @@ from ..model.model import Model, as_model, contents_of
 from ..notes import fold
 from ..parallel import open_pool
 from .cases import Axis, Block, Cases, spelt
+from .design import Basis, Design
 from .folder import Results
 from .parts import Receipt
 from .record import Run
 from .sheets import unit_of
 from .sources import Source, open_source, receipt_of
+from .useful import cutoff_axes
 
 MOST_CASES = 1_000_000
 _DRAWS_AT_ONCE = 250_000
 """Cases × draws in one pass. Each zone holds five numbers for each."""
-_USEFUL = {"phi": (0, 0.3, 16), "vsh": (0.1, 1, 19), "sw": (0.1, 1, 19)}
 
 
 def sweep(
@@ -37,6 +37,7 @@ def sweep(
     model: Model | PathLike,
     vary: Mapping[str, Iterable[object]] | None = None,
     *,
+    zones: str | Sequence[str] | None = None,
     ranges: bool | None = None,
     workers: int | None = None,
     scheduler: object = None,
@@ -48,6 +49,7 @@ def sweep(
     model : a `Model`, or the path of its file.
     vary : the values of each key, in the model's units. A key is a path such as `n`, `rw.value` or `cutoffs.vsh`, and
         moves in the rules too; `rules.2.n` is one rule's. By default, each cut-off alone goes over its useful range.
+    zones : the only zones or formations to work on. Names may have `*` and `?`.
     ranges : whether to carry the model's uncertainty through each case, for its P90, P50 and P10. That takes far
         longer. By default it is done if `vary` is given.
     workers : threads; by default one a core.
@@ -62,11 +64,11 @@ def sweep(
     [{'cutoffs.sw': 0.2, 'net_pay': 0.5}, {'cutoffs.sw': 0.4, 'net_pay': 1.0}]
     """
     model = as_model(model)
-    how = _How(model, with_ranges=vary is not None if ranges is None else ranges)
-    designs = [] if vary is None else [_Design(how, _axes(model, vary))]
+    basis = Basis(model, with_ranges=vary is not None if ranges is None else ranges, zones=zone_names(zones))
+    designs = [] if vary is None else [Design(basis, _axes(model, vary))]
     with open_pool(workers, scheduler, progress=progress) as pool, open_source(logs, pool) as source:
-        designs = designs or [_Design(how, [axis]) for axis in _cutoff_axes(model)]
-        cases, notes = _run(how, designs, source)
+        designs = designs or [Design(basis, [axis]) for axis in cutoff_axes(model, source)]
+        cases, notes = _run(basis, designs, source)
     warn(*notes)
     return cases
 
@@ -94,31 +96,6 @@ def _axes(model: Model, vary: Mapping[str, Iterable[object]]) -> list[Axis]:
     return [Axis(key, [copied(value) for value in values]) for key, values in zip(keys, lists, strict=True)]
 
 
-def _cutoff_axes(model: Model) -> Iterator[Axis]:
-    contents = contents_of(model)
-    stated = {key for layer in contents.layers for key in layer.entries}
-    names = [f"cutoffs.{name}" for name in _USEFUL if f"cutoffs.{name}" in stated] or ["cutoffs.phi", "cutoffs.sw"]
-    for key in find_keys(contents, names):
-        yield Axis(
-            key,
-            sorted(
-                {*np.linspace(*_USEFUL[key.path[1]]).round(6).tolist(), *Axis(key, [0]).numbers(key.today).tolist()}
-            ),
-        )
-
-
-@dataclass(frozen=True)
-class _How:
-    """What all the cases of a sweep share."""
-
-    model: Model
-    with_ranges: bool
-
-    def plan(self, model: Model) -> Plan:
-        plan = compile_model(model, samples=False)
-        return plan if self.with_ranges else replace(plan, draws=0)
-
-
 @dataclass(frozen=True)
 class _Kept:
     """What comes back of one plan over a share of the logs."""
@@ -126,31 +103,6 @@ class _Kept:
     totals: Totals
     failed: Mapping[str, str]
     receipt: Receipt | None
-
-
-class _Design:
-    """The plans that cover every combination of some axes."""
-
-    def __init__(self, how: _How, axes: Sequence[Axis]) -> None:
-        self.axes = axes
-        names = [axis.key.name for axis in axes]
-        combinations = itertools.product(*(axis.values for axis in axes))
-        models = [how.model.with_values(dict(zip(names, own, strict=True))) for own in combinations]
-        self.first_model, self.plans = models[0], [how.plan(model) for model in models]
-
-    def block(self, totals: Sequence[Totals]) -> Block:
-        """The table, from each plan's totals."""
-        zones = from_the_top(totals)
-        with_ranges = any(own.draws is not None for part in totals for own in part.values())
-        with_oil = any(key.startswith("volumes.") for key in self.plans[0].rules.numbers)
-        columns: Columns = {}
-        for number, part in enumerate(totals):
-            for zone, own in part.items():
-                for name, values in own.columns(with_ranges=with_ranges, with_oil=with_oil).items():
-                    if name not in columns:
-                        columns[name] = np.zeros((len(totals), values.size, len(zones)), values.dtype)
-                    columns[name][number, :, zones.index(zone)] = values
-        return Block(self.axes, zones, {name: own.reshape(-1, len(zones)) for name, own in columns.items()})
 
 
 def _keep_totals(_number: int, _survey: Survey, outcome: Outcome) -> _Kept:
@@ -174,12 +126,12 @@ def _apply(source: Source, plans: Sequence[Plan]) -> Iterator[tuple[Totals, dict
             yield added(share.totals for share in shares), failed, [own.receipt for own in shares if own.receipt]
 
 
-def _run(how: _How, designs: Sequence[_Design], source: Source) -> tuple[Cases, list[str]]:
+def _run(basis: Basis, designs: Sequence[Design], source: Source) -> tuple[Cases, list[str]]:
     """The cases, and the lines to warn with."""
-    plans = [how.plan(how.model), *(plan for design in designs for plan in design.plans)]
+    plans = [basis.plan(basis.model), *(plan for design in designs for plan in design.plans)]
     totals, failures, receipts = zip(*_apply(source, plans), strict=True)
     has_today = bool(totals[0]) and failures[0].keys() == failures[1].keys()
-    model, number = (how.model, 0) if has_today else (designs[0].first_model, 1)
+    model, number = (basis.model, 0) if has_today else (designs[0].first_model, 1)
     run = Run(model, plans[number], receipts[number], source.notes, source.failed)
     results = Results(None, run.record([], None), run.tables())
     if empty := [own for part, own in zip(totals[1:], failures[1:], strict=True) if not part]:
