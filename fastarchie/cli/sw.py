@@ -1,12 +1,15 @@
 """`fastarchie sw`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
+from ..display import plain, without_nan
 from ..errors import InputError, listing
 from . import shared as s
+from .what_ifs import Set, Zones, by_key, warn_of_temperatures, with_settings
 
 
 def sw(
@@ -17,34 +20,56 @@ def sw(
     m: Annotated[str | None, Option("--m", metavar="X", help="The porosity exponent.")] = None,
     n: Annotated[str | None, Option("--n", metavar="X", help="The saturation exponent.")] = None,
     rw: Annotated[str | None, Option("--rw", metavar="X", help="The formation's water, in ohm·m.")] = None,
+    settings: Set = None,
+    zones: Zones = None,
+    reference: Annotated[
+        str | None, Option("--reference", metavar="CURVE", help="Compare with an earlier interpretation's Sw.")
+    ] = None,
     columns: Annotated[str | None, Option(help='Write only these beside well and depth, as in "sw,pay".')] = None,
     summary: Annotated[bool, Option(help="Total the samples by well and zone.")] = True,
     summary_only: Annotated[bool, Option("--summary-only", help="Write no samples, and remove earlier ones.")] = False,
     force: Annotated[bool, Option("--force", help="Recompute everything.")] = False,
+    as_json: s.Json = False,
     workers: s.Workers = None,
     scheduler: s.Scheduler = None,
 ) -> None:
     """Work out water saturation and pay over a field.
 
-    X is a number or a curve's name, and overrides the model. A second run recomputes only what changed.
+    X is a number or a curve's name, and overrides the model. A KEY is a path into the model, such as rw.value or
+    cutoffs.vsh. A second run recomputes only what changed.
     """
     from ..model.model import Model
     from ..results.recompute import recompute
+    from ..results.sheets import as_record
 
     given = {name: s.parameter(text) for name, text in (("a", a), ("m", m), ("n", n), ("rw", rw))}
-    if model is None and (lacking := [f"--{name}" for name, value in given.items() if value is None]):
+    given = {name: value for name, value in given.items() if value is not None}
+    keys = {key.partition(".")[0] for key in by_key(settings, "--set")}
+    if twice := sorted(keys & given.keys()):
+        raise InputError(f"Both --{twice[0]} and --set give {twice[0]}. Keep one.")
+    if model is None and (lacking := [f"--{name}" for name in ("a", "m", "n", "rw") if name not in {*given, *keys}]):
         raise InputError(f"Nothing supplies {listing(lacking)}, and there are no defaults. Give them, or --model FILE.")
+    changed, changes = with_settings(Model.load(model) if model else Model(**given), settings)
+    if model:
+        warn_of_temperatures(changed, given)
     result = recompute(
         field,
-        Model.load(model).override(**given) if model else Model(**given),
+        changed.override(**given) if model else changed,
         output,
         columns=None if columns is None else columns.replace(",", " ").split(),
         summary=summary,
         summary_only=summary_only,
+        zones=zones,
+        reference=reference,
         force=force,
         workers=workers,
         scheduler=scheduler,
         progress=True,
     )
-    s.show(result._sheets())
+    if as_json:
+        print(json.dumps(without_nan(as_record(result)), indent=1))
+    else:
+        s.show(result._sheets())
+        for line in changes:
+            print(plain(line))
     s.exit_if_failed(result)

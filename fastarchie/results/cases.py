@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ..display import Result, Sheet, number
 from ..engine.summary import CASES
-from ..errors import counted
+from ..errors import counted, listing
 from ..io.output import Columns, table_from
 from ..model.keys import Key, number_and_unit
 from ..physics import units
@@ -28,6 +28,16 @@ def spelt(value: object) -> str:
     if isinstance(value, Mapping):
         return f"{value['value']} at {value['at']}" if set(value) == {"value", "at"} else str(dict(value))
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def spelt_today(key: Key) -> str:
+    """What a key is now, in a few words."""
+    values = [
+        value.get("relation") or value.get("curve") or value if isinstance(value, Mapping) else value
+        for value in key.today
+    ]
+    words = [spelt(value) for value in values[:3]]
+    return " or ".join([*words, "others"] if values[3:] else words) or "none"
 
 
 @dataclass(frozen=True)
@@ -107,6 +117,7 @@ class Cases(Result):
     failed: Mapping[str, str]
     _blocks: Sequence[Block]
     _unit: str
+    _zones: Sequence[str] = ()
 
     def __len__(self) -> int:
         return sum(math.prod(block.shape) for block in self._blocks)
@@ -163,8 +174,10 @@ def _column(table: Columns, name: str, tables: Sequence[Columns]) -> FloatArray:
 def _sheet(cases: Cases, block: Block) -> Sheet:
     unit, today = length_unit(cases), hcpt_today(cases)
     caption = ["hcpt is hydrocarbon pore thickness, summed over wells."]
+    if cases._zones:
+        caption.append(f"Only these zones count: {listing(cases._zones)}.")
     if not math.isnan(today):
-        stated = [f"{axis.key.name} = {_today(axis)}" for axis in block.axes]
+        stated = [f"{axis.key.name} = {spelt_today(axis.key)}" for axis in block.axes]
         caption.append(f"Today it is {_length(today, unit, 2)} {unit}, with {', '.join(stated)}.")
     caption += [note for axis in block.axes for note in axis.key.remarks()]
     if len(block.axes) == 2 and min(block.shape) > 1 and math.prod(block.shape) > _MOST_ACROSS:
@@ -200,13 +213,6 @@ def _map(block: Block, unit: str, caption: str) -> Sheet:
     cells = [[spelt(down.values[i]), *(_length(totals[i, j], unit, 2) for j in columns)] for i in rows]
     header = [down.label, *(spelt(across.values[j]) for j in columns)]
     return Sheet(f"hcpt ({unit}), with {across.label} across", header, cells, caption)
-
-
-def _today(axis: Axis) -> str:
-    values = [
-        spelt(value) if not isinstance(value, Mapping) or "value" in value else "varying" for value in axis.key.today
-    ]
-    return " or ".join(values[:3]) or "none"
 
 
 def _length(metres: float, unit: str, decimals: int) -> str:

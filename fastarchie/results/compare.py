@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, listing
+from ..errors import InputError, listing, warn
 from ..field.catalog import parquet_files
 from ..fitting.estimates import Estimate, Estimates
 from ..ingestion.ingest import ingest
@@ -18,6 +18,13 @@ from ..io.store import as_place, as_places
 from ..io.text import PathLike
 from ..model.model import Model, as_model
 from ..physics import units
+from dataclasses import replace
+from ..engine.plan import compile_model
+from ..notes import fold
+from ..parallel import open_pool
+from .folder import Results
+from .record import Run
+from .sources import open_source, receipt_of
 from .recompute import recompute
 from .sheets import NO_ZONE, unit_of
 
@@ -55,16 +62,15 @@ def compare_models(
         models = dict(zip(distinct(stems), models, strict=True))
     if len(models) < 2:
         raise InputError("A comparison needs at least two models.")
-    loaded, runs = {name: as_model(model) for name, model in models.items()}, {}
-    with contextlib.ExitStack() as stack:
-        folder = as_place(results or stack.enter_context(tempfile.TemporaryDirectory()), "The results")
-        source = field
-        if not results and parquet_files(as_places(field, "The field")) is None:
-            source = ingest(field, str(folder / "field.logs")).path
-        for (name, model), place in zip(loaded.items(), distinct(map(slug, loaded)), strict=True):
-            runs[name] = recompute(
-                source, model, str(folder / place), summary_only=not results, workers=workers, progress=progress
-            )
+    loaded = {name: as_model(model) for name, model in models.items()}
+    if results:
+        folder, places = as_place(results, "The results"), distinct(map(slug, loaded))
+        runs = {
+            name: recompute(field, model, folder / place, workers=workers, progress=progress)
+            for (name, model), place in zip(loaded.items(), places, strict=True)
+        }
+    else:
+        runs = _in_one_pass(field, loaded, workers, progress)
     first = next(iter(runs.values()))
     if uneven := {well for run in runs.values() for well in run.run["wells"].keys() ^ first.run["wells"].keys()}:
         raise InputError(f"Some models failed on {listing(sorted(uneven))}, so their totals cannot be compared.")
@@ -87,6 +93,17 @@ def compare_models(
     ]
     caption = "mean_sw is over each model's own pay. Changes are from the first model."
     return Estimates(rows, notes, {title: caption})._announced()
+
+
+def _in_one_pass(field: object, models: Mapping[str, Model], workers: int | None, progress: bool) -> dict[str, Results]:
+    """Each model's totals, from logs that are read once. The table has no ranges, so no draws are carried."""
+    plans = [replace(compile_model(model, samples=False), draws=0) for model in models.values()]
+    with open_pool(workers, progress=progress) as pool, open_source(field, pool) as source:
+        receipts = source.apply(plans, receipt_of, "Comparing")
+    runs = [Run(*own, source.notes, source.failed) for own in zip(models.values(), plans, receipts, strict=True)]
+    failures = {name: reason for run in runs for name, reason in run.failed.items()}
+    warn(*fold((note for run in runs for note in run.notes), failures=failures))
+    return {name: Results(None, run.record([], None), run.tables()) for name, run in zip(models, runs, strict=True)}
 
 
 def _against(row: Mapping[str, Any], base: Mapping[str, Any], unit: str) -> dict[str, float]:

@@ -145,7 +145,7 @@ def _run(basis: Basis, designs: Sequence[Design], source: Source) -> tuple[Cases
             f"Only some cases fail on {listing(uneven)}, so the totals of the cases are not of the same wells."
         )
     remarks = [note for block in blocks for axis in block.axes for note in axis.key.remarks()]
-    cases = Cases(results.zones if has_today else [], remarks, failed, blocks, unit_of(results))
+    cases = Cases(results.zones if has_today else [], remarks, failed, blocks, unit_of(results), basis.zones)
     return cases, fold(notes, failures=failed)
 
 
