@@ -66,7 +66,7 @@ def compare_models(
     if results:
         folder, places = as_place(results, "The results"), distinct(map(slug, loaded))
         runs = {
-            name: recompute(field, model, folder / place, workers=workers, progress=progress)
+            name: recompute(field, model, str(folder / place), workers=workers, progress=progress)
             for (name, model), place in zip(loaded.items(), places, strict=True)
         }
     else:
