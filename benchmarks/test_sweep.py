@@ -19,7 +19,10 @@ SWEEPS = {
     "rw": {"rw": np.linspace(ARCHIE["rw"], 0.08, 50)},
     "m": {"m": np.linspace(ARCHIE["m"], 2.5, 50)},
     "n": {"n": np.linspace(ARCHIE["n"], 2.8, 50)},
-    "cut-offs": {"cutoffs.phi": np.linspace(CUTOFFS["phi"], 0.2, 20), "cutoffs.sw": np.linspace(CUTOFFS["sw"], 0.2, 20)},
+    "cut-offs": {
+        "cutoffs.phi": np.linspace(CUTOFFS["phi"], 0.2, 20),
+        "cutoffs.sw": np.linspace(CUTOFFS["sw"], 0.2, 20),
+    },
 }
 """The first case of each is the model as it is, which is the one that Polars does."""
 PEER = """

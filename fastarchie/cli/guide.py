@@ -94,6 +94,14 @@ def after_core_info(path: Path) -> Ending:
     return Ending(f"fastarchie fit {_typed(path)} -o model.toml")
 
 
+def _after_sweep(given: Arguments) -> Ending:
+    written = " and ".join(_typed(given[name]) for name in ("output", "plot") if given[name])
+    keep = f"fastarchie sw {_field(given)} --model {_typed(given['model'])} --set KEY=VALUE -o results"
+    if not written:
+        return Ending("add -o sweep.csv for the table by zone, or --plot sweep.png.", "Nothing was written.")
+    return Ending(keep, f"Wrote {written}.")
+
+
 def _after_compare(given: Arguments) -> Ending:
     if given["output"] is None:
         return Ending("add -o DIR to keep each model's results.", "Nothing was written.")
@@ -116,6 +124,7 @@ GROUPS = {
     ),
     "Look and compare": (
         Guide("info", "field", _after_info),
+        Guide("sweep", "field --model model.toml --vary cutoffs.vsh=0.3,0.4,0.5 -o sweep.csv", _after_sweep),
         Guide("compare", "field model.toml other.toml", _after_compare),
     ),
     "Parameters from logs, without core": (

@@ -39,8 +39,8 @@ def sw(
     cutoffs.vsh. A second run recomputes only what changed.
     """
     from ..model.model import Model
+    from ..results.brief import as_record
     from ..results.recompute import recompute
-    from ..results.sheets import as_record
 
     given = {name: s.parameter(text) for name, text in (("a", a), ("m", m), ("n", n), ("rw", rw))}
     given = {name: value for name, value in given.items() if value is not None}

@@ -61,5 +61,7 @@ def with_settings(model: "Model", items: Iterable[str] | None) -> tuple["Model",
     for key in find_keys(contents_of(model), list(values)):
         value = values[key.name]
         unit = f" {key.unit}" if key.unit and isinstance(value, float) else ""
-        lines.append(" ".join([f"{key.name} is {spelt(value)}{unit} here, and {spelt_today(key)} in the model.", *key.remarks()]))
+        lines.append(
+            " ".join([f"{key.name} is {spelt(value)}{unit} here, and {spelt_today(key)} in the model.", *key.remarks()])
+        )
     return changed, lines

@@ -1,6 +1,7 @@
 """Only some zones of a batch. Their samples keep the thickness and the percentiles that they have in the whole well."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -17,6 +18,14 @@ def within_zones(batch: Batch, zones: tuple[str, ...]) -> Batch | None:
     The wells must be `alike` in their zones.
     """
     return batch.keep(("within", zones), lambda: _excerpt(batch, zones)) if zones else batch
+
+
+def only_zones(batches: Iterable[Batch], zones: Iterable[str] | None) -> Iterator[Batch]:
+    """The rows of some batches that a run of some zones had, as its record names them."""
+    if not zones:
+        return iter(batches)
+    kept = (within_zones(alike, tuple(zones)) for batch in batches for alike in batch.alike(("zone",)))
+    return (batch for batch in kept if batch is not None)
 
 
 def _excerpt(batch: Batch, zones: tuple[str, ...]) -> Batch | None:

@@ -22,6 +22,7 @@ from .relations import (
     resistivity_index,
     sealed_saturations,
 )
+from .sweeps import sweep_plot
 from .totals import tornado, zone_totals
 from .viewer import log_viewer
 
@@ -45,6 +46,7 @@ __all__ = [
     "relative_error",
     "resistivity_index",
     "sealed_saturations",
+    "sweep_plot",
     "tornado",
     "zone_totals",
 ]

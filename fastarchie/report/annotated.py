@@ -10,6 +10,7 @@ from ..engine.batch import Batch, Index, Missing, batch_of
 from ..engine.classes import classify
 from ..engine.layout import layout_of
 from ..engine.parameters import Evaluation, find_matches
+from ..engine.zones import only_zones
 from ..errors import InputError
 from ..field.large import whole_wells
 from ..model.values import DEPTHS, Constant, Curve, Lifted, Related, Value
@@ -94,9 +95,10 @@ def _read_field(study: Study, names: Collection[str]) -> dict[str, Annotations]:
     wanted = {name: name for name in _shown_curves(study)}
     if reference := study.results.run.get("reference"):
         wanted[REFERENCE] = reference
-    columns = tuple({*wanted.values(), *study.used.curves})
+    columns = tuple({*wanted.values(), *study.used.curves, "zone"})
     found = {}
-    for batch in whole_wells(study.origin.files, columns, {}) if waiting else ():
+    batches = whole_wells(study.origin.files, columns, {}) if waiting else ()
+    for batch in only_zones(batches, study.results.run.get("zones")):
         for number, well in enumerate(batch.wells):
             if well.name in waiting:
                 found[well.name] = _from_field(study, batch.select([number]), wanted)

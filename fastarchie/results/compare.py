@@ -1,32 +1,28 @@
 """Several models over one field, side by side."""
 
-import contextlib
 import math
 import os
-import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..engine.plan import compile_model
 from ..errors import InputError, listing, warn
-from ..field.catalog import parquet_files
 from ..fitting.estimates import Estimate, Estimates
-from ..ingestion.ingest import ingest
 from ..io.log import distinct
 from ..io.output import slug
-from ..io.store import as_place, as_places
+from ..io.store import as_place
 from ..io.text import PathLike
 from ..model.model import Model, as_model
-from ..physics import units
-from dataclasses import replace
-from ..engine.plan import compile_model
 from ..notes import fold
 from ..parallel import open_pool
+from ..physics import units
 from .folder import Results
-from .record import Run
-from .sources import open_source, receipt_of
 from .recompute import recompute
+from .record import Run
 from .sheets import NO_ZONE, unit_of
+from .sources import open_source, receipt_of
 
 
 def compare_models(

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..engine.batch import Batch, Rows
 from ..engine.curves import OUTPUTS
+from ..engine.zones import only_zones
 from ..errors import InputError, counted, listing, warn
 from ..field.tasks import Pass, Survey, Task, cut
 from ..io import arrow, nulls, store
@@ -132,8 +133,8 @@ class _Export:
         names = [origin.wells[name].names if name in origin.wells else [name] for name in paths]
         parameters = dict(zip(paths, parameters_by_well(results.run["model"], names), strict=True))
         rows = {name: results.run["wells"][name]["rows"] for name in origin.wells}
-        run = {key: results.run[key] for key in ("wells", "columns")}
         places = {name: path.absolute() for name, path in paths.items()}
+        run = {key: results.run.get(key) for key in ("wells", "columns", "zones")}
         return cls(results.path.resolve(), run, places, rows, parameters, _zones_in_order(results), staging)
 
     def _results(self) -> Results:
@@ -161,7 +162,7 @@ class _Export:
         done, results = _Done(), self._results()
         waiting: dict[str, list[Source]] = {}
         counts: dict[str, int] = {}
-        for batch in task.batches(None, done.survey):
+        for batch in only_zones(task.batches(None, done.survey), results.run["zones"]):
             whole = {}
             for source, length in zip(_sources(batch, done), batch.lengths.tolist(), strict=True):
                 name = source.well.name

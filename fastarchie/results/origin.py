@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..engine.batch import Batch, Codes, Columns, Well
 from ..engine.solved import NO_EQUATION
+from ..engine.zones import only_zones
 from ..errors import InputError, listing
 from ..field.catalog import File, open_dataset, read_footer
 from ..field.large import whole_wells
@@ -124,7 +125,7 @@ class _Comparison:
 
     def _sort(self, well: Well, is_same: bool) -> None:
         if well.name not in self.computed:
-            if well.name not in self.results.failed:
+            if well.name not in self.results.failed and not self.results.run.get("zones"):  # it may lack those zones
                 self.origin.added.append(well.name)
         elif is_same:
             self.origin.wells[well.name] = well
@@ -148,7 +149,8 @@ class _Comparison:
         newer = [] if self.is_thorough else [entry for entry in files if self._is_newer(entry)]
         touched = {well.name for batch in whole_wells(newer, (), {}) for well in batch.wells}
         names = ("depth", "zone", *self.logged)
-        for batch in (alike for mixed in whole_wells(files, names, {}) for alike in mixed.alike(names)):
+        batches = only_zones(whole_wells(files, names, {}), self.results.run.get("zones"))
+        for batch in (alike for mixed in batches for alike in mixed.alike(names)):
             same = self._same_in(batch)
             for well in batch.wells:
                 self._sort(well, well.name in same)

@@ -8,14 +8,16 @@ from ..display import Sheet, number
 from ..engine.bands import JOINT
 from ..engine.solved import FLAGS
 from ..engine.summary import CASES
-from ..errors import counted
+from ..errors import counted, listing
 from ..physics import units
+from .brief import MOST_WELLS, best_wells, has_many_wells, summary_file
 
 if TYPE_CHECKING:
     from .folder import Results
 
 Record = Mapping[str, Any]
 """A row of one of the tables: text, counts and lengths, by the names in its CSV file."""
+_GAPS = {"unknown": "no Sw", "excluded": "excluded"}
 NO_ZONE = "(no zone)"
 PARAMETERS_ONLY = "P90 is the low case. The ranges are uncertainty in the parameters, not scatter between plugs."
 CORE_ALONE = "These ranges rest on core alone, and errors in the logs usually matter more. Add yours to the model:"
@@ -42,6 +44,47 @@ def well_sheet(results: "Results", rows: Sequence[Record]) -> Sheet:
 def zone_sheet(results: "Results", rows: Sequence[Record]) -> Sheet:
     """Some rows of the summary by zone."""
     return _pay_sheet("Zones, summed over wells", rows, [unit_of(results)] * len(rows), has_cutoffs(results))
+
+
+def best_sheet(results: "Results") -> Sheet:
+    """The wells with the most hydrocarbon, and where to find the rest."""
+    rows, count = best_wells(results), len(results.run["wells"])
+    sheet = _pay_sheet(f"The {len(rows)} best of {count:,} wells", rows, [unit_of(results)] * len(rows), cutoffs=True)
+    caption = f"Each is summed over its zones. Every well and zone is in {summary_file(results) or 'the summary'}."
+    return Sheet(sheet.title, sheet.header, sheet.rows, caption)
+
+
+def reference_sheet(results: "Results") -> Sheet:
+    """Our Sw against the reference. Of many wells, only the zones whose volumes differ most."""
+    name, unit = results.run["reference"], unit_of(results)
+    scored = [row for row in results.summary if row["reference_samples"]]
+    if not scored:
+        return Sheet(f"Against {name}", [], [], f"No sample has both a Sw and {name}.")
+    theirs, difference = (sum(row[key] for row in scored) for key in ("reference_hcpt", "reference_difference"))
+    share = f" ({difference / theirs:+z.1%})" if theirs else ""
+    caption = (
+        f"The median and 90th percentile are of |Sw − {name}|, over the samples that have both. There {name} gives an "
+        f"hcpt of {_length(theirs, unit, 2)} {unit} with our porosity and cut-offs, and ours differs by "
+        f"{_length(difference, unit, 2)} {unit}{share}."
+    )
+    if has_many_wells(results) and len(scored) > MOST_WELLS:
+        scored = sorted(scored, key=lambda row: (-abs(row["reference_difference"]), -row["reference_90th"]))[
+            :MOST_WELLS
+        ]
+        caption += f" These are the {MOST_WELLS} zones whose volumes differ most."
+    rows = [
+        [
+            row["well"],
+            row["zone"] or NO_ZONE,
+            f"{row['reference_samples']:,}",
+            *(f"{row[key]:.4f}" for key in ("reference_median", "reference_90th")),
+            *(_length(row[key], unit, 2) for key in ("reference_hcpt", "reference_difference")),
+            f"{row['reference_difference'] / row['reference_hcpt']:+z.1%}" if row["reference_hcpt"] else "–",
+        ]
+        for row in scored
+    ]
+    header = ["well", "zone", "samples", "median", "90th", f"hcpt by {name}", "ours less that", "share"]
+    return Sheet(f"Against {name} ({unit})", header, rows, caption)
 
 
 def formation_sheet(results: "Results") -> Sheet:
@@ -71,6 +114,8 @@ def flag_sheet(results: "Results") -> Sheet:
     title = f"{counted(run['samples'], 'sample')} of {counted(len(run['wells']), 'well')}"
     if results.path is not None:
         title = f"{results.path}: {title}"
+    if zones := run.get("zones"):
+        title += f", in {listing(zones)} only"
     equations = " ".join(f"{name}: {formula}." for name, formula in run["equations"].items())
     return Sheet(title, ["flag", "samples", "meaning"], rows, equations)
 
@@ -84,10 +129,14 @@ def rests_on_core_alone(results: "Results") -> bool:
 def all_sheets(results: "Results") -> list[Sheet]:
     """The tables that have something to say."""
     sheets = []
-    if results.summary:
+    if results.zones and not has_many_wells(results):
         sheets.append(well_sheet(results, results.summary))
     if results.zones and len(results.run["wells"]) > 1:
         sheets.append(zone_sheet(results, results.zones))
+    if results.zones and has_many_wells(results):
+        sheets.append(best_sheet(results))
+    if results.run.get("reference"):
+        sheets.append(reference_sheet(results))
     if results.formations:
         sheets.append(formation_sheet(results))
     if len({row["driver"] for row in results.tornado}) > 1:
@@ -99,11 +148,14 @@ def all_sheets(results: "Results") -> list[Sheet]:
 
 def _pay_sheet(title: str, records: Sequence[Record], shown: Sequence[str], cutoffs: bool) -> Sheet:
     """Rows of pay, each in its own unit of length."""
-    has_unknown, is_mixed = any(record["unknown"] for record in records), len(set(shown)) > 1
-    rows = [_pay_cells(record, unit, has_unknown, is_mixed) for record, unit in zip(records, shown, strict=True)]
+    gaps = {name: heading for name, heading in _GAPS.items() if any(record.get(name) for record in records)}
+    is_mixed = len(set(shown)) > 1
+    rows = [_pay_cells(record, unit, gaps, is_mixed) for record, unit in zip(records, shown, strict=True)]
     caption = "φ and Sw are means over pay, and hcpt is hydrocarbon pore thickness."
     if not cutoffs:
         caption = f"The model has no cut-offs, so every sample with a Sw counts as pay. {caption}"
+    if "excluded" in gaps:
+        caption += ' Of the rock with no Sw, "excluded" is what the rules give no equation, as for bad hole.'
     if "hcpt_p50" in records[0]:
         caption += f" {PARAMETERS_ONLY}"
     if not is_mixed:
@@ -111,16 +163,10 @@ def _pay_sheet(title: str, records: Sequence[Record], shown: Sequence[str], cuto
     return Sheet(title, list(rows[0]), [list(cells.values()) for cells in rows], caption)
 
 
-def _pay_cells(record: Record, unit: str, has_unknown: bool, is_mixed: bool) -> dict[str, str]:
-    zone = record["zone"] or NO_ZONE
-    cells = (
-        {"well": str(record["well"]), "zone": zone}
-        if "well" in record
-        else {"zone": zone, "wells": str(record["wells"])}
-    )
+def _pay_cells(record: Record, unit: str, gaps: Mapping[str, str], is_mixed: bool) -> dict[str, str]:
+    cells = {name: str(record[name] or NO_ZONE) for name in ("well", "zone", "wells") if name in record}
     cells["gross"] = _length(record["gross"], unit, 1)
-    if has_unknown:
-        cells["no Sw"] = _length(record["unknown"], unit, 1)
+    cells |= {heading: _length(record[name], unit, 1) for name, heading in gaps.items()}
     cells["reservoir"] = _length(record["net_reservoir"], unit, 1)
     cells["pay"] = _length(record["net_pay"], unit, 1)
     cells["N/G"] = number(record["net_to_gross"], 2)

@@ -62,13 +62,17 @@ def test_many_wells_print_the_zones_and_the_ten_best(capsys):
     assert command("sw", "-o", "results", "--json", "--zone", "upper") == 0
     printed = json.loads(capsys.readouterr().out)
     assert [row["well"] for row in printed["best_wells"]] == [f"W-{k:02}" for k in range(11, 1, -1)]
-    assert [(row["zone"], row["hcpt"]) for row in printed["zones"]] == [("Upper", fa.open_results("results").zones[0]["hcpt"])]
+    assert [(row["zone"], row["hcpt"]) for row in printed["zones"]] == [
+        ("Upper", fa.open_results("results").zones[0]["hcpt"])
+    ]
 
 
 def test_a_sweep_writes_its_table_and_its_plot(capsys):
     options = ["--vary", "cutoffs.sw=0.1:0.5:5", "--vary", "temperature=80 C,100 C", "--json"]
     assert command("sweep", *options, "-o", "table.csv", "--plot", "map.png") == 0
-    expected = fa.sweep("logs.parquet", MODEL, {"cutoffs.sw": [0.1, 0.2, 0.3, 0.4, 0.5], "temperature": ["80 C", "100 C"]})
+    expected = fa.sweep(
+        "logs.parquet", MODEL, {"cutoffs.sw": [0.1, 0.2, 0.3, 0.4, 0.5], "temperature": ["80 C", "100 C"]}
+    )
     expected = expected.to_arrow().to_pylist()
     assert json.loads(capsys.readouterr().out)["cases"] == expected
     rows = list(csv.DictReader(Path("table.csv").read_text().splitlines()))
@@ -83,7 +87,10 @@ def test_the_plot_shows_the_totals_and_marks_today():
     totals = [sum(row["hcpt"] for row in fa.evaluate("logs.parquet", MODEL.override(n=n)).zones) for n in (1.8, 2, 2.4)]
     np.testing.assert_allclose(lines["all zones"], np.column_stack([[1.8, 2, 2.4], totals]))
     np.testing.assert_allclose(lines["today"], [[2, totals[1]]])
-    assert [ax.get_xlabel() for ax in fa.report.sweep_plot(fa.sweep("logs.parquet", MODEL)).axes] == ["cutoffs.phi", "cutoffs.sw"]
+    assert [ax.get_xlabel() for ax in fa.report.sweep_plot(fa.sweep("logs.parquet", MODEL)).axes] == [
+        "cutoffs.phi",
+        "cutoffs.sw",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,9 @@ def test_the_reference_is_scored_by_well_and_zone(tmp_path, monkeypatch, header,
     assert results.run["reference"] == "SW"
     for row in results.summary:
         both = (LOGS["well"] == row["well"]) & (LOGS["zone"] == row["zone"]) & ~np.isnan(theirs)
-        ours, reference = (STEP * (LOGS["phi"] * (1 - sw))[both & (LOGS["phi"] >= 0.1) & (sw <= 0.6)].sum() for sw in (SW, theirs))
+        ours, reference = (
+            STEP * (LOGS["phi"] * (1 - sw))[both & (LOGS["phi"] >= 0.1) & (sw <= 0.6)].sum() for sw in (SW, theirs)
+        )
         found = [row[f"reference_{name}"] for name in ("samples", "median", "90th", "hcpt", "difference")]
         misfits = np.quantile(np.abs(SW - theirs)[both], [0.5, 0.9])
         assert found == pytest.approx([both.sum(), *misfits, reference, ours - reference])
