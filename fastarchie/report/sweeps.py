@@ -20,7 +20,6 @@ _MOST_MARKED = 25
 _MOST_CELLS = 48
 """In a map of no more cases, each is a cell with its number."""
 _LEAST_SHARE = 0.03
-_HALO = [withStroke(linewidth=2, foreground="white")]
 
 
 class _Scale(NamedTuple):
@@ -125,7 +124,7 @@ def _curve(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], k: int) -
     name = c.literal(block.zones[0] or NO_ZONE, 26) if len(block.zones) == 1 and block.zones[0] else "all zones"
     ax.plot(x, total, color=c.INK, linewidth=1.8, label=name, zorder=3, **look)
     for number, zone in enumerate(zones[:_MOST_ZONES] if len(block.largest(2)) > 1 else ()):
-        style = c.stroke(number) | {"linewidth": 1.1} | (look if scale.axis.unit is None else {})
+        style: c.Style = {**c.stroke(number), "linewidth": 1.1, **(look if scale.axis.unit is None else {})}
         ax.plot(x, volumes[:, zone], label=c.literal(block.zones[zone] or NO_ZONE, 26), **style)
     _mark_today(ax, scale, units.from_metres(hcpt_today(cases), length_unit(cases)))
     if scale.is_logarithmic:
@@ -154,7 +153,7 @@ def _map(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], varied: lis
     if total.size <= _MOST_CELLS or x.axis.unit is None or y.axis.unit is None:
         image = ax.pcolormesh(np.arange(total.shape[1]), np.arange(total.shape[0]), total, cmap="viridis")
         for row, column in np.ndindex(total.shape) if total.size <= _MOST_CELLS else ():
-            colour = "white" if image.norm(total[row, column]) < 0.6 else c.INK
+            colour = "white" if total[row, column] <= total.min() + 0.6 * np.ptp(total) else c.INK
             ax.text(column, row, f"{total[row, column]:,.4g}", ha="center", va="center", fontsize=c.SMALL, color=colour)
         for axis, scale in ((ax.xaxis, x), (ax.yaxis, y)):
             step = math.ceil(len(scale.places) / 12)
@@ -166,7 +165,7 @@ def _map(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], varied: lis
         if np.ptp(total):
             lines = ax.contour(x.positions, y.positions, total, 8, colors=c.INK, linewidths=0.5)
             for text in ax.clabel(lines, fontsize=c.SMALL):
-                text.set_path_effects(_HALO)
+                text.set_path_effects([withStroke(linewidth=2, foreground="white")])
         c.logarithmic(ax, "".join(name for name, scale in (("x", x), ("y", y)) if scale.is_logarithmic), 7)
     if today[0].size and today[1].size:
         limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}

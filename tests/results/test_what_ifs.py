@@ -60,12 +60,12 @@ def test_some_zones_are_exported_and_reported_with_their_source_curves(tmp_path,
 def test_an_unknown_zone_or_reference_is_refused_and_earlier_results_stay(tmp_path):
     source, model = written(tmp_path, LOGS), fa.Model(**ARCHIE)
     before = fa.recompute(source, model, tmp_path / "results")
-    with pytest.raises(fa.InputError, match='No zone matches "Hugin". Did you mean "Hugin 1"'):
+    with pytest.raises(fa.InputError, match=r'No zone matches "Hugin"\. Did you mean "Hugin 1"'):
         fa.recompute(source, model, tmp_path / "results", zones="Hugin")
     with pytest.raises(fa.InputError, match='No well has a curve "SW"'):
         fa.recompute(source, model, tmp_path / "results", reference="SW")
     assert fa.open_results(tmp_path / "results").samples() == before.samples()
-    with pytest.warns(fa.DataWarning, match='No zone matches "Mud". Did you mean "Mid"'):
+    with pytest.warns(fa.DataWarning, match=r'No zone matches "Mud"\. Did you mean "Mid"'):
         fa.evaluate(LOGS, model, zones=["Top", "Mud"])
 
 
