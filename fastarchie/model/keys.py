@@ -13,7 +13,7 @@ from .contents import Contents, copied
 from .cutoffs import ENDS
 from .document import Table
 from .layers import TABLES, located
-from .parameters import PARAMETERS, RIVALS
+from .parameters import NO_EQUATION, PARAMETERS, RIVALS
 
 Path = tuple[str, ...]
 _MEASURE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
@@ -145,6 +145,9 @@ def find_key(contents: Contents, name: object) -> Key:
             raise InputError(f'"{name}" names rule {number}, but the model has {len(tables) - 1}, counted from 1.')
         tables, inner = {number: tables[number]}, of_rule[2]
     sites = [site for place, table in tables.items() if (site := _site(place, table, inner))]
+    if inner.lower() == "equation" and not of_rule:  # it has a default, and rock that has none is meant to stay so
+        ruled = [site for site in sites if site.place and str(site.value).lower() != NO_EQUATION]
+        sites = [Site(0, ("equation",), tables[0].get("equation", "archie")), *ruled]
     if not sites and (path := _new_path(inner)):
         sites = [Site(min(tables), path)]
     if not sites or (len(sites[0].path) == 1 and sites[0].path[0] in (*TABLES, "where")):

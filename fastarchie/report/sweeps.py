@@ -173,7 +173,9 @@ def _map(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], varied: lis
         is_shown = (np.clip(across, *limits["xlim"]) == across) & (np.clip(up, *limits["ylim"]) == up)
         look: c.Style = {"color": c.RED, "markersize": 8, "markeredgecolor": "white", "clip_on": False}
         if is_shown.any():
-            ax.plot(across[is_shown], up[is_shown], "o", label="today", **look)
+            ax.plot(
+                across[is_shown], up[is_shown], "o", label="today" if across.size == 1 else "today, by rule", **look
+            )
             ax.legend(loc="lower right", bbox_to_anchor=(1.02, 0.99), frameon=False, fontsize=c.SMALL, handletextpad=0)
     bar = ax.figure.colorbar(image, ax=ax, pad=0.03)
     bar.set_label(_volume_label(cases), fontsize=c.TEXT)

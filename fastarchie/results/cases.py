@@ -27,7 +27,7 @@ def spelt(value: object) -> str:
     """A key's value as it is printed."""
     if isinstance(value, Mapping):
         return f"{value['value']} at {value['at']}" if set(value) == {"value", "at"} else str(dict(value))
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return f"{value:.5g}" if isinstance(value, float) else str(value)
 
 
 def spelt_today(key: Key) -> str:
@@ -37,7 +37,7 @@ def spelt_today(key: Key) -> str:
         for value in key.today
     ]
     words = [spelt(value) for value in values[:3]]
-    return " or ".join([*words, "others"] if values[3:] else words) or "none"
+    return " or ".join([*words, "others"] if values[3:] else words) or "not set"
 
 
 @dataclass(frozen=True)
@@ -177,7 +177,7 @@ def _sheet(cases: Cases, block: Block) -> Sheet:
     if cases._zones:
         caption.append(f"Only these zones count: {listing(cases._zones)}.")
     if not math.isnan(today):
-        stated = [f"{axis.key.name} = {spelt_today(axis.key)}" for axis in block.axes]
+        stated = [f"{axis.key.name} {'= ' if axis.key.today else ''}{spelt_today(axis.key)}" for axis in block.axes]
         caption.append(f"Today it is {_length(today, unit, 2)} {unit}, with {', '.join(stated)}.")
     caption += [note for axis in block.axes for note in axis.key.remarks()]
     if len(block.axes) == 2 and min(block.shape) > 1 and math.prod(block.shape) > _MOST_ACROSS:

@@ -188,6 +188,11 @@ def test_a_key_moves_in_the_rules_too_and_one_rule_can_be_named():
     assert both == pytest.approx([zone["hcpt"] for zone in fa.evaluate(table(), by_hand).zones])
 
 
+def test_another_equation_leaves_bad_hole_without_one():
+    changed = fa.Model(**ARCHIE, rules=[RULES[3]]).with_values({"equation": "indonesia"})
+    assert changed == fa.Model(**ARCHIE, equation="indonesia", rules=[RULES[3]])
+
+
 def test_a_bare_number_takes_the_models_unit_and_keeps_what_is_around_it():
     model = fa.Model(**ARCHIE | {"rw": {"value": 0.1, "at": "20 C"}}, temperature="200 F")
     changed = model.with_values({"temperature": 150, "rw.value": 0.2}).to_dict()["parameters"]
