@@ -63,9 +63,9 @@ def reference_sheet(results: "Results") -> Sheet:
     theirs, difference = (sum(row[key] for row in scored) for key in ("reference_hcpt", "reference_difference"))
     share = f" ({difference / theirs:+z.1%})" if theirs else ""
     caption = (
-        f"The median and 90th percentile are of the size of the difference in Sw, over the samples that have both. There {name} gives an "
-        f"hcpt of {_length(theirs, unit, 2)} {unit} with our porosity and cut-offs, and ours differs by "
-        f"{_length(difference, unit, 2)} {unit}{share}."
+        "The median and 90th percentile are of the size of the difference in Sw, over the samples that have both. "
+        f"There {name} gives an hcpt of {_length(theirs, unit, 2)} {unit} with our porosity and cut-offs, and ours "
+        f"differs by {_length(difference, unit, 2)} {unit}{share}."
     )
     if has_many_wells(results) and len(scored) > MOST_WELLS:
         scored = sorted(scored, key=lambda row: (-abs(row["reference_difference"]), -row["reference_90th"]))[
