@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import fastarchie as fa
+from fastarchie.model.model import contents_of
 from fastarchie.synthetic import core_study
 from tests.fitting import reference
 
@@ -76,7 +77,7 @@ def test_a_saved_model_carries_the_band_and_the_range_of_its_plugs(tmp_path):
     model = fa.Model.from_bootstrap(boot, rw=0.05)
     model.save(tmp_path / "model.toml")
     loaded = fa.Model.load(tmp_path / "model.toml")
-    draws = loaded._layers[0].entries["draws"]
+    draws = contents_of(loaded).layers[0].entries["draws"]
     sw = (boot.fit.a * 0.05 / 0.2**boot.fit.m / 10) ** (1 / boot.fit.n)
     assert loaded == model
     assert_allclose(draws.beds.band(sw, 0.2), boot.predict_interval(10, 0.2, 0.05))
