@@ -10,6 +10,7 @@ from ..engine.batch import Batch, Index, Missing, batch_of
 from ..engine.classes import classify
 from ..engine.layout import layout_of
 from ..engine.parameters import Evaluation, find_matches
+from ..engine.reference import reference_sw
 from ..engine.zones import only_zones
 from ..errors import InputError
 from ..field.large import whole_wells
@@ -84,7 +85,7 @@ def _from_field(study: Study, batch: Batch, wanted: Mapping[str, str]) -> Annota
     for key, name in wanted.items():
         if batch.has(name) and not batch.is_text(name):
             found.origins[key] = curve_name(batch.wells[0], name) or name
-            found.curves[key] = batch.numbers(name, "fraction" if key == REFERENCE else "").copy()
+            found.curves[key] = reference_sw(batch, name)[0] if key == REFERENCE else batch.numbers(name).copy()
     _add_rules(found, study, batch)
     return found
 

@@ -250,6 +250,22 @@ def _without_sw(results: Results) -> list[str]:
     return [text]
 
 
+def _reference(results: Results) -> list[str]:
+    """The score in the largest zone."""
+    name, main = results.run.get("reference"), main_zones(results)
+    if not name or not main:
+        return []
+    zone = main[0]["zone"]
+    rows = [row for row in results.summary if row["zone"] == zone and row["reference_samples"]]
+    if not rows:
+        return [f"No sample of {zone_name(zone)} has both a Sw and {name}."]
+    worst = max(row["reference_median"] for row in rows)
+    text = f"In {zone_name(zone)}, the median difference from {name} is at most {worst:.4f} in any well"
+    if theirs := sum(row["reference_hcpt"] for row in rows):
+        text += f", and our volume differs by {sum(row['reference_difference'] for row in rows) / theirs:+z.1%}"
+    return [f"{text}."]
+
+
 def _scope(results: Results) -> list[str]:
     """How the run differed from its model file."""
     lines = []
@@ -281,4 +297,5 @@ def basis(study: Study) -> list[Fact]:
         facts.append(Fact("Range", ["There is none."]))
     if results.zones:
         facts.append(Fact("Without Sw", _without_sw(results)))
+        facts.append(Fact("Reference", _reference(results), "reference"))
     return [fact for fact in facts if fact.lines]

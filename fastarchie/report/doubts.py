@@ -38,7 +38,7 @@ def _of_run(results: Results) -> list[str]:
     if results.zones and "hcpt_p50" not in results.zones[0]:
         doubts.append("The model has no draws and no [uncertainty], so the totals have no P90, P50 or P10.")
     if rests_on_core_alone(results):
-        doubts.append(f"{CORE_ALONE} under [uncertainty], lines such as {'; '.join(LOG_ERRORS)}.")
+        doubts.append("\n".join([CORE_ALONE, "[uncertainty]", *LOG_ERRORS]))
     return doubts + fold(results.run.get("warnings", ()))
 
 

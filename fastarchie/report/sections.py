@@ -11,7 +11,7 @@ from ..errors import counted, listing
 from ..model import document
 from ..physics import units
 from ..results.folder import Results, has_samples
-from ..results.sheets import Record, flag_sheet, formation_sheet, tornado_sheet, well_sheet, zone_sheet
+from ..results.sheets import Record, flag_sheet, formation_sheet, reference_sheet, tornado_sheet, well_sheet, zone_sheet
 from . import crossplots, totals
 from .answer import by_volume, range_sheet, zone_name
 from .basis import USED_CURVES, Fact
@@ -126,6 +126,9 @@ def evidence(section: Section, study: Study, found: Evidence) -> None:
     elif found.cutoffs.charts.charts:
         text = "One cut-off moves at a time, and all else stays as the model has it."
         section.add(Heading("Volume against each cut-off", "cut-offs"), Text(text), found.cutoffs.charts)
+    if study.results.run.get("reference") and study.results.summary:
+        section.add(Heading("Against the reference Sw", "reference"))
+        section.tables(reference_sheet(study.results, in_full=True), of_wells=True)
     if found.spreads.charts:
         text = (
             "Over the samples that have a Sw. The dot is the median, the bar holds the middle half, and the line "

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import DataWarning, InputError
 from ..io.store import StoreError
+from ..model.cutoffs import PREFIX, USUAL_ENDS, Cutoff, canonical
 from ..physics import units
 from ..physics.arrays import FloatArray
 from ..results.cases import Block, Cases, blocks_of
@@ -21,7 +22,7 @@ from .charts import Axis, Chart, Charts, Key, Spec, View, guide, layout, literal
 from .study import Study
 from .wording import named
 
-_STEPS = {"phi": 0.02, "vsh": 0.1, "sw": 0.1}
+_STEPS = {"cutoffs.phi": 0.02, "cutoffs.vsh": 0.1, "cutoffs.sw": 0.1}
 """How far another interpreter might well move each cut-off."""
 _LEAST_NOTABLE = 0.05
 _TODAY = Key("today's cut-off", c.RED, "dashed")
@@ -40,7 +41,8 @@ class Sensitivity:
 class _Curve:
     """Each zone's hcpt in metres, at each value of the cut-off on one curve."""
 
-    name: str
+    cutoff: Cutoff
+    unit: str
     values: FloatArray
     today: FloatArray
     hcpt: Mapping[str | None, FloatArray]
@@ -49,20 +51,29 @@ class _Curve:
     def of(cls, block: Block) -> "_Curve":
         [axis] = block.axes
         hcpt = dict(zip(block.zones, np.nan_to_num(block.columns["hcpt"]).T, strict=True))
-        return cls(axis.key.path[1], axis.numbers(axis.values), np.unique(axis.numbers(axis.key.today)), hcpt)
+        cutoff = Cutoff.of(PREFIX + canonical(axis.key.name.removeprefix(PREFIX)))
+        return cls(cutoff, axis.unit or "", axis.numbers(axis.values), np.unique(axis.numbers(axis.key.today)), hcpt)
+
+    @property
+    def title(self) -> str:
+        """The cut-off in words, with its end unless that goes without saying."""
+        name = named(self.cutoff.curve)
+        if USUAL_ENDS.get(self.cutoff.curve) == self.cutoff.end:
+            return f"{name} cut-off"
+        return f"{'least' if self.cutoff.end == 'min' else 'greatest'} {name}"
 
     def changes(self, row: Record) -> FloatArray | None:
         """The shares by which a zone's volume changes with the cut-off a step lower and a step higher."""
-        if self.name not in _STEPS or self.today.size != 1:
+        if self.cutoff.key not in _STEPS or self.today.size != 1:
             return None
-        moved = self.today[0] + _STEPS[self.name] * np.array([-1, 1])
+        moved = self.today[0] + _STEPS[self.cutoff.key] * np.array([-1, 1])
         return np.interp(moved, self.values, self.hcpt[row["zone"]]) / row["hcpt"] - 1
 
     def in_words(self, row: Record) -> str:
         if (changes := self.changes(row)) is None:
             return ""
         return (
-            f"Moving the {named(self.name)} cut-off down or up by {_STEPS[self.name]:g} changes "
+            f"Moving the {self.title} down or up by {_STEPS[self.cutoff.key]:g} changes "
             f"{zone_name(row['zone'])} by {changes[0]:+z.1%} or {changes[1]:+z.1%}."
         )
 
@@ -79,12 +90,12 @@ def _chart(study: Study, curve: _Curve) -> Chart:
     data += [guide([(value, 0), (value, top)], c.RED, "dash") | {"meta": len(colours)} for value in curve.today[:4]]
     is_wide_ranging = 0 < 100 * curve.values.min() <= curve.values.max()
     ends = (curve.values.min(), curve.values.max()) if is_wide_ranging else None
-    x = Axis(f"Cut-off on {literal(named(curve.name))}", ends, log=is_wide_ranging)
+    x = Axis(literal(f"{curve.title} ({curve.unit})" if curve.unit else curve.title), ends, log=is_wide_ranging)
     caption = curve.in_words(main_zones(study.results)[0])
     if curve.today.size > 1:
         caption = "Rules give this cut-off several values. Here it has one value everywhere."
     view = View("", data, layout(x.spec(), Axis(f"hcpt ({unit})", (0, top)).spec()), caption)
-    return Chart("", f"Against the cut-off on {named(curve.name)}", [view])
+    return Chart("", f"Against the {curve.title}", [view])
 
 
 def _warnings(study: Study, curves: Sequence[_Curve]) -> list[str]:
@@ -95,7 +106,7 @@ def _warnings(study: Study, curves: Sequence[_Curve]) -> list[str]:
     swings = [
         (float(np.abs(changes).max()), curve.in_words(row))
         for curve in curves
-        if f"cutoffs.{curve.name}" not in drivers and (changes := curve.changes(row)) is not None
+        if curve.cutoff.key not in drivers and (changes := curve.changes(row)) is not None
     ]
     swing, text = max(swings, default=(0.0, ""))
     if swing < _LEAST_NOTABLE or swing <= half_range:
@@ -106,7 +117,8 @@ def _warnings(study: Study, curves: Sequence[_Curve]) -> list[str]:
 def _sweep(study: Study) -> Cases:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the run has given the same ones
-        return sweep(inputs_of(study.results), study.used.without("uncertainty", "volumes"))
+        model = study.used.without("uncertainty", "volumes")
+        return sweep(inputs_of(study.results), model, zones=study.results.run.get("zones"))
 
 
 def _repeats_the_run(study: Study, cases: Cases) -> bool:

@@ -54,8 +54,8 @@ def best_sheet(results: "Results") -> Sheet:
     return Sheet(sheet.title, sheet.header, sheet.rows, caption)
 
 
-def reference_sheet(results: "Results") -> Sheet:
-    """Our Sw against the reference. Of many wells, only the zones whose volumes differ most."""
+def reference_sheet(results: "Results", *, in_full: bool = False) -> Sheet:
+    """Our Sw against the reference. Of many wells, only the zones whose volumes differ most, unless `in_full`."""
     name, unit = results.run["reference"], unit_of(results)
     scored = [row for row in results.summary if row["reference_samples"]]
     if not scored:
@@ -67,10 +67,11 @@ def reference_sheet(results: "Results") -> Sheet:
         f"There {name} gives an hcpt of {_length(theirs, unit, 2)} {unit} with our porosity and cut-offs, and ours "
         f"differs by {_length(difference, unit, 2)} {unit}{share}."
     )
-    if has_many_wells(results) and len(scored) > MOST_WELLS:
-        scored = sorted(scored, key=lambda row: (-abs(row["reference_difference"]), -row["reference_90th"]))[
-            :MOST_WELLS
-        ]
+    is_cut = not in_full and has_many_wells(results) and len(scored) > MOST_WELLS
+    if in_full or is_cut:
+        scored.sort(key=lambda row: (-abs(row["reference_difference"]), -row["reference_90th"]))
+    if is_cut:
+        del scored[MOST_WELLS:]
         caption += f" These are the {MOST_WELLS} zones whose volumes differ most."
     rows = [
         [

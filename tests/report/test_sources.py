@@ -1,16 +1,20 @@
 """What the page says of the field behind the results, and what it does without the field or the samples."""
 
 import shutil
+import tomllib
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fastarchie as fa
 from fastarchie import synthetic
-from fastarchie.report.annotated import annotated_wells
+from fastarchie.report.annotated import REFERENCE, annotated_wells
+from fastarchie.report.doubts import doubts
+from fastarchie.report.evidence import gather
 from fastarchie.report.sources import source_sheet
 from fastarchie.report.study import Study
-from tests.report.pages import MODEL, Page, plain_well
+from tests.report.pages import MODEL, Page, plain_well, run_on
 
 
 def test_each_wells_curves_tops_and_vertical_depth_are_listed(tmp_path):
@@ -58,3 +62,31 @@ def test_results_of_the_first_release_without_their_field_still_get_a_page(tmp_p
     page = Page(fa.write_report(tmp_path / "r.html", results=tmp_path / "results"))
     assert "The field of these results cannot be read." in page.text
     assert "The viewer holds every sample of every well." in page.text
+
+
+def test_a_run_of_some_zones_shows_its_reference_sw_its_bad_hole_and_its_scope(tmp_path):
+    well = plain_well(100) | {"zone": ["A"] * 40 + ["B"] * 60, "DRHO": np.where(np.arange(100) >= 90, 0.3, 0)}
+    sw = np.sqrt(0.05 / well["rt"]) / well["phi"]
+    rules = [{"where": {"DRHO": {"outside": [-0.15, 0.15]}}, "equation": "none"}]
+    options = {"zones": ["B"], "reference": "OLD", "columns": ["zone", "sw"]}
+    results = run_on(tmp_path, well | {"OLD": 100 * (sw + 0.02)}, options, rules=rules, cutoffs={"phi": 0.1})
+    text = Page(fa.write_report(tmp_path / "r.html", results=results)).text.replace("\xa0", " ")
+    for words in (
+        "Only these zones were computed: B.",
+        "Where DRHO is outside -0.15 to 0.15: none, so there is no Sw.",
+        "took 1.0 m of that",
+        "In B, the median difference from OLD is at most 0.0200 in any well",
+        "hcpt by OLD",
+        "Against the φ cut-off",
+    ):
+        assert words in text
+    [(shown, annotations)] = annotated_wells(Study(runs={"": results}), ["W"])
+    np.testing.assert_allclose(shown[REFERENCE], sw[40:] + 0.02)
+    assert annotations.origins[REFERENCE] == "OLD"
+
+
+def test_a_range_from_core_alone_is_said_to_be_so_with_the_lines_to_add():
+    model = fa.Model.from_bootstrap(fa.bootstrap(synthetic.core_study(8, 5), resamples=200), rw=0.05)
+    study = Study(runs={"": fa.evaluate(plain_well(), model)})
+    [warning] = [text for text in doubts(study, None, gather(study), []).chief if "core alone" in text]
+    assert set(tomllib.loads(warning.partition("\n")[2])["uncertainty"]) == {"phi", "rw", "rt"}

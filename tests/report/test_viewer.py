@@ -212,6 +212,8 @@ def test_a_cutoff_on_any_curve_has_a_track_and_a_modelled_curve_is_the_models(tm
     page = visit(fa.write_report(tmp_path / "r.html", results=results))
     words = "Reservoir needs KLOGH ≥ 1, facies to be one of sand, silt and TVDSS ≤ 905 m."
     assert words in page.locator("#basis").inner_text()
+    titles = [title.strip() for title in page.locator(".chart h4").all_text_contents()]
+    assert titles == ["Against the least KLOGH", "Against the greatest TVDSS"]
     found = Viewer(page).read(1003)
     assert (found["KLOGH"], found["cut-off ≥ 1"]) == (f"{well['KLOGH'][30]:.4g}", "1")
     assert found["Vsh (gamma-linear of gr)"] == f"{30 / 59:.4f}"
