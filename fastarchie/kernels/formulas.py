@@ -15,9 +15,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
-from numba.extending import intrinsic, lower_builtin
+from numba.extending import intrinsic
 
+from .jit import define_call
 from .lanes import WIDTH, Lanes
 from .lanes import read as _read
 from .lanes import sqrt as _sqrt
@@ -141,19 +141,12 @@ def formula(function: Callable[..., Any]) -> Callable[..., Any]:
     def result_kind(kinds: tuple[Any, ...]) -> Any:
         return _kind(function(*map(_symbols, kinds)))
 
-    class Typing(AbstractTemplate):
-        key = function
-
-        def generic(self, kinds: tuple[Any, ...], _keywords: dict[str, Any]) -> Any:
-            return signature(result_kind(tuple(kinds)), *kinds)
-
-    @lower_builtin(function, types.VarArg(types.Any))
     def lowering(context: Any, builder: ir.IRBuilder, found: Any, values: list[ir.Value]) -> ir.Value:
         writer = _Writer(context, builder)
         operands = [_symbols(kind, value, writer) for kind, value in zip(found.args, values, strict=True)]
         return _value(function(*operands), writer)
 
-    infer_global(function, types.Function(Typing))
+    define_call(function, result_kind, lowering)
     return function
 
 

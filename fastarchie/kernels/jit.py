@@ -10,14 +10,30 @@ import functools
 import hashlib
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
+from llvmlite import ir
+from numba import types
+from numba.core.base import BaseContext
 from numba.core.caching import FunctionCache
+from numba.core.codegen import Codegen
+from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global, signature
+from numba.extending import lower_builtin
+
+from .compiler import HelperCompiler, KernelCompiler
 
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+
+Kinds = tuple[types.Type, ...]
+"""The Numba types of a call's arguments."""
+Lowering = Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value | None]
+"""Writes the instructions of a call, given its signature and the values of its arguments, and returns its value."""
+F = TypeVar("F", bound=Callable[..., object])
 
 _log = logging.getLogger("fastarchie.compiling")
 
@@ -33,14 +49,14 @@ def _sources(module: str) -> str:
 class _Cache(FunctionCache):
     """Numba's cache, made to notice edits to a callee in another file and to survive a bad disk."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)
         self._sources = _sources(Path(function.__code__.co_filename).stem)
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
+    def _index_key(self, sig: Kinds, codegen: Codegen) -> Hashable:
         return (*super()._index_key(sig, codegen), self._sources)
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def load_overload(self, sig: Kinds, target_context: BaseContext) -> CompileResult | None:
         try:
             # Numba's own method first loads its whole compiler, and SciPy with it, which cached code does not need.
             compiled = self._load_overload(sig, target_context)
@@ -52,14 +68,14 @@ class _Cache(FunctionCache):
             _log.info("Compiling kernels for this machine. Later runs reuse them.")
         return compiled
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    def save_overload(self, sig: Kinds, data: CompileResult) -> None:
         with contextlib.suppress(OSError):
             super().save_overload(sig, data)
 
 
 def kernel(function: Callable[..., Any], **options: object) -> Callable[..., Any]:
     """Compile a function that Python calls, on first use, with a cache wherever a folder is writable."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS | options)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=KernelCompiler, **OPTIONS | options)(function)
     with contextlib.suppress(RuntimeError):
         compiled._cache = _Cache(function)
     return compiled
@@ -70,6 +86,36 @@ def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return kernel(function, fastmath={"contract", "reassoc"})
 
 
-def helper(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a function that only kernels call. It is inlined, so that vectors stay in registers."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+def define_call(function: Callable[..., object], result_kind: Callable[[Kinds], types.Type], lowering: Lowering) -> None:
+    """Tell Numba what a kernel's call of a Python function returns, and how to write that call."""
+
+    class Typing(AbstractTemplate):
+        key = function
+
+        def generic(self, kinds: Kinds, _keywords: object) -> Signature:
+            # Or else each constant among the arguments would be a type, to compile for once more.
+            plain = tuple(map(types.unliteral, kinds))
+            return signature(result_kind(plain), *plain)
+
+    infer_global(function, types.Function(Typing))
+    lower_builtin(function, types.VarArg(types.Any))(lowering)
+
+
+def helper(function: F) -> F:
+    """Let kernels call a function, with its arguments by position. It is inlined, so vectors stay in registers."""
+
+    @functools.cache
+    def compiled(kinds: Kinds) -> CompileResult:
+        flags = Flags()
+        cpu_target.options.parse_as_flags(flags, OPTIONS | {"nopython": True, "forceinline": True})
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        contexts = cpu_target.typing_context, cpu_target.target_context
+        return compile_extra(*contexts, function, kinds, None, flags, {}, pipeline_class=HelperCompiler)
+
+    def lowering(context: BaseContext, builder: ir.IRBuilder, call: Signature, values: Sequence[ir.Value]) -> ir.Value:
+        callee = compiled(call.args)
+        context.add_linking_libs([callee.library])
+        return context.call_internal(builder, callee.fndesc, callee.signature, values)
+
+    define_call(function, lambda kinds: compiled(kinds).signature.return_type, lowering)
+    return function
