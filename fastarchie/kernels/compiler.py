@@ -4,11 +4,15 @@ Numba optimises every function three times and makes machine code of it, even on
 looks through each for closures, array expressions and other things that no kernel has.
 """
 
+from collections.abc import Callable
+
 from llvmlite.binding import ModuleRef
 from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler import CompilerBase, CompileResult, DefaultPassBuilder
 from numba.core.compiler_machinery import PassManager
+
+from .. import collector
 
 _NEEDLESS = (
     untyped_passes.WithLifting,
@@ -47,6 +51,11 @@ class KernelCompiler(CompilerBase):
         library = _KernelCode(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         library.enable_object_caching()
         return library
+
+    def compile_extra(self, func: Callable[..., object]) -> CompileResult:
+        """Compile a function."""
+        with collector.paused():
+            return super().compile_extra(func)
 
     def define_pipelines(self) -> list[PassManager]:
         """The passes to run."""

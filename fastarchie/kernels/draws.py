@@ -1,14 +1,11 @@
 """The exact path of the bands: Sw with a row for each sample and a column for each stand-in draw."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Floats, Ints, Mask
+from .arrays import Floats, Ints, Mask, Singles
 from .jit import kernel, summing_kernel
 from .lanes import WIDTH, read, spread, store, where
 from .vmath import exp_normal
-
-Singles = NDArray[np.float32]
 
 
 @summing_kernel

@@ -9,21 +9,24 @@ import functools
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
 from numba.core.registry import cpu_target
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
-from .jit import define_call
-from .lanes import WIDTH, Lanes
+from .jit import Kinds, define_call
+from .lanes import WIDTH, Intrinsic, Lanes, Values
 from .lanes import read as _read
 from .lanes import sqrt as _sqrt
 from .lanes import where as _where
 from .lanes import write as _write
 from .vmath import exp_normal as _exp_normal
+from .vmath import limits as _limits
 from .vmath import log_normal as _log_normal
 
 
@@ -31,15 +34,15 @@ from .vmath import log_normal as _log_normal
 class _Writer:
     """Where the instructions go."""
 
-    context: Any
+    context: BaseContext
     builder: ir.IRBuilder
 
 
-def _forward(operation: Callable[..., Any]) -> Callable[..., "Symbol"]:
+def _forward(operation: Callable[..., object]) -> Callable[..., "Symbol"]:
     return lambda *operands: _emit(operation, *operands)
 
 
-def _backward(operation: Callable[..., Any]) -> Callable[..., "Symbol"]:
+def _backward(operation: Callable[..., object]) -> Callable[..., "Symbol"]:
     return lambda right, left: _emit(operation, left, right)
 
 
@@ -47,7 +50,7 @@ def _backward(operation: Callable[..., Any]) -> Callable[..., "Symbol"]:
 class Symbol:
     """A vector, number or array of a kernel. While only its type is being found, it has no value and no writer."""
 
-    kind: Any
+    kind: types.Type
     value: ir.Value | None = None
     writer: _Writer | None = None
 
@@ -76,18 +79,18 @@ class Symbol:
     def __bool__(self) -> bool:
         raise TypeError("A formula cannot branch on a value. Use where.")
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> NoReturn:
         raise TypeError("A formula cannot loop over an array. Index it.")
 
 
-def _kind(item: Any) -> Any:
+def _kind(item: object) -> types.Type:
     """The Numba type of a symbol, a constant, or a tuple of them."""
     if isinstance(item, tuple):
         return types.BaseTuple.from_types([_kind(part) for part in item], type(item))
     return item.kind if isinstance(item, Symbol) else cpu_target.typing_context.resolve_value_type(item)
 
 
-def _value(item: Any, writer: _Writer) -> ir.Value:
+def _value(item: object, writer: _Writer) -> ir.Value:
     """The LLVM value of a symbol, a constant, or a tuple of them."""
     if isinstance(item, tuple):
         return writer.context.make_tuple(writer.builder, _kind(item), [_value(part, writer) for part in item])
@@ -96,7 +99,9 @@ def _value(item: Any, writer: _Writer) -> ir.Value:
     return item.value if isinstance(item, Symbol) else writer.context.get_constant(_kind(item), item)
 
 
-def _symbols(kind: Any, value: ir.Value | None = None, writer: _Writer | None = None) -> Any:
+def _symbols(
+    kind: types.Type, value: ir.Value | None = None, writer: _Writer | None = None
+) -> Symbol | tuple[object, ...]:
     """A kernel's value as a formula sees it: a tuple is taken apart."""
     if not isinstance(kind, types.BaseTuple):
         return Symbol(types.unliteral(kind), value, writer)
@@ -105,7 +110,7 @@ def _symbols(kind: Any, value: ir.Value | None = None, writer: _Writer | None = 
 
 
 @functools.cache
-def _resolve(operation: Callable[..., Any], kinds: tuple[Any, ...]) -> tuple[Any, Any]:
+def _resolve(operation: Callable[..., object], kinds: Kinds) -> tuple[types.Callable, Signature]:
     """An operation's Numba type, and its signature for operands of some types."""
     typing = cpu_target.typing_context
     function = typing.resolve_value_type(operation)
@@ -115,11 +120,11 @@ def _resolve(operation: Callable[..., Any], kinds: tuple[Any, ...]) -> tuple[Any
 
 
 @functools.cache
-def _implementation(context: Any, function: Any, found: Any) -> Callable[..., ir.Value]:
+def _implementation(context: BaseContext, function: types.Callable, found: Signature) -> Callable[..., ir.Value]:
     return context.get_function(function, found)
 
 
-def _emit(operation: Callable[..., Any], *operands: Any) -> Symbol:
+def _emit(operation: Callable[..., object], *operands: object) -> Symbol:
     """Apply an operator or an intrinsic to operands, of which at least one is a symbol."""
     kinds = tuple(map(_kind, operands))
     function, found = _resolve(operation, kinds)
@@ -138,10 +143,10 @@ def formula(function: Callable[..., Any]) -> Callable[..., Any]:
     """Let kernels call a formula. It stays a Python function, for other formulas to call."""
 
     @functools.cache
-    def result_kind(kinds: tuple[Any, ...]) -> Any:
+    def result_kind(kinds: Kinds) -> types.Type:
         return _kind(function(*map(_symbols, kinds)))
 
-    def lowering(context: Any, builder: ir.IRBuilder, found: Any, values: list[ir.Value]) -> ir.Value:
+    def lowering(context: BaseContext, builder: ir.IRBuilder, found: Signature, values: Values) -> ir.Value:
         writer = _Writer(context, builder)
         operands = [_symbols(kind, value, writer) for kind, value in zip(found.args, values, strict=True)]
         return _value(function(*operands), writer)
@@ -150,19 +155,19 @@ def formula(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def _primitive(operation: Callable[..., Any]) -> Callable[..., Any]:
+def _primitive(operation: Callable[..., object]) -> Callable[..., Any]:
     """An intrinsic as a formula."""
     return formula(_forward(operation))
 
 
 @intrinsic
-def _select(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+def _select(_: Context, mask: types.Boolean, yes: types.Number, no: types.Number) -> Intrinsic:
     return yes(mask, yes, yes), lambda _context, builder, _signature, values: builder.select(*values)
 
 
 @intrinsic
-def _total(_: Any, x: Any) -> Any:
-    def build(_context: Any, builder: ir.IRBuilder, _signature: Any, values: list[ir.Value]) -> ir.Value:
+def _total(_: Context, x: Lanes) -> Intrinsic:
+    def build(_context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
         vector, size = values[0], WIDTH
         while size > 1:
             size //= 2
@@ -189,6 +194,25 @@ def where(mask: Symbol, yes: Any, no: Any) -> Any:
         return tuple(where(mask, one, other) for one, other in zip(yes, no, strict=True))
     of_vectors = any(isinstance(_kind(operand), Lanes) for operand in (mask, yes, no))
     return _emit(_where if of_vectors else _select, mask, yes, no)
+
+
+@formula
+def limits(x: Symbol) -> tuple[Symbol, Symbol, Symbol]:
+    """As `vmath.limits`."""
+    found = _emit(_limits, x)
+    return found[0], found[1], found[2]
+
+
+@formula
+def least(x: Symbol, y: Symbol | float) -> Symbol:
+    """The lesser of two numbers of one type, as `min` gives it. Numba compiles a function for each kind of `min`."""
+    return where(y < x, y, x)
+
+
+@formula
+def greatest(x: Symbol, y: Symbol | float) -> Symbol:
+    """The greater of two numbers of one type, as `max` gives it."""
+    return where(y > x, y, x)
 
 
 @formula

@@ -4,14 +4,13 @@ With u = ln Sw, every one that lacks a closed form is
 
     slope·u + weight·ln(1 + k·exp(bend·u)) = target,
 
-so one solver serves them all. Inputs are curves or constants, as in `archie`.
+so one solver serves them all. Inputs are curves or constants, as in `archie`, and `out` gets each sample's Sw.
 """
-
-from typing import Any
 
 import numpy as np
 
 from .archie import log_arw, over_arw, settle
+from .arrays import Floats, Vector
 from .jit import helper, kernel
 from .lanes import WIDTH, count, load, spread, sqrt, store, where
 from .vmath import exp, exp_normal, log, log_normal, positive
@@ -21,7 +20,7 @@ _LOWEST = -300.0
 
 
 @helper
-def _rough_step(slope: Any, weight: Any, bend: Any, power: Any) -> Any:
+def _rough_step(slope: Vector, weight: Vector, bend: Vector, power: Vector) -> Vector:
     """Newton's step from an asymptote's root, with ln(1 + exp(−|power|)) taken as ln 2 over a cubic."""
     x = abs(power)
     cubic, rise = 1.0 + x * (0.7213 + x * (0.2 + x * 0.25)), 0.7213 + x * (0.4 + x * 0.75)
@@ -31,13 +30,13 @@ def _rough_step(slope: Any, weight: Any, bend: Any, power: Any) -> Any:
 
 
 @helper
-def _log_of(k: Any) -> Any:
+def _log_of(k: Vector) -> Vector:
     """ln k, with a finite stand-in for k = 0, which is common and would leave the quick path of `log`."""
     return log(where(k == 0.0, 1e-300, k))
 
 
 @helper
-def _solve(slope: Any, weight: Any, log_k: Any, bend: Any, target: Any) -> Any:
+def _solve(slope: Vector, weight: Vector, log_k: Vector, bend: Vector, target: Vector) -> Vector:
     """The greatest root u, or NaN where there is none.
 
     The left side is convex, and lies above both of its asymptotes. So their roots bound u from above, and
@@ -75,17 +74,17 @@ def _solve(slope: Any, weight: Any, log_k: Any, bend: Any, target: Any) -> Any:
 @kernel
 def implicit(
     form: int,
-    rts: Any,
-    phis: Any,
-    arws: Any,
-    ms: Any,
-    ns: Any,
-    clays: Any,
-    scales: Any,
-    n2s: Any,
+    rts: Floats,
+    phis: Floats,
+    arws: Floats,
+    ms: Floats,
+    ns: Floats,
+    clays: Floats,
+    scales: Floats,
+    n2s: Floats,
     most: float,
     ceiling: float,
-    out: Any,
+    out: Floats,
 ) -> None:
     """Sw by one of three forms, with Ro = a·Rw/φ^m. k is clay·scale, for a clay from 0 to `most`.
 
@@ -115,7 +114,17 @@ def implicit(
 
 
 @kernel
-def indonesia(rts: Any, phis: Any, arws: Any, ms: Any, ns: Any, vshs: Any, rshs: Any, ceiling: float, out: Any) -> None:
+def indonesia(
+    rts: Floats,
+    phis: Floats,
+    arws: Floats,
+    ms: Floats,
+    ns: Floats,
+    vshs: Floats,
+    rshs: Floats,
+    ceiling: float,
+    out: Floats,
+) -> None:
     """1/Rt = (Vsh^(1 − Vsh/2)/√Rsh + √(φ^m/(a·Rw)))²·Sw^n."""
     for i in range(0, out.size, WIDTH):
         rt, phi, arw, m, n = load(rts, i), load(phis, i), load(arws, i), load(ms, i), load(ns, i)

@@ -12,7 +12,7 @@ import logging
 import re
 from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numba
 from llvmlite import ir
@@ -27,13 +27,13 @@ from numba.extending import lower_builtin
 
 from .compiler import HelperCompiler, KernelCompiler
 
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+OPTIONS: dict[str, object] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
 
 Kinds = tuple[types.Type, ...]
 """The Numba types of a call's arguments."""
 Lowering = Callable[[BaseContext, ir.IRBuilder, Signature, Sequence[ir.Value]], ir.Value | None]
 """Writes the instructions of a call, given its signature and the values of its arguments, and returns its value."""
-F = TypeVar("F", bound=Callable[..., object])
+R = TypeVar("R")
 
 _log = logging.getLogger("fastarchie.compiling")
 
@@ -68,25 +68,39 @@ class _Cache(FunctionCache):
             _log.info("Compiling kernels for this machine. Later runs reuse them.")
         return compiled
 
+    def is_empty(self) -> bool:
+        """Whether it holds no code for this version of the kernel."""
+        return not any(key[-1] == self._sources for key in self._cache_file._load_index())
+
     def save_overload(self, sig: Kinds, data: CompileResult) -> None:
         with contextlib.suppress(OSError):
             super().save_overload(sig, data)
 
 
-def kernel(function: Callable[..., Any], **options: object) -> Callable[..., Any]:
+def kernel(function: Callable[..., R], **options: object) -> Callable[..., R]:
     """Compile a function that Python calls, on first use, with a cache wherever a folder is writable."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=KernelCompiler, **OPTIONS | options)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=KernelCompiler, **OPTIONS | options)(
+        function
+    )
     with contextlib.suppress(RuntimeError):
         compiled._cache = _Cache(function)
     return compiled
 
 
-def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def awaits_caching(compiled: Callable[..., object]) -> bool:
+    """Whether a kernel has a cache to go into, and is not there yet."""
+    cache = getattr(compiled, "_cache", None)
+    return isinstance(cache, _Cache) and cache.is_empty()
+
+
+def summing_kernel(function: Callable[..., R]) -> Callable[..., R]:
     """A `kernel` that may add in any order, which lets a loop of sums be vectorised."""
     return kernel(function, fastmath={"contract", "reassoc"})
 
 
-def define_call(function: Callable[..., object], result_kind: Callable[[Kinds], types.Type], lowering: Lowering) -> None:
+def define_call(
+    function: Callable[..., object], result_kind: Callable[[Kinds], types.Type], lowering: Lowering
+) -> None:
     """Tell Numba what a kernel's call of a Python function returns, and how to write that call."""
 
     class Typing(AbstractTemplate):
@@ -101,7 +115,7 @@ def define_call(function: Callable[..., object], result_kind: Callable[[Kinds], 
     lower_builtin(function, types.VarArg(types.Any))(lowering)
 
 
-def helper(function: F) -> F:
+def helper(function: Callable[..., R]) -> Callable[..., R]:
     """Let kernels call a function, with its arguments by position. It is inlined, so vectors stay in registers."""
 
     @functools.cache

@@ -5,16 +5,23 @@ up on nested loops and on iterations that end at different times, and picks narr
 A vector here spans several registers, which gives the processor independent work to overlap.
 """
 
+import functools
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from llvmlite import binding, ir
 from numba import config, types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from .jit import helper
+from .jit import Lowering
+
+Values = Sequence[ir.Value]
+Intrinsic = tuple[Signature, Lowering]
+"""What an intrinsic makes of the types of its arguments."""
 
 
 def _width() -> int:
@@ -37,20 +44,22 @@ class Lanes(types.Type):
 
 @register_model(Lanes)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: Lanes) -> None:
+    def __init__(self, manager: DataModelManager, lanes: Lanes) -> None:
         super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), WIDTH))
 
 
 MASK = Lanes(types.boolean)
 
 
-def _repeat(builder: Any, value: Any) -> Any:
+def _repeat(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     blank = ir.VectorType(value.type, WIDTH)(ir.Undefined)
     first = builder.insert_element(blank, value, _INDEX(0))
     return builder.shuffle_vector(first, blank, ir.VectorType(_INDEX, WIDTH)(None))
 
 
-def _widen(context: Any, builder: Any, kinds: Any, values: Any, lanes: Lanes) -> list[Any]:
+def _widen(
+    context: BaseContext, builder: ir.IRBuilder, kinds: Sequence[types.Type], values: Values, lanes: Lanes
+) -> Values:
     """Each value as a vector of the given type: a plain number goes into every lane."""
     return [
         value if isinstance(kind, Lanes) else _repeat(builder, context.cast(builder, value, kind, lanes.dtype))
@@ -58,24 +67,33 @@ def _widen(context: Any, builder: Any, kinds: Any, values: Any, lanes: Lanes) ->
     ]
 
 
-def _common(*kinds: Any) -> Lanes | None:
+def split(builder: ir.IRBuilder, vector: ir.Value, parts: int) -> Values:
+    """A vector as several shorter ones."""
+    size = WIDTH // parts
+    picks = (ir.VectorType(_INDEX, size)(list(range(first, first + size))) for first in range(0, WIDTH, size))
+    return [builder.shuffle_vector(vector, vector, pick) for pick in picks]
+
+
+def _common(*kinds: types.Type) -> Lanes | None:
     vectors = {kind for kind in kinds if isinstance(kind, Lanes)}
     return vectors.pop() if len(vectors) == 1 else None
 
 
-def _call(builder: Any, name: str, vector: Any, result: Any, arguments: list[Any], suffix: str = "") -> Any:
+def _call(
+    builder: ir.IRBuilder, name: str, vector: ir.VectorType, result: ir.Type, arguments: Values, suffix: str = ""
+) -> ir.Value:
     """Call one of LLVM's own functions on a vector type."""
     signature = ir.FunctionType(result, [argument.type for argument in arguments])
     name = f"llvm.{name}.v{WIDTH}{vector.element.intrinsic_name}{suffix}"
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
 
-def _binary(operation: Any, build: Callable[..., Any], result: Lanes | None = None) -> None:
+def _binary(operation: Callable[..., object], build: Callable[..., ir.Value], result: Lanes | None = None) -> None:
     @type_callable(operation)
-    def typing(_: Any) -> Any:
+    def typing(_: Context) -> Callable[[types.Type, types.Type], Lanes | None]:
         return lambda left, right: (lanes := _common(left, right)) and (result or lanes)
 
-    def lowering(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lowering(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: Values) -> ir.Value:
         lanes = next(kind for kind in signature.args if isinstance(kind, Lanes))
         return build(builder, *_widen(context, builder, signature.args, values, lanes))
 
@@ -83,7 +101,7 @@ def _binary(operation: Any, build: Callable[..., Any], result: Lanes | None = No
         lower_builtin(operation, *kinds)(lowering)
 
 
-def _unary(operation: Any, build: Callable[..., Any]) -> None:
+def _unary(operation: Callable[..., object], build: Callable[..., ir.Value]) -> None:
     type_callable(operation)(lambda _: lambda value: _common(value))
     lower_builtin(operation, Lanes)(lambda _context, builder, _signature, values: build(builder, *values))
 
@@ -102,51 +120,65 @@ _unary(abs, lambda builder, x: _call(builder, "fabs", x.type, x.type, [x]))
 
 
 @intrinsic
-def spread(_: Any, value: Any) -> Any:
+def spread(_: Context, value: types.Number) -> Intrinsic:
     """One number in every lane."""
     lanes = Lanes(value if isinstance(value, types.Float) else types.float64)
     return lanes(value), lambda context, builder, _, values: _widen(context, builder, [value], values, lanes)[0]
 
 
 @intrinsic
-def where(_: Any, mask: Any, yes: Any, no: Any) -> Any:
+def where(_: Context, mask: Lanes, yes: types.Type, no: types.Type) -> Intrinsic:
     """Lane by lane, `yes` where the mask holds and `no` elsewhere."""
     lanes = _common(yes, no) or Lanes(types.float64)
 
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
         return builder.select(values[0], *_widen(context, builder, (yes, no), values[1:], lanes))
 
     return lanes(mask, yes, no), build
 
 
 @intrinsic
-def sqrt(_: Any, x: Any) -> Any:
+def sqrt(_: Context, x: Lanes) -> Intrinsic:
     """The square root of each lane."""
     return x(x), lambda _context, builder, _, v: _call(builder, "sqrt", v[0].type, v[0].type, [v[0]])
 
 
 @intrinsic
-def count(_: Any, mask: Any) -> Any:
+def count(_: Context, mask: Lanes) -> Intrinsic:
     """The number of lanes in which the mask holds."""
 
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
         bits = builder.ctpop(builder.bitcast(values[0], ir.IntType(WIDTH)))
         return builder.zext(bits, context.get_value_type(types.intp))
 
     return types.intp(mask), build
 
 
-def _pointer(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
+@intrinsic
+def every(_: Context, mask: Lanes) -> Intrinsic:
+    """Whether the mask holds in all lanes. Its registers are joined first, which is quicker than `count`."""
+
+    def build(_context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
+        joined = functools.reduce(builder.and_, split(builder, values[0], 4))
+        bits = builder.bitcast(joined, ir.IntType(WIDTH // 4))
+        return builder.icmp_signed("==", bits, bits.type(-1))
+
+    return types.boolean(mask), build
+
+
+def _pointer(
+    context: BaseContext, builder: ir.IRBuilder, kind: types.Array, array: ir.Value, start: ir.Value
+) -> ir.Value:
     data = context.make_array(kind)(context, builder, array).data
     vector = context.get_value_type(Lanes(kind.dtype))
     return builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
 
 
 @intrinsic
-def read(_: Any, array: Any, start: Any) -> Any:
+def read(_: Context, array: types.Array, start: types.Integer) -> Intrinsic | None:
     """`WIDTH` elements of a contiguous array, counted flat from `start`. They must all exist."""
 
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
         vector = context.get_value_type(Lanes(array.dtype))
         return builder.load(_pointer(context, builder, array, *values), align=1, typ=vector)
 
@@ -154,53 +186,74 @@ def read(_: Any, array: Any, start: Any) -> Any:
 
 
 @intrinsic
-def write(_: Any, array: Any, start: Any, x: Any) -> Any:
+def write(_: Context, array: types.Array, start: types.Integer, x: Lanes) -> Intrinsic | None:
     """Store a vector in a contiguous array, counted flat from `start`. Its elements must all exist."""
 
-    def build(context: Any, builder: Any, _: Any, values: Any) -> None:
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> None:
         builder.store(values[2], _pointer(context, builder, array, *values[:2]), align=1)
 
     return (types.void(array, types.intp, Lanes(array.dtype)), build) if array.layout == "C" else None
 
 
-def _masked(builder: Any, name: str, pointer: Any, first: Any, last: Any, fill: Any) -> Any:
-    """Load or store only the lanes that lie inside an array."""
+def _masked(builder: ir.IRBuilder, name: str, pointer: ir.Value, left: ir.Value, fill: ir.Value) -> ir.Value:
+    """Load or store only the first `left` lanes, which lie inside an array."""
     order = ir.VectorType(_INDEX, WIDTH)([_INDEX(k) for k in range(WIDTH)])
-    inside = builder.icmp_signed("<", order, _repeat(builder, builder.trunc(builder.sub(last, first), _INDEX)))
+    inside = builder.icmp_signed("<", order, _repeat(builder, builder.trunc(left, _INDEX)))
     if name == "load":
         return _call(builder, "masked.load", fill.type, fill.type, [pointer, _INDEX(1), inside, fill], ".p0")
     return _call(builder, "masked.store", fill.type, ir.VoidType(), [fill, pointer, _INDEX(1), inside], ".p0")
 
 
+def _either(
+    builder: ir.IRBuilder, condition: ir.Value, yes: Callable[[], ir.Value], no: Callable[[], ir.Value]
+) -> ir.Value:
+    """The value of one of two branches, whose instructions `yes` and `no` write."""
+    ends = []
+    with builder.if_else(condition) as branches:
+        for branch, write_branch in zip(branches, (yes, no), strict=True):
+            with branch:
+                value = write_branch()
+                ends.append((value, builder.block))
+    joined = builder.phi(value.type)
+    for end in ends:
+        joined.add_incoming(*end)
+    return joined
+
+
 @intrinsic
-def _read_part(_: Any, array: Any, start: Any, stop: Any, fill: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return _masked(builder, "load", _pointer(context, builder, array, *values[:2]), *values[1:])
-
-    return fill(array, types.intp, types.intp, fill), build
-
-
-@intrinsic
-def _write_part(_: Any, array: Any, start: Any, stop: Any, x: Any) -> Any:
-    def build(context: Any, builder: Any, _: Any, values: Any) -> None:
-        _masked(builder, "store", _pointer(context, builder, array, *values[:2]), *values[1:])
-
-    return types.void(array, types.intp, types.intp, x), build
-
-
-@helper
-def load(array: Any, start: int) -> Any:
+def load(_: Context, array: types.Array, start: types.Integer) -> Intrinsic | None:
     """A vector from a curve. An array of one element is a constant, and a curve's last value pads its end."""
-    if start + WIDTH <= array.size:
-        return read(array, start)
-    last = spread(array[array.size - 1])
-    return last if array.size == 1 else _read_part(array, start, array.size, last)
+
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
+        curve = context.make_array(array)(context, builder, values[0])
+        pointer = _pointer(context, builder, array, *values)
+        size, one = curve.nitems, curve.nitems.type(1)
+        left = builder.sub(size, values[1])
+
+        def whole() -> ir.Value:
+            return builder.load(pointer, align=1, typ=context.get_value_type(Lanes(array.dtype)))
+
+        def padded() -> ir.Value:
+            last = _repeat(builder, builder.load(builder.gep(curve.data, [builder.sub(size, one)])))
+            is_constant = builder.icmp_signed("==", size, one)
+            return _either(builder, is_constant, lambda: last, lambda: _masked(builder, "load", pointer, left, last))
+
+        return _either(builder, builder.icmp_signed(">=", left, left.type(WIDTH)), whole, padded)
+
+    return (Lanes(array.dtype)(array, types.intp), build) if array.layout == "C" else None
 
 
-@helper
-def store(array: Any, start: int, x: Any) -> None:
+@intrinsic
+def store(_: Context, array: types.Array, start: types.Integer, x: Lanes) -> Intrinsic | None:
     """Write a vector into a curve, as far as the curve goes."""
-    if start + WIDTH <= array.size:
-        write(array, start, x)
-    else:
-        _write_part(array, start, array.size, x)
+
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> None:
+        pointer = _pointer(context, builder, array, *values[:2])
+        left = builder.sub(context.make_array(array)(context, builder, values[0]).nitems, values[1])
+        with builder.if_else(builder.icmp_signed(">=", left, left.type(WIDTH))) as (whole, part):
+            with whole:
+                builder.store(values[2], pointer, align=1)
+            with part:
+                _masked(builder, "store", pointer, left, values[2])
+
+    return (types.void(array, types.intp, Lanes(array.dtype)), build) if array.layout == "C" else None

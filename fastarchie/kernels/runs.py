@@ -1,10 +1,8 @@
 """Archie's Sw where a, m, n and Rw are constant over each run of samples, from logarithms that can be kept."""
 
-from typing import Any
-
 import numpy as np
 
-from .arrays import Floats, Ints
+from .arrays import Floats, Ints, Vector
 from .jit import helper, kernel
 from .lanes import WIDTH, load, spread, store, where
 from .vmath import exp_normal, log_normal, positive
@@ -24,7 +22,7 @@ def logarithms(rt: Floats, phi: Floats, log_rt: Floats, log_phi: Floats) -> None
 
 
 @helper
-def saturation(log_rt: Any, log_phi: Any, log_arw: Any, m: Any, inverse_n: Any) -> Any:
+def saturation(log_rt: Vector, log_phi: Vector, log_arw: Vector, m: Vector, inverse_n: Vector) -> Vector:
     """Sw, not clipped, of one vector."""
     log_sw = (log_arw - log_rt - m * log_phi) * inverse_n
     log_sw = where(log_sw == np.inf, 0.0, log_sw)

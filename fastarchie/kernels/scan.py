@@ -1,9 +1,9 @@
 """The scanner for the numbers of a LAS data section."""
 
-from typing import Any
-
 import numpy as np
 
+from .arrays import Bytes, Floats, Ints
+from .formulas import least
 from .jit import helper, kernel
 
 _TENS = np.array([float(10**k) for k in range(23)])
@@ -11,12 +11,12 @@ _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PLUS, _MINUS, _POINT, _ZERO, _E = b'\t\n
 
 
 @helper
-def _at(data: Any, i: int) -> Any:
-    return np.int64(data[np.uint64(i)])
+def _at(data: Bytes, i: int) -> int:
+    return np.int64(data[np.uint64(i)])  # type: ignore[return-value]
 
 
 @helper
-def _digits(data: Any, i: int, value: int) -> tuple[int, int]:
+def _digits(data: Bytes, i: int, value: int) -> tuple[int, int]:
     while np.uint64(_at(data, i) - _ZERO) < np.uint64(10):
         value = value * 10 + (_at(data, i) - _ZERO)
         i += 1
@@ -24,7 +24,7 @@ def _digits(data: Any, i: int, value: int) -> tuple[int, int]:
 
 
 @helper
-def _number(data: Any, i: int) -> tuple[int, float]:
+def _number(data: Bytes, i: int) -> tuple[int, float]:
     """Where a decimal number ends, and its value. NaN unless one rounding gives it exactly.
 
     Up to 15 digits, and powers of ten up to 10²², are exact as floats, and IEEE arithmetic rounds their
@@ -52,7 +52,7 @@ def _number(data: Any, i: int) -> tuple[int, float]:
 
 
 @helper
-def _skip_blanks(data: Any, i: int, delimiter: int) -> int:
+def _skip_blanks(data: Bytes, i: int, delimiter: int) -> int:
     while _at(data, i) == _SPACE:
         i += 1
     while _at(data, i) <= _SPACE and _at(data, i) != _NEWLINE and _at(data, i) != delimiter:
@@ -61,7 +61,7 @@ def _skip_blanks(data: Any, i: int, delimiter: int) -> int:
 
 
 @helper
-def _text(data: Any, i: int, delimiter: int) -> tuple[int, int, int]:
+def _text(data: Bytes, i: int, delimiter: int) -> tuple[int, int, int]:
     """Where a cell's text starts and stops, without its quotes, and where scanning goes on."""
     stop = i + 1
     if _at(data, i) == _QUOTE:
@@ -78,7 +78,7 @@ def _text(data: Any, i: int, delimiter: int) -> tuple[int, int, int]:
 
 
 @kernel
-def scan(data: Any, delimiter: int, values: Any, lines: Any, others: Any, text: Any) -> tuple[int, int, int]:
+def scan(data: Bytes, delimiter: int, values: Floats, lines: Ints, others: Ints, text: Bytes) -> tuple[int, int, int]:
     """Split bytes into cells, and read those that are plain numbers.
 
     `data` must end in a newline, which stops every inner loop. `delimiter` is a byte, or −1 for blanks.
@@ -122,10 +122,11 @@ def scan(data: Any, delimiter: int, values: Any, lines: Any, others: Any, text: 
 
 
 @kernel
-def to_columns(cells: Any, null: float, out: Any) -> None:
-    """Copy rows of cells into columns, with NaN for the null value. Tiles keep both sides in the cache."""
+def to_columns(cells: Floats, null: float, out: Floats) -> None:
+    """Copy cells[row, column] to out[column, row], with NaN for the null value. Tiles keep both sides in the cache."""
     for top in range(0, cells.shape[0], 64):
+        bottom = least(top + 64, cells.shape[0])
         for column in range(cells.shape[1]):
-            for row in range(np.uint64(top), np.uint64(min(top + 64, cells.shape[0]))):
+            for row in range(np.uint64(top), np.uint64(bottom)):
                 value = cells[row, column]
                 out[column, row] = np.nan if value == null else value

@@ -1,13 +1,9 @@
 """Numbers as text with fixed decimals, for the data section of a LAS file."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .arrays import Bytes, Floats, Ints
 from .jit import helper, kernel
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bytes = NDArray[np.uint8]
 
 DECIMALS, WIDTH, IS_SINGLE = range(3)
 """The columns of a table of formats."""

@@ -6,15 +6,18 @@ fits. Errors stay within 2.5 units in the last place, even without fused multipl
 """
 
 import math
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic
 
+from .arrays import Truths, Vector
 from .jit import helper
-from .lanes import WIDTH, count, where
+from .lanes import WIDTH, Intrinsic, Lanes, Values, every, where
 
 # (2·atanh(s)/s − 2)/s² in powers of s², for |s| ≤ (√2 − 1)/(√2 + 1)
 _LOG_TERMS = {
@@ -48,37 +51,38 @@ _EXP_TERMS = {
 _LN2 = math.log(2)
 # ln 2 in two parts, the first so short that its product with any exponent is exact
 _LN2_HIGH, _LN2_LOW = 0.693359375, -2.1219444005469057e-4
+Operand: TypeAlias = ir.Value | float
 
 
 class _Floats:
     """Emits arithmetic and bit operations on one type of float vector."""
 
-    def __init__(self, builder: Any, vector: Any, size: int) -> None:
+    def __init__(self, builder: ir.IRBuilder, vector: ir.VectorType, size: int) -> None:
         info = np.finfo(f"float{size}")
         self.builder, self.vector, self.size = builder, vector, size
         self.mantissa, self.bias = info.nmant, info.maxexp - 1
         self.integers = ir.VectorType(ir.IntType(size), WIDTH)
 
-    def real(self, value: Any) -> Any:
+    def real(self, value: Operand) -> ir.Value:
         return self.vector([self.vector.element(value)] * WIDTH) if isinstance(value, float) else value
 
     def pattern(self, value: float) -> int:
         return int(np.array(value, f"float{self.size}").view(f"int{self.size}"))
 
-    def apply(self, operation: str, x: Any, y: Any, flags: tuple[str, ...] = ("contract",)) -> Any:
+    def apply(self, operation: str, x: Operand, y: Operand, flags: tuple[str, ...] = ("contract",)) -> ir.Value:
         return getattr(self.builder, operation)(self.real(x), self.real(y), flags=flags)
 
-    def fma(self, x: Any, y: Any, z: Any) -> Any:
+    def fma(self, x: Operand, y: Operand, z: Operand) -> ir.Value:
         return self.apply("fadd", self.apply("fmul", x, y), z)
 
-    def bits(self, x: Any, *steps: tuple[str, int]) -> Any:
+    def bits(self, x: ir.Value, *steps: tuple[str, int]) -> ir.Value:
         """The float left by integer operations on the bits of x."""
         x = self.builder.bitcast(x, self.integers)
         for operation, operand in steps:
             x = getattr(self.builder, operation)(x, self.integers([self.integers.element(operand)] * WIDTH))
         return self.builder.bitcast(x, self.vector)
 
-    def polynomial(self, x: Any, terms: tuple[float, ...]) -> Any:
+    def polynomial(self, x: ir.Value, terms: tuple[float, ...]) -> ir.Value:
         value = self.real(terms[-1])
         for term in terms[-2::-1]:
             value = self.fma(value, x, term)
@@ -86,10 +90,10 @@ class _Floats:
 
 
 @intrinsic
-def log_normal(_: Any, lanes: Any) -> Any:
+def log_normal(_: Context, lanes: Lanes) -> Intrinsic:
     """ln x for a positive, finite, normal x. Anything else gives a meaningless number."""
 
-    def build(_context: Any, builder: Any, _: Any, values: Any) -> Any:
+    def build(_context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
         do = _Floats(builder, values[0].type, lanes.dtype.bitwidth)
         root_half, unit = do.pattern(math.sqrt(0.5)), 2.0**do.mantissa
         # x = 2^power · (1 + f), with 1 + f between √½ and √2. The last bit of `unit` is worth 1.
@@ -106,10 +110,10 @@ def log_normal(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def exp_normal(_: Any, lanes: Any) -> Any:
+def exp_normal(_: Context, lanes: Lanes) -> Intrinsic:
     """eˣ where that is a normal float. NaN gives NaN, and anything else a meaningless number."""
 
-    def build(_context: Any, builder: Any, _: Any, values: Any) -> Any:
+    def build(_context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
         do = _Floats(builder, values[0].type, lanes.dtype.bitwidth)
         rounder = 1.5 * 2.0**do.mantissa + do.bias  # adding it leaves the biased power of two in the low bits
         rounded = do.fma(values[0], 1 / _LN2, rounder)
@@ -122,7 +126,7 @@ def exp_normal(_: Any, lanes: Any) -> Any:
 
 
 @intrinsic
-def limits(_: Any, lanes: Any) -> Any:
+def limits(_: Context, lanes: Lanes) -> Intrinsic:
     """For a vector's type: a number just above the subnormals, the greatest one, and how far `exp_normal` holds."""
     info = np.finfo(f"float{lanes.dtype.bitwidth}")
     values = (2 * float(info.tiny), float(info.max), -math.log(info.tiny) - 1)
@@ -131,16 +135,16 @@ def limits(_: Any, lanes: Any) -> Any:
 
 
 @helper
-def positive(x: Any) -> Any:
+def positive(x: Vector) -> Truths:
     """Where x is above zero and finite. NaN is not."""
     return (x > 0.0) & (x <= limits(x)[1])
 
 
 @helper
-def log(x: Any) -> Any:
+def log(x: Vector) -> Vector:
     """ln x for any x, as NumPy gives it."""
     tiny, huge, _ = limits(x)
-    if count((x >= tiny) & (x <= huge)) == WIDTH:
+    if every((x >= tiny) & (x <= huge)):
         return log_normal(x)
     small = x < tiny
     value = log_normal(where(small, x * 2.0**60, x))
@@ -149,10 +153,10 @@ def log(x: Any) -> Any:
 
 
 @helper
-def exp(x: Any) -> Any:
+def exp(x: Vector) -> Vector:
     """eˣ for any x, as NumPy gives it."""
     reach = limits(x)[2]
-    if count(abs(x) > reach) == 0:
+    if every(~(abs(x) > reach)):
         return exp_normal(x)
     low, high = x < -reach, x > reach
     value = exp_normal(where(low, x + 64.0, where(high, x - 64.0, x)))
