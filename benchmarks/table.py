@@ -20,7 +20,7 @@ class Row(NamedTuple):
 ROWS = [
     Row("Sw, a sample of 10M float64", "sw", ("NumPy",), 4),
     Row("Sw, against the best-written peer", "sw", ("NumPy", "NumPy in logarithms", "numexpr"), 4),
-    Row("Sw, against the memory limit", "sw", ("memory/np.add",), 2, at_most=True),
+    Row("Sw, against the memory limit", "sw", ("memory/np.add",), 1.5, at_most=True),
     Row("Sw in float32", "sw", ("fastarchie",), 1, ours="float32"),
     Row("Sw with variable m", "variable m", ("NumPy", "NumPy in logarithms"), 2),
     Row("Fleury's curve, inverted", "fleury", ("NumPy Newton",), 5),
@@ -46,6 +46,7 @@ ROWS = [
     Row("2,000 small LAS files to a zone summary", "small las", ("lasio and pandas",), 25),
     Row("2,000 small LAS files to a zone summary, two workers", "small las", ("one worker",), None),
     Row("Export of 2,000 small wells, against their ingest", "export", ("ingest",), 1, at_most=True),
+    Row("The first `fastarchie demo`, with nothing compiled", "first demo", ("first release",), 0.5, at_most=True),
     Row("`fastarchie --help`", "start", ("imports",), 0.7, ours="help", at_most=True),
     Row("`fastarchie fit`, all methods, 10,000 resamples", "start", ("imports",), 5, ours="fit", at_most=True),
 ]

@@ -1,7 +1,11 @@
-"""Whole processes, with the kernels cached."""
+"""Whole processes: with the kernels cached, and the first demo, with none."""
 
+import io
+import os
+import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +14,8 @@ import pytest
 import fastarchie as fa
 
 PROGRAM = Path(sys.executable).with_name("fastarchie")
+ROOT = Path(__file__).parent.parent
+FIRST_RELEASE = "099c20ba9b5e4a580304c7b24be351b923a2c4a7"
 COMMANDS = {
     "imports": [sys.executable, "-c", "import numba, pyarrow.parquet, dask"],
     "help": [PROGRAM, "--help"],
@@ -25,3 +31,35 @@ def test_start(race, tmp_path, contender):
         return subprocess.run(COMMANDS[contender], cwd=tmp_path, capture_output=True, check=True).returncode
 
     race("start", contender, work, rounds=9)
+
+
+def install(contender, site):
+    """Put a copy of a release in a folder, with no kernel cached."""
+    if contender == "fastarchie":
+        shutil.copytree(ROOT / "fastarchie", site / "fastarchie", ignore=shutil.ignore_patterns("__pycache__"))
+        return
+    archive = subprocess.run(["git", "archive", "--format=zip", FIRST_RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("This checkout lacks the first release's commit.")
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(site)
+
+
+@pytest.mark.parametrize("contender", ["fastarchie", "first release"])
+def test_first_demo(race, tmp_path, contender):
+    """The round that warms up leaves Python's bytecode and matplotlib's fonts cached, for both alike."""
+    site, kernels, folder = tmp_path / "site", tmp_path / "kernels", tmp_path / "demo"
+    install(contender, site)
+    environment = os.environ | {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(kernels)}
+    command = [sys.executable, "-c", "import fastarchie.cli as cli; print(cli.__file__); cli.main()", "demo", folder]
+
+    def forget():
+        shutil.rmtree(kernels, ignore_errors=True)
+        shutil.rmtree(folder, ignore_errors=True)
+
+    def work():
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, check=True)
+        assert done.stdout.startswith(os.fsencode(site))
+        assert b"Compiling kernels" in done.stderr
+        return done.returncode
+
+    race("first demo", contender, work, rounds=3, setup=forget)

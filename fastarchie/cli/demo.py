@@ -4,11 +4,13 @@ import contextlib
 import shlex
 import sys
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit
 
+from .. import collector
 from ..display import plain
 from .guide import without_next_steps
 
@@ -50,6 +52,16 @@ def demo(
     The inputs stay in the folder as templates, and each command is printed as it runs. Running it again keeps
     inputs that you have edited.
     """
+    from .rehearsal import rehearsing
+
+    with collector.paused(), rehearsing(_MODEL) as await_rehearsal:
+        _run_job(folder, await_rehearsal)
+    print(plain(f"\nWrote the demo to {folder}. Its inputs are templates for your own."))
+    print(plain(f"{folder / 'laboratory'} has more, for ri, cementation, stress, sealed, calibrate and clay."))
+    print(plain(f"Next: open {folder / 'report.html'} in a browser."))
+
+
+def _run_job(folder: Path, await_rehearsal: Callable[[], None]) -> None:
     from .. import synthetic
     from ..io.store import claim
     from . import run
@@ -61,13 +73,12 @@ def demo(
     with contextlib.chdir(folder), without_next_steps():
         for command in _commands():
             print(f"\n$ fastarchie {command}", flush=True)
+            if command.startswith("sw "):
+                await_rehearsal()
             code = run(shlex.split(command))
             sys.stdout.flush()
             if code:
                 raise Exit(code)
-    print(plain(f"\nWrote the demo to {folder}. Its inputs are templates for your own."))
-    print(plain(f"{folder / 'laboratory'} has more, for ri, cementation, stress, sealed, calibrate and clay."))
-    print(plain(f"Next: open {folder / 'report.html'} in a browser."))
 
 
 def _add_missing_inputs(folder: Path, staging: Path) -> None:

@@ -1,0 +1,78 @@
+"""A second process for the first demo, which compiles the kernels of `sw` while `fit` and `ingest` compile theirs.
+
+Numba compiles in one thread at a time, so only a process can help. It hands its work over through the kernel cache,
+and writes nothing else. Whatever it fails to compile, the demo compiles for itself.
+"""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tomllib
+from collections.abc import Callable, Iterator
+
+from .. import collector
+
+_PATIENCE_SECONDS = 60
+
+
+@contextlib.contextmanager
+def rehearsing(model: str) -> Iterator[Callable[[], None]]:
+    """Rehearse a run of a model, given as TOML, during a block. The block gets a function that waits for it."""
+    process = _start(model)
+    if process is None:
+        yield lambda: None
+        return
+
+    def wait() -> None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(_PATIENCE_SECONDS)
+
+    try:
+        yield wait
+    finally:
+        process.kill()  # Numba puts each file of its cache in place whole
+        process.wait()
+
+
+def _start(model: str) -> subprocess.Popen[bytes] | None:
+    """The process, or None where it would have no core of its own, or cannot start."""
+    from dask.system import CPU_COUNT
+
+    if CPU_COUNT < 2 or not sys.executable or getattr(sys, "frozen", False):
+        return None
+    command = [sys.executable, "-P", "-m", __name__, model]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    nowhere = subprocess.DEVNULL
+    try:
+        return subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+    except OSError:
+        return None
+
+
+def rehearse(model: str) -> None:
+    """Run a model on a few samples in memory, unless that would add nothing to the cache."""
+    from ..kernels import bands, jit
+
+    if not jit.awaits_caching(bands.cell_totals):
+        return
+
+    import pyarrow as pa
+
+    from ..model.model import Model
+    from ..physics import cementation
+    from ..results.memory import evaluate
+
+    sample = {"rt": 20.0, "rxo": 30.0, "phi": 0.2, "gr": 30.0}
+    logs = {"well": ["A", "A"], "depth": [1000.0, 1000.5]} | {name: [value] * 2 for name, value in sample.items()}
+    entries = tomllib.loads(model)
+    tables = {name: entries[name] for name in ("cutoffs", "uncertainty")}
+    evaluate(pa.table(logs), Model(a=1, m=2, n=2, **entries["parameters"], **tables), workers=1)
+    cementation.exponential(0.2, p=2.0, q=0.6)  # the report fits these two
+    cementation.hyperbolic(0.2, p=2.5, q=0.05, r=0.01)
+
+
+if __name__ == "__main__":
+    with collector.paused():
+        rehearse(sys.argv[1])
+        os._exit(0)  # the demo may be waiting, and there is nothing to tidy

@@ -1,0 +1,44 @@
+import subprocess
+
+import dask.system
+import pytest
+
+from fastarchie.cli import rehearsal
+from fastarchie.cli.demo import _MODEL
+
+
+@pytest.fixture
+def started(monkeypatch, tmp_path):
+    """The processes that get started, on two cores and with an empty cache."""
+    processes, start = [], subprocess.Popen
+
+    def watched(*arguments, **options):
+        processes.append(start(*arguments, **options))
+        return processes[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", watched)
+    monkeypatch.setattr(dask.system, "CPU_COUNT", 2)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.chdir(tmp_path)
+    return processes
+
+
+def test_a_rehearsal_caches_the_kernels_of_sw_and_writes_nothing_else(started, tmp_path):
+    with rehearsal.rehearsing(_MODEL):
+        assert started[0].wait() == 0
+    cached = {path.name.partition("-")[0] for path in tmp_path.rglob("*.nbi")}
+    assert cached >= {"depths.thickness", "runs.archie", "archie.archie", "bands.cell_totals"}
+    assert [path.name for path in tmp_path.iterdir()] == ["cache"]
+
+
+def test_a_demo_that_stops_ends_its_rehearsal(started):
+    with pytest.raises(KeyboardInterrupt), rehearsal.rehearsing(_MODEL):
+        raise KeyboardInterrupt
+    assert started[0].returncode not in (None, 0)
+
+
+def test_one_core_has_no_rehearsal(started, monkeypatch):
+    monkeypatch.setattr(dask.system, "CPU_COUNT", 1)
+    with rehearsal.rehearsing(_MODEL) as wait:
+        wait()
+    assert not started
