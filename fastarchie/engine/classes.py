@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,6 +70,8 @@ class Matches:
     runs: Rows
     blind: dict[tuple[int, str], Rows] = field(default_factory=dict)
     """For a layer and a column that it chooses by, the wells that it passes over for want of that column."""
+    patterns: dict[bytes, "_Patterns"] = field(default_factory=dict)
+    """The last that were found, which serve any model that differs only in its numbers."""
 
 
 def match(rules: Rules, batch: Batch, computed: Computed) -> Matches:
@@ -169,20 +172,30 @@ def _between_units(batch: Batch, source: str, target: str) -> float:
     return one.scale / other.scale if one and other and target not in DEPTHS else 1.0
 
 
+class _Patterns(NamedTuple):
+    """What no number changes about each run: where it is, its layers' shapes, and which layer sets each key."""
+
+    wells: Rows
+    groups: Rows
+    shapes: list[tuple[int, ...]]
+    """The different patterns, in the order in which they first appear."""
+    pattern_of: Rows
+    setters: dict[str, Rows]
+    """−1 where no layer does."""
+
+
 def classify(rules: Rules, batch: Batch, matches: Matches) -> list[Class]:
     """The batch's classes, in the order in which they first appear."""
-    count, runs = matches.edges.size - 1, runs_of(batch)
-    coarse = runs.edges.searchsorted(matches.edges[:-1], "right") - 1
-    wells, groups = runs.wells[coarse], runs.groups[coarse]
-    numbers = {}
-    for key, by_layer in rules.numbers.items():
-        sets = np.flatnonzero(~np.isnan(by_layer[matches.layers]))
-        latest = sets[np.diff(matches.runs[sets], append=count) > 0]
-        numbers[key] = np.full(count, np.nan)
-        numbers[key][matches.runs[latest]] = by_layer[matches.layers[latest]]
-    all_settings, kinds = _kinds(rules, matches)
+    if (patterns := matches.patterns.get(rules.outline)) is None:
+        matches.patterns = {rules.outline: (patterns := _find_patterns(rules, batch, matches))}
+    wells, groups = patterns.wells, patterns.groups
+    numbers = {key: np.append(rules.numbers[key], np.nan)[layers] for key, layers in patterns.setters.items()}
+    found = [rules.settings(shapes) for shapes in patterns.shapes]
+    all_settings = list({id(settings): settings for settings in found}.values())
     if len(all_settings) == 1:
         return [Class(batch, all_settings[0], slice(0, len(batch)), matches.edges, wells, groups, numbers)]
+    kind_of = {id(settings): kind for kind, settings in enumerate(all_settings)}
+    kinds = np.array([kind_of[id(settings)] for settings in found])[patterns.pattern_of]
     classes = []
     for kind, settings in enumerate(all_settings):
         own = np.flatnonzero(kinds == kind)
@@ -193,8 +206,20 @@ def classify(rules: Rules, batch: Batch, matches: Matches) -> list[Class]:
     return classes
 
 
-def _kinds(rules: Rules, matches: Matches) -> tuple[list[Settings], Rows]:
-    """The different settings that the runs have, and each run's place among them."""
+def _find_patterns(rules: Rules, batch: Batch, matches: Matches) -> _Patterns:
+    count, runs = matches.edges.size - 1, runs_of(batch)
+    coarse = runs.edges.searchsorted(matches.edges[:-1], "right") - 1
+    setters = {}
+    for key, by_layer in rules.numbers.items():
+        sets = np.flatnonzero(~np.isnan(by_layer[matches.layers]))
+        latest = sets[np.diff(matches.runs[sets], append=count) > 0]
+        setters[key] = np.full(count, -1)
+        setters[key][matches.runs[latest]] = matches.layers[latest]
+    return _Patterns(runs.wells[coarse], runs.groups[coarse], *_distinct(rules, matches), setters)
+
+
+def _distinct(rules: Rules, matches: Matches) -> tuple[list[tuple[int, ...]], Rows]:
+    """The different sequences of shapes that the runs have, and each run's place among them."""
     shapes, count = rules.shape_of[matches.layers], matches.edges.size - 1
     starts = edges_of(np.bincount(matches.runs, minlength=count))
     ranks = np.arange(shapes.size) - starts[matches.runs]
@@ -205,10 +230,6 @@ def _kinds(rules: Rules, matches: Matches) -> tuple[list[Settings], Rows]:
         patterns *= base
         patterns[matches.runs[ranks == rank]] += shapes[ranks == rank] + 1
     _, examples, pattern_of = np.unique(patterns, return_index=True, return_inverse=True)
-    found: dict[int, tuple[int, Settings]] = {}
-    kinds = np.empty(examples.size, np.intp)
-    for pattern in np.argsort(examples).tolist():
-        run = examples[pattern]
-        settings = rules.settings(tuple(shapes[starts[run] : starts[run + 1]].tolist()))
-        kinds[pattern] = found.setdefault(id(settings), (len(found), settings))[0]
-    return [settings for _, settings in found.values()], kinds[pattern_of]
+    order = np.argsort(examples)
+    found = [tuple(shapes[starts[run] : starts[run + 1]].tolist()) for run in examples[order].tolist()]
+    return found, np.argsort(order)[pattern_of]

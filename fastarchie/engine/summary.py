@@ -105,25 +105,32 @@ class Summary:
     def _order(self) -> Rows:
         """The entries, by well and then from the top down."""
         places = {name: place for place, name in enumerate(self._uwis)}
-        ranks = np.array([places[name] for name in self._sums.names])
-        return np.lexsort((self._sums.top, ranks[self._sums.wells]))
+        ranks = np.array([places[name] for name in self._sums.names], np.min_scalar_type(len(places)))
+        by_depth = np.argsort(self._sums.top, kind="stable")
+        return by_depth[np.argsort(ranks[self._sums.wells[by_depth]], kind="stable")]
+
+    def _cases(self) -> FloatArray:
+        """Each entry's percentiles. A zone that only one well has shows the same in both tables."""
+        cases = cases_or_nan(self._tally).copy()
+        for zone in self.zones:
+            if zone.draws is not None and zone.entries.size == 1:
+                cases[zone.entries[0]] = cases_of(zone.draws)
+        cases[self._sums["unbanded"] > _NONE] = np.nan
+        return cases
 
     def by_well(self) -> Columns:
         """A row for each well and zone."""
         sums, order = self._sums, self._order
-        wells, matrix, factors = sums.wells[order], sums.sums[:, order], sums.oil_per_metre[order]
-        cases = cases_or_nan(self._tally)[order]
-        for zone in self.zones:
-            if zone.draws is not None and zone.entries.size == 1:
-                cases[order == zone.entries[0]] = cases_of(zone.draws)
-        cases[matrix[SUMS.index("unbanded")] > _NONE] = np.nan
+        wells, matrix, factors = sums.wells[order], sums.sums.take(order, axis=1), sums.oil_per_metre[order]
+        cases = self._cases()[order] if self._tally.draws else None
+        oil_cases = np.empty(0) if cases is None else factors[:, None] * cases[:, HCPT]
         oil = factors * hcpt_of(matrix) if self._with_oil else None
         return {
             "well": _texts(sums.names)[wells],
             "zone": _texts([lineage[0] for lineage in sums.lineages])[sums.zones[order]],
             "top": sums.top[order],
             "base": sums.base[order],
-            **pay_columns(matrix, cases if self._tally.draws else None, oil, factors[:, None] * cases[:, HCPT]),
+            **pay_columns(matrix, cases, oil, oil_cases),
             **(_scores(matrix, SCORES[1:]) if self._with_scores else {}),
             "uwi": _texts([self._uwis[name] or None for name in sums.names])[wells],
         }
@@ -133,8 +140,8 @@ class Summary:
         sums, totals = self._sums, []
         for name, lineages in members.items():
             chosen = np.array([lineage in lineages for lineage in sums.lineages])
-            entries = self._order[chosen[sums.zones[self._order]]]
-            matrix = sums.sums[:, entries].sum(axis=1)
+            entries = np.flatnonzero(chosen[sums.zones])
+            matrix = sums.sums.take(entries, axis=1).sum(axis=1)
             drawn = [self._tally.draws[lineage] for lineage in lineages if lineage in self._tally.draws]
             draws = np.sum(drawn, axis=0) if drawn and matrix[SUMS.index("unbanded")] <= _NONE else None
             totals.append(Total(name, entries, matrix, draws))

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ Columns = dict[str, NDArray[Any]]
 """A table by column. An array of objects holds text or None."""
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 _QUOTED = re.compile(r'[",\r\n]')
+_LONG = 2000
 _MOST_BYTES = 200
 
 
@@ -41,7 +43,8 @@ def _cells(values: NDArray[Any]) -> pa.Array:
         return _texts(values, _cell)
     if values.dtype.kind == "f":
         if (values == np.round(values)).all():  # without a decimal point, other software would read them as integers
-            return _texts(values.astype(object), _cell)
+            distinct, codes = np.unique(values, return_inverse=True)
+            return arrow.labelled(codes, list(map(_cell, distinct.tolist()))).dictionary_decode()
         values = np.where(np.isinf(values), np.nan, values)
     return arrow.to_arrow(values).cast(pa.string())
 
@@ -58,7 +61,7 @@ def write_csv(path: Path, header: Iterable[str], records: Iterable[Mapping[str, 
         write_columns(temporary, columns)
 
 
-def write_columns(path: Path, columns: Columns) -> None:
+def write_columns(path: Path, columns: Columns, *, threads: int = 1) -> None:
     """Write a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe in front.
 
     Arrow spells the numbers, eight times as quickly as Python.
@@ -66,7 +69,10 @@ def write_columns(path: Path, columns: Columns) -> None:
     import pyarrow.compute as pc
 
     comma, nothing, end = arrow.labelled(np.arange(3), [",", "", "\r\n"]).dictionary
-    lines = pc.binary_join_element_wise(*map(_cells, columns.values()), comma, null_handling="replace")
+    is_long = threads > 1 and max(map(len, columns.values())) > _LONG
+    with ThreadPoolExecutor(min(threads, len(columns))) as executor:
+        cells = list((executor.map if is_long else map)(_cells, columns.values()))
+    lines = pc.binary_join_element_wise(*cells, comma, null_handling="replace")
     lines = pc.binary_join_element_wise(lines, nothing, end)
     with path.open("wb") as file:
         file.write((",".join(map(_cell, columns)) + "\r\n").encode())

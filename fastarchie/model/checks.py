@@ -109,7 +109,7 @@ def misspelt_names(layers: Sequence[Layer], names: Names) -> Iterator[str]:
     """Names in a rule's list that match nothing, and would pass unseen because another name does."""
     unknown: dict[tuple[str, str], list[str]] = {}
     for layer in layers:
-        for condition in _named(layer):
+        for condition in (own for own in _named(layer) if len(own.choices) > 1):
             lacking = [name for name in condition.choices if not names.matches(condition.column, name)]
             if len(lacking) < len(condition.choices):
                 for name in filter(None, lacking):
@@ -202,6 +202,8 @@ class _Shadows:
                 continue
             seen.add(own)
             later = (*own, *self._later(self.of_every_well, k))
+            if not later:
+                return set()
             for key in _keys(self.rules[k]):
                 covering = self._covering(self.reaches[k], [j for j in later if key in self.replaces[j]])
                 if not covering:

@@ -43,6 +43,10 @@ class Rules:
         """For each key that was lifted, its number in each layer, or NaN."""
         self.shapes: list[Layer] = []
         self.shape_of = np.array(self._lift(), np.intp)
+        is_set = (key.encode() + np.isnan(own).tobytes() for key, own in self.numbers.items())
+        self.outline = b"".join([self.shape_of.tobytes(), *is_set])
+        """The layers' shapes, and which numbers each sets."""
+        self._named: dict[tuple[str, ...], list[int]] = {}
         self.unnamed: list[int] = []
         """The layers that name no well."""
         self._exact: dict[str, list[int]] = {}
@@ -81,6 +85,11 @@ class Rules:
 
     def naming(self, names: Sequence[str]) -> list[int]:
         """The layers that name a well, given all its names."""
+        if (found := self._named.get(key := tuple(names))) is None:
+            found = self._named[key] = self._look_up(names)
+        return found
+
+    def _look_up(self, names: Sequence[str]) -> list[int]:
         candidates = {number for key in keys_of_wells(names) for number in self._exact.get(key, ())}.union(self._wild)
         return [
             number

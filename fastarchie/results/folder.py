@@ -5,6 +5,7 @@ import csv
 import functools
 import io
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,7 @@ _FIRST_FILES = ("summary.csv", "zones.csv", "tornado.csv")
 _WRITTEN = f"{PRIVATE}/tables"
 _TEXTS = ("well", "zone", "thickness", "driver", "uwi")
 _COUNTS = ("samples", "wells", "reference_samples")
+_STARTS_AS_OURS = re.compile(rb'\{\s*"format": %d,' % FORMAT)
 _MOST_INDENTED = 100
 
 
@@ -160,7 +162,9 @@ def begin_writing(folder: Place, _staging: Place) -> None:
         store.remove(folder / name)
 
 
-def write_results(folder: Place, run: dict[str, Any], tables: Mapping[str, Columns], staging: Place) -> Results:
+def write_results(
+    folder: Place, run: dict[str, Any], tables: Mapping[str, Columns], staging: Place, threads: int
+) -> Results:
     """Write the tables, and last `run.json`, whose presence says that the run finished."""
     begin_writing(folder.resolve(), staging)
     for name in tables:
@@ -174,7 +178,7 @@ def write_results(folder: Place, run: dict[str, Any], tables: Mapping[str, Colum
             if name == "draws":
                 parquet.write_parquet(temporary, table_from(columns), {"kind": "totals"})
             else:
-                write_columns(temporary, columns)
+                write_columns(temporary, columns, threads=threads)
     run["draws"] = without_nan(run["draws"])
     store.write_text(folder / "run.json", _json(run), staging)
     return Results(folder, run, tables)
@@ -193,7 +197,9 @@ def refuse_newer(folder: Place) -> None:
     found = FORMAT
     with contextlib.suppress(OSError, json.JSONDecodeError, UnicodeError, KeyError, TypeError):
         if store.is_ours(folder, "results"):
-            found = json.loads(store.read_bytes(folder / "run.json"))["format"]
+            stored = store.read_bytes(folder / "run.json")
+            if not _STARTS_AS_OURS.match(stored):  # which spares parsing a long one
+                found = json.loads(stored)["format"]
     check_format(found, FORMAT, str(folder / "run.json"))
 
 

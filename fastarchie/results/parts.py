@@ -184,18 +184,21 @@ def _gathered(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:
 def _dump(receipt: Receipt, fingerprint: str, code: str) -> bytes:
     """A line with the code's fingerprint, a line of JSON, and the tally's arrays. Only the same code reads it back."""
     survey, tally = receipt.survey, receipt.tally
-    header: dict[str, object] = {"fingerprint": fingerprint, "remarks": vars(receipt.remarks), "survey": vars(survey)}
+    columns = [list(survey.wells), *zip(*survey.wells.values(), strict=True)]
+    header: dict[str, object] = {
+        "fingerprint": fingerprint,
+        "remarks": vars(receipt.remarks),
+        "survey": vars(survey) | {"wells": columns},
+    }
     arrays = []
     if tally is not None:
         sums = tally.sums
         header["tally"] = [sums.names, sums.lineages, list(sums.drivers), list(tally.draws)]
         arrays = [np.array([sums.wells, sums.zones]), np.vstack([sums.top, sums.base, sums.oil_per_metre, sums.sums])]
         arrays += [*sums.drivers.values(), *tally.draws.values(), *([] if tally.cases is None else [tally.cases])]
-    file = io.BytesIO()
-    file.write(f"{code}\n{json.dumps(header, default=sorted)}\n".encode())
-    for array in arrays:
-        np.save(file, array)
-    return file.getvalue()
+    header["arrays"] = [(array.dtype.str, array.shape) for array in arrays]
+    text = f"{code}\n{json.dumps(header, default=sorted)}\n"
+    return b"".join([text.encode(), *(array.tobytes() for array in arrays)])
 
 
 def _load(name: str, stored: bytes, code: str) -> tuple[str, Receipt]:
@@ -204,15 +207,19 @@ def _load(name: str, stored: bytes, code: str) -> tuple[str, Receipt]:
         raise InputError("Other code wrote this receipt.")
     header = json.loads(file.readline())
     found, tally = header["survey"], None
-    wells = {well: Seen(*seen) for well, seen in found["wells"].items()}
+    wells = dict(zip(found["wells"][0], map(Seen._make, zip(*found["wells"][1:], strict=True)), strict=True))
     survey = Survey(wells, set(found["repeated"]), set(found["skipped"]), set(found["curves"]), found["failed"])
     if "tally" in header:
+        arrays = (
+            np.frombuffer(file.read(math.prod(shape) * np.dtype(kind).itemsize), kind).reshape(shape)
+            for kind, shape in header["arrays"]
+        )
         names, lineages, drivers, drawn = header["tally"]
-        (numbers, zones), rows = np.load(file), np.load(file)
-        moves = {driver: np.load(file) for driver in drivers}
-        draws = {tuple(lineage): np.load(file) for lineage in drawn}
+        (numbers, zones), rows = next(arrays), next(arrays)
+        moves = {driver: next(arrays) for driver in drivers}
+        draws = {tuple(lineage): next(arrays) for lineage in drawn}
         sums = ZoneSums(names, list(map(tuple, lineages)), numbers, zones, rows[0], rows[1], rows[3:], rows[2], moves)
-        tally = Tally(sums, np.load(file) if draws else None, draws)
+        tally = Tally(sums, next(arrays) if draws else None, draws)
     remarks = Remarks(**header["remarks"])
     remarks.flags, remarks.bands = Counter(remarks.flags), Counter(remarks.bands)
     remarks.left_out = Counter(remarks.left_out)

@@ -128,7 +128,7 @@ def recompute(
             raise
         writing.remove_stale(run, entries)
         record = run.record([str(source.resolve()) for source in sources], _common_folder(entries))
-        outcome = write_results(folder, record, run.tables(), writing.staging)
+        outcome = write_results(folder, record, run.tables(), writing.staging, pool.workers)
         notes = fold(run.notes, folder / "warnings.log", failures=run.failed)
     warn(*notes)
     return outcome

@@ -2,7 +2,7 @@
 
 import platform
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,28 @@ from ..physics.equations import CURVED, EQUATIONS
 from .folder import FORMAT
 from .notes import notes_on, unknown_zones
 from .parts import Receipt
+
+
+class _Tables(Mapping[str, Columns]):
+    """A summary's tables. Each is worked out when it is first asked for, as a loop over models may need only one."""
+
+    def __init__(self, summary: Summary) -> None:
+        self._makers = {"summary": summary.by_well, "zones": summary.by_zone, "formations": summary.by_formation}
+        self._makers |= {"tornado": summary.tornado, "draws": summary.draws}
+        self._made: dict[str, Columns] = {}
+
+    def __getitem__(self, name: str) -> Columns:
+        if name not in self._made:
+            self._made[name] = self._makers[name]()
+        if not self._made[name]:
+            raise KeyError(name)
+        return self._made[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in self._makers if name in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
 
 
 class Run:
@@ -68,24 +90,20 @@ class Run:
         self.summary = None if tally is None else Summary(tally, uwis, with_oil=with_oil, with_scores=with_scores)
         self.notes = [*notes, *notes_on(model, plan, self.wells, self.remarks, self.summary)]
 
-    def tables(self) -> dict[str, Columns]:
+    def tables(self) -> Mapping[str, Columns]:
         """The tables that have rows, by the stems of their files."""
-        if (summary := self.summary) is None:
-            return {}
-        tables = {"summary": summary.by_well(), "zones": summary.by_zone(), "formations": summary.by_formation()}
-        tables |= {"tornado": summary.tornado(), "draws": summary.draws()}
-        return {name: columns for name, columns in tables.items() if columns}
+        return {} if self.summary is None else _Tables(self.summary)
 
     def record(self, inputs: Sequence[str], field: str | None) -> dict[str, Any]:
         """What `run.json` holds."""
         plan, remarks = self.plan, self.remarks
-        wells = {name: {"rows": seen.rows, "unit": seen.depth_unit} for name, seen in self.wells.items()}
+        wells: dict[str, object] = dict.fromkeys(self.wells)
         reused = 0
         for receipt in self.receipts:
             parts = [f"{receipt.name}.parquet"] if receipt.name and plan.outputs is not None else []
             reused += len(receipt.wells) if receipt.is_reused else 0
             for name, seen in receipt.wells.items():
-                wells[name].update(parts=parts, digest=seen.digest)
+                wells[name] = {"rows": seen.rows, "unit": seen.depth_unit, "parts": parts, "digest": seen.digest}
         paths = {name: count for name, count in remarks.bands.items() if name != "dropped"}
         bands = {"path": " and ".join(sorted(paths)), "samples": paths, "draws": plan.draws}
         return {
