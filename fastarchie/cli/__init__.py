@@ -1,5 +1,6 @@
 """The command line. Each command parses, calls the library and prints; the library loads only once one runs."""
 
+import gc
 import importlib
 import logging
 import os
@@ -101,4 +102,6 @@ def main() -> None:
     # No work here is large enough for BLAS threads, and starting them costs more than a small fit.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     make_tolerant()
-    sys.exit(run())
+    code = run()
+    gc.freeze()  # or Python searches all its modules for cycles as it ends, which can take a third of a second
+    sys.exit(code)

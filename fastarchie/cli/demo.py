@@ -1,6 +1,8 @@
 """`fastarchie demo`."""
 
 import contextlib
+import gc
+import importlib
 import shlex
 import sys
 import warnings
@@ -56,6 +58,7 @@ def demo(
 
     with collector.paused(), rehearsing(_MODEL) as await_rehearsal:
         _run_job(folder, await_rehearsal)
+        gc.freeze()  # or the collector catches up on all of it, just before the process ends
     print(plain(f"\nWrote the demo to {folder}. Its inputs are templates for your own."))
     print(plain(f"{folder / 'laboratory'} has more, for ri, cementation, stress, sealed, calibrate and clay."))
     print(plain(f"Next: open {folder / 'report.html'} in a browser."))
@@ -74,6 +77,7 @@ def _run_job(folder: Path, await_rehearsal: Callable[[], None]) -> None:
         for command in _commands():
             print(f"\n$ fastarchie {command}", flush=True)
             if command.startswith("sw "):
+                importlib.import_module("..report.page", __package__)  # a use for the time spent waiting
                 await_rehearsal()
             code = run(shlex.split(command))
             sys.stdout.flush()
