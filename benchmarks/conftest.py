@@ -20,7 +20,7 @@ def race(benchmark):
         benchmark.extra_info |= {"contender": contender, "units": units}
         if hasattr(os, "sync"):  # or the system writes out the last case's files on one of this case's cores
             os.sync()
-        found = answer(benchmark.pedantic(work, setup=setup, rounds=rounds, warmup_rounds=1))
+        found = answer(benchmark.pedantic(work, setup=setup, rounds=rounds, warmup_rounds=int(rounds > 1)))
         np.testing.assert_allclose(found, ANSWERS.setdefault(case, found), rtol=tolerance)
 
     return run

@@ -67,11 +67,13 @@ def table(found, narrow):
     for row in (row for row in ROWS if row.work in found):
         one, suffix = found[row.work], "× the time" if row.at_most else "×"
         met = row.aim is None or (one["ratio"] <= row.aim if row.at_most else one["ratio"] >= row.aim)
-        peer = one["peer"] if one["peer"] != "fastarchie" else "float64" if row.ours == "float32" else "one worker"
+        peer = row.called if one["peer"] == "fastarchie" else one["peer"]
         cells = [row.work, duration(one["ours"]), f"{peer}, {duration(one['theirs'])}", f"{one['ratio']:.3g}{suffix}"]
         cells.append("" if row.aim is None else f"{'≤ ' * row.at_most}{row.aim:g}×{', missed' * (not met)}")
         cells.append(f"{narrow[row.work]['ratio']:.3g}×" if row.work in narrow else "")
         lines.append(f"| {' | '.join(cells)} |")
+    if not narrow:
+        lines = [line[: line.rindex("|", 0, -1) + 1] for line in lines]
     return "\n".join(lines)
 
 
@@ -104,7 +106,7 @@ def main():
     if not options.save:
         sys.exit(bool(regressions(found, json.loads(SAVED.read_text("utf-8")))))
     kernels = ["benchmarks/test_saturation.py", "benchmarks/test_bootstrap.py"]
-    narrow = ratios(measure(kernels, AVX2)[0]) if platform.machine() in ("x86_64", "AMD64") else {}
+    narrow = ratios(measure(kernels, AVX2)[0]) if "no AVX-512" not in processor else {}
     versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in LIBRARIES)
     machine = f"{processor}, {os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
     write_section("ratios", f"{table(found, narrow)}\n\nMeasured on {machine}, with {versions}.")

@@ -3,11 +3,10 @@
 import os
 import shutil
 
-import polars as pl
 import pytest
 
 import fastarchie as fa
-from benchmarks import inputs, job
+from benchmarks import apart, inputs, job
 from benchmarks.inputs import ARCHIE, CUTOFFS
 
 SHAPES = {
@@ -49,7 +48,7 @@ def emptied(folder):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_job(race, sources, tmp_path, shape, contender):
     source, out, work = sources(shape), tmp_path / "out", CONTENDERS[contender]
-    rounds = 3 if contender == "DuckDB" else 7
+    rounds = 2 if contender == "DuckDB" else 7
     race(
         shape,
         contender,
@@ -81,33 +80,24 @@ def test_a_rule_for_each_well(race, sources, tmp_path):
     race("well rules", "fastarchie", work, setup=emptied(out), answer=lambda found: len(found.run["wells"]))
 
 
-@pytest.mark.parametrize("contender", ["plain", "fastarchie"])
-@pytest.mark.parametrize("shape", ["small wells", "large files"])
-def test_bands(race, sources, tmp_path, shape, contender):
-    """All columns are written. Each round has new draws, so that it pays for their tables."""
-    source, out, models = sources(shape), tmp_path / "out", []
+POLARS_IN_MEMORY = """
+import sys
+import polars as pl
+from benchmarks import job
 
-    def setup():
-        emptied(out)()
-        boot = fa.bootstrap(fa.synthetic.core_study(), seed=len(models))
-        fitted = boot.fit if contender == "plain" else boot
-        models.append(fa.Model.from_bootstrap(fitted, rw=ARCHIE["rw"], cutoffs=CUTOFFS))
-
-    work = lambda: fa.recompute(source, models[-1], out)  # noqa: E731
-    answer = lambda found: [row["hcpt"] for row in found.zones]  # noqa: E731
-    race(f"bands, {shape}", contender, work, setup=setup, rounds=3, answer=answer)
+frame = job.with_thickness(pl.read_parquet(sys.argv[1])).cast({"well": pl.Categorical, "zone": pl.Categorical})
+for _ in sys.stdin:
+    print(job.sums(job.with_sw(frame.lazy())).collect()["hcpt"].sum(), flush=True)
+"""
 
 
-@pytest.mark.parametrize("contender", ["fastarchie", "Polars"])
-def test_in_memory(race, sources, contender):
-    """One thread, with thickness worked out beforehand. `run.py` gives Polars its one thread in a run of its own."""
-    if contender == "fastarchie":
-        logs = fa.load_logs(sources("one file"))
-        work = lambda: sum(row["hcpt"] for row in fa.evaluate(logs, job.MODEL, summary_only=True, workers=1).zones)  # noqa: E731
-    else:
-        if pl.thread_pool_size() > 1:
-            pytest.skip("set POLARS_MAX_THREADS=1")
-        frame = job.with_thickness(pl.read_parquet(sources("one file")))
-        frame = frame.cast({"well": pl.Categorical, "zone": pl.Categorical})
-        work = lambda: job.sums(job.with_sw(frame.lazy())).collect()["hcpt"].sum()  # noqa: E731
-    race("in memory", contender, work, units=2_000_000)
+def test_in_memory(race, sources):
+    logs = fa.load_logs(sources("one file"))
+    work = lambda: fa.evaluate(logs, job.MODEL, summary_only=True, workers=1).to_arrow()  # noqa: E731
+    race("in memory", "fastarchie", work, rounds=15, answer=lambda table: table["hcpt"].to_numpy().sum())
+
+
+def test_in_memory_by_polars(race, sources):
+    """One thread, with names as categories and thickness worked out beforehand."""
+    with apart.answering(POLARS_IN_MEMORY, sources("one file"), POLARS_MAX_THREADS="1") as ask:
+        race("in memory", "Polars", ask)

@@ -1,21 +1,18 @@
 """Whole processes: with the kernels cached, and the first demo, with none."""
 
-import io
 import os
 import shutil
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import fastarchie as fa
+from benchmarks import apart
 
 PROGRAM = Path(sys.executable).with_name("fastarchie")
-ROOT = Path(__file__).parent.parent
-FIRST_RELEASE = "099c20ba9b5e4a580304c7b24be351b923a2c4a7"
 COMMANDS = {
     "imports": [sys.executable, "-c", "import numba, pyarrow.parquet, dask"],
     "help": [PROGRAM, "--help"],
@@ -36,12 +33,9 @@ def test_start(race, tmp_path, contender):
 def install(contender, site):
     """Put a copy of a release in a folder, with no kernel cached."""
     if contender == "fastarchie":
-        shutil.copytree(ROOT / "fastarchie", site / "fastarchie", ignore=shutil.ignore_patterns("__pycache__"))
-        return
-    archive = subprocess.run(["git", "archive", "--format=zip", FIRST_RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip("This checkout lacks the first release's commit.")
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(site)
+        shutil.copytree(apart.ROOT / "fastarchie", site / "fastarchie", ignore=shutil.ignore_patterns("__pycache__"))
+    else:
+        apart.unpack_first_release(site)
 
 
 @pytest.mark.parametrize("contender", ["fastarchie", "first release"])

@@ -16,8 +16,9 @@ from ..model import parameters
 from ..model.values import Curve
 from ..physics.arrays import FloatArray, frozen, require_fraction
 from . import porosity
-from .bands import JOINT, Carried, Spread, Weights, spread_of
+from .bands import JOINT, Spread, spread_of
 from .batch import Batch, Missing, Rows
+from .carried import Carried, Weights
 from .classes import Class, classify
 from .curves import BANDS, BED_BANDS, OUTPUTS
 from .grid import GridSums, add_to, grid_sums

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from ..io.output import Columns
 from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
-from .bands import JOINT, LEVELS
+from .bands import JOINT
 from .batch import Rows
+from .carried import LEVELS
 from .sums import CORE, HCPT, NET_PAY, OWN, SCORES, SHARED, SUMS
 from .tally import OIL, RANGED, Tally, cases_of, cases_or_nan, percentiles
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
-from .bands import LEVELS
+from .carried import LEVELS
 from .sums import DRAWN, HCPT, NET_PAY, PORE, ZoneSums
 
 RANGED = ("hcpt", "net_pay", "mean_phi", "mean_sw")

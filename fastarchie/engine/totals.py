@@ -7,7 +7,7 @@ import numpy as np
 
 from ..io.output import Columns
 from ..physics.arrays import FloatArray
-from .bands import LEVELS
+from .carried import LEVELS
 from .outcome import Outcome
 from .summary import Summary, hcpt_of, pay_columns
 from .sums import SUMS

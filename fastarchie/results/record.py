@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from .. import __version__
-from ..engine.bands import EXACT_DRAWS
+from ..engine.exact import EXACT_DRAWS
 from ..engine.outcome import Outcome
 from ..engine.plan import Plan
 from ..engine.solved import FLAGS
