@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels import cases as kernels
 from ..kernels import samples as sample_kernels
@@ -25,6 +26,8 @@ NUMBERS = ("a", "rw", "arw", "m", "n")
 """The parameters that a grid can vary."""
 TERMS = (*sample_kernels.SUMS, "oil")
 _UNKNOWN, _RESERVOIR, _PAY, _PORE, _WATER, _OIL = range(len(TERMS))
+_FEW = 64
+"""Up to this many limits, comparing with each is quicker than a search."""
 _AT_ONCE = 1 << 18
 """Runs × cases that the kernel takes together."""
 
@@ -135,40 +138,54 @@ def _sifted(grid: Grid, runs: _Runs, solved: Solved) -> FloatArray:
     """[zone, `TERMS`, each combination of cut-offs]."""
     if not grid.limits:
         return runs.plain_sums(solved)[..., None]
-    values, stated, shape = solved.values, solved.settings.entries, [own.size for own in grid.limits.values()]
+    values, shape = solved.values, [own.size for own in grid.limits.values()]
     is_reservoir = solved.passing(cutoff for cutoff in solved.settings.cutoffs if cutoff not in grid.limits)
     is_pay = np.ones(solved.size, bool) if ON_SW in grid.limits else values.within_sw(solved.sw)
-    lengths = np.diff(runs.samples.edges)
-    cells = np.repeat(runs.zones * math.prod(shape), lengths)
-    sw_cells: Rows | int = 0
-    ranks = []
+    lengths, size = np.diff(runs.samples.edges), runs.count * math.prod(shape)
+    cells = np.repeat((runs.zones * math.prod(shape)).astype(np.int32), lengths)
+    sw_cells, ranks = np.zeros((), np.int32), []
     for axis, (cutoff, limits) in enumerate(grid.limits.items()):
-        sign, stride = -1 if cutoff.end == "min" else 1, math.prod(shape[axis + 1 :])
-        reaches = sign * cutoff.reach(limits)
-        strictest_first = np.sort(reaches)
-        ranks.append(strictest_first.searchsorted(reaches))
-        if cutoff.key not in stated:
+        ranks.append(_count_failed(cutoff, cutoff.reach(limits), limits))
+        if cutoff.key not in solved.settings.entries:
             continue
         tested = solved.sw if cutoff == ON_SW else np.broadcast_to(values.tested(cutoff), solved.size)
-        failed = strictest_first.searchsorted(sign * tested)
+        failed = _count_failed(cutoff, tested, limits)
+        moves = np.multiply(failed, math.prod(shape[axis + 1 :]), dtype=np.int32)
         if cutoff == ON_SW:
-            is_pay, sw_cells = failed < limits.size, stride * failed
+            is_pay, sw_cells = failed < limits.size, moves
         else:
             is_reservoir &= failed < limits.size
-            cells += stride * failed
-    out = np.zeros((len(TERMS), runs.count * math.prod(shape)))
-    rows = np.flatnonzero(is_reservoir)
-    out[_RESERVOIR] = np.bincount(cells[rows], runs.thickness[rows], out.shape[1])
+            cells += moves
+    out, thick = np.zeros((len(TERMS), size)), runs.thickness
+    out[_RESERVOIR] = _by_cell(cells, thick * is_reservoir, size)
     rows = np.flatnonzero(is_reservoir & is_pay)
-    cells, net_pay = (cells + sw_cells)[rows], runs.thickness[rows]
+    cells, net_pay = (cells + sw_cells)[rows], thick[rows]
     pore = net_pay * np.maximum(solved.phi[rows], 0)
     terms = {_PAY: net_pay, _PORE: pore, _WATER: pore * solved.sw[rows]}
     if runs.oil.any():
         terms[_OIL] = np.repeat(runs.oil, lengths)[rows] * (pore - terms[_WATER])
     for term, weights in terms.items():
-        out[term] = np.bincount(cells, weights, out.shape[1])
-    out[_UNKNOWN, :: math.prod(shape)] = runs.by_zone(runs.thickness * np.isnan(solved.sw))
+        out[term] = _by_cell(cells, weights, size)
+    out[_UNKNOWN, :: math.prod(shape)] = runs.by_zone(thick * np.isnan(solved.sw))
     sums = out.reshape(len(TERMS), runs.count, *shape)
     for axis, own in enumerate(ranks, 2):
         sums = sums.cumsum(axis).take(own, axis)
     return sums.reshape(len(TERMS), runs.count, -1).swapaxes(0, 1)
+
+
+def _count_failed(cutoff: Cutoff, values: FloatArray, limits: FloatArray) -> NDArray[np.integer]:
+    """How many of some limits each value fails, which is the place of the first that it passes, from the strictest."""
+    reaches = cutoff.reach(limits)
+    if limits.size > _FEW:
+        sign = -1 if cutoff.end == "min" else 1
+        return np.sort(sign * reaches).searchsorted(sign * values)
+    failed, passed = np.full(values.size, limits.size, np.uint8), np.empty(values.size, bool)
+    compare = np.greater_equal if cutoff.end == "min" else np.less_equal
+    for reach in reaches:
+        failed -= compare(values, reach, out=passed).view(np.uint8)
+    return failed
+
+
+def _by_cell(cells: NDArray[np.int32], weights: FloatArray, size: int) -> NDArray[np.number]:
+    """The sum in each cell. A sample that fails every limit has no weight, and may lie beyond the last."""
+    return np.bincount(cells, weights, size)[:size]

@@ -1,11 +1,16 @@
 """The sums of pay under many sets of Archie's parameters, with one exponential a sample and nothing stored."""
 
+import math
+
 from .arrays import Floats, Ints, Mask
 from .jit import kernel
-from .lanes import WIDTH, read, spread, where, write
+from .lanes import WIDTH, count, read, spread, where, write
 from .runs import saturation
 
 LOG_RT, LOG_PHI, THICKNESS, PORES = range(4)
+_LEAST = 1e-300
+_MARGIN = 1e-9
+"""A vector whose ln Sw is all this far above the cut-off holds no pay, however its exponentials would round."""
 
 
 @kernel
@@ -37,11 +42,14 @@ def archie_sums(
     size = packed.shape[1]
     for run in range(m.shape[0]):
         cutoff = spread(most[run])
+        beyond = spread(math.log(max(most[run], _LEAST)) + _MARGIN if most[run] < 1.0 else math.inf)
         for case in range(m.shape[1]):
             shift, exponent, inverse = spread(log_arw[run, case]), spread(m[run, case]), spread(1.0 / n[run, case])
             net_pay = pore = water = spread(0.0)
             for i in range(at[run], at[run + 1], WIDTH):
                 log_rt, log_phi = read(packed, LOG_RT * size + i), read(packed, LOG_PHI * size + i)
+                if not count((shift - log_rt - exponent * log_phi) * inverse <= beyond):
+                    continue
                 sw = saturation(log_rt, log_phi, shift, exponent, inverse)
                 sw = where(sw > 1.0, 1.0, sw)
                 is_pay = sw <= cutoff

@@ -128,6 +128,12 @@ def test_archie_with_numbers_by_rule_and_samples_on_the_cutoff(keys):
     assert_cases_are_full_runs(fa.load_logs(logs), model, {key: VALUES[key] for key in keys})
 
 
+@pytest.mark.parametrize("key", ["cutoffs.phi", "cutoffs.sw"])
+def test_a_long_list_of_cutoffs_in_any_order(key):
+    values = np.random.default_rng(0).integers(0, 50, 70) / 100
+    assert_cases_are_full_runs(fa.load_logs(table()), {**ARCHIE, "cutoffs": {"phi": 0.1, "sw": 0.6}}, {key: values})
+
+
 def test_a_case_has_the_ranges_of_its_full_run():
     model = {**ARCHIE, "cutoffs": {"sw": 0.6}, "uncertainty": {"rw": {"relative": 0.1}}}
     vary = {"cutoffs.sw": [0.4, 0.6], "uncertainty.rw.relative": [0.05, 0.2]}
