@@ -77,6 +77,17 @@ def test_workers_that_share_only_a_store_give_what_threads_give(cluster, bucket,
     assert max(map(len, returned)) < 9000 * 8, "no part's draws come back"
 
 
+def test_a_sweep_on_a_cluster_gives_what_threads_give(cluster, tmp_path):
+    (tmp_path / "logs").mkdir()
+    rows = pd.concat([well(f"W{k}", 600, k) for k in range(3)])
+    for first in (0, 900):  # one well is in both files
+        rows[first : first + 900].to_parquet(tmp_path / f"logs/{first}.parquet")
+    model, vary = fa.Model(**ARCHIE), {"cutoffs.sw": [0.4, 0.6], "n": [2, 2.4]}
+    for logs in (tmp_path / "logs", fa.load_logs(rows)):
+        assert fa.sweep(logs, model, vary, scheduler=cluster[0]).to_arrow() == fa.sweep(logs, model, vary).to_arrow()
+    assert [path.name for path in tmp_path.iterdir()] == ["logs"]
+
+
 def test_a_cluster_that_loses_a_worker_gives_what_threads_give(cluster, tmp_path, monkeypatch):
     address, workers = cluster
     core = fa.synthetic.core_study()

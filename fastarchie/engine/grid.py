@@ -49,10 +49,9 @@ class Grid:
 
 
 def add_to(totals: GridSums, more: GridSums) -> None:
-    """Add the sums of more samples, whose arrays are not used again."""
+    """Add the sums of more samples."""
     for zone, own in more.items():
-        if totals.setdefault(zone, own) is not own:
-            totals[zone] += own
+        totals[zone] = totals[zone] + own if zone in totals else own
 
 
 def grid_sums(grid: Grid, sums: ZoneSums, samples: Class, solved: Solved | None) -> GridSums:

@@ -8,6 +8,7 @@ import numpy as np
 from ..io.output import Columns
 from ..physics.arrays import FloatArray
 from .carried import LEVELS
+from .grid import TERMS
 from .outcome import Outcome
 from .summary import Summary, hcpt_of, pay_columns
 from .sums import SUMS
@@ -21,9 +22,9 @@ class ZoneTotal:
     top: float
     wells: int
     sums: FloatArray
-    """[`SUMS`, case]"""
-    oil: FloatArray
-    """Each case's oil in place, in stock-tank m³."""
+    """Each of `SUMS`, in the plan's own case."""
+    cases: FloatArray
+    """What differs between the cases, as [`TERMS`, case]. The last is oil in place, in stock-tank m³, or NaN."""
     draws: FloatArray | None
     """As a tally has them. Only a plan of one case has any."""
 
@@ -31,17 +32,19 @@ class ZoneTotal:
         drawn = [own for own in (self.draws, other.draws) if own is not None]
         draws = np.sum(drawn, axis=0) if drawn else None
         top = float(np.fmin(self.top, other.top))
-        return ZoneTotal(top, self.wells + other.wells, self.sums + other.sums, self.oil + other.oil, draws)
+        return ZoneTotal(top, self.wells + other.wells, self.sums + other.sums, self.cases + other.cases, draws)
 
     def columns(self, *, with_ranges: bool, with_oil: bool) -> Columns:
         """The columns of `zones.csv` after the zone's name, with a row for each case."""
-        count = self.oil.size
-        ranges, oil_ranges = np.full((count, len(RANGED), len(LEVELS)), np.nan), np.full((count, len(LEVELS)), np.nan)
-        if self.draws is not None and self.sums[SUMS.index("unbanded"), 0] <= 1e-9:
-            ranges[:] = cases_of(self.draws)
-            oil_ranges[:] = np.nan if np.isnan(self.oil[0]) else percentiles(self.draws[OIL].copy())
-        pay = pay_columns(self.sums, ranges if with_ranges else None, self.oil if with_oil else None, oil_ranges)
-        return {"wells": np.full(count, self.wells, np.int64), **pay}
+        varied, oil = self.cases[:-1], self.cases[-1]
+        matrix = np.repeat(self.sums[:, None], oil.size, axis=1)
+        matrix[: len(varied)] = varied
+        ranges, oil_ranges = np.full((1, len(RANGED), len(LEVELS)), np.nan), np.full((1, len(LEVELS)), np.nan)
+        if self.draws is not None and self.sums[SUMS.index("unbanded")] <= 1e-9:
+            ranges[0] = cases_of(self.draws)
+            oil_ranges[0] = np.nan if np.isnan(oil[0]) else percentiles(self.draws[OIL].copy())
+        pay = pay_columns(matrix, ranges if with_ranges else None, oil if with_oil else None, oil_ranges)
+        return {"wells": np.full(oil.size, self.wells, np.int64), **pay}
 
 
 Totals = Mapping[str | None, ZoneTotal]
@@ -55,13 +58,10 @@ def totals_of(outcome: Outcome) -> Totals:
     for zone in Summary(tally, dict.fromkeys(sums.names, ""), with_oil=False).zones:
         oil = sums.oil_per_metre[zone.entries] @ hcpt_of(sums.sums[:, zone.entries])
         top, wells = np.fmin.reduce(sums.top[zone.entries]), np.unique(sums.wells[zone.entries]).size
-        matrix, oils = zone.sums[:, None], np.array([oil])
-        if outcome.grid:
-            *varied, oils = outcome.grid[zone.name]
-            matrix = np.repeat(matrix, oils.size, axis=1)
-            matrix[: len(varied)] = varied
-            oils = np.where(np.isnan(oil), np.nan, oils)
-        totals[zone.name] = ZoneTotal(top, wells, matrix, oils, zone.draws)
+        cases = outcome.grid[zone.name] if outcome.grid else np.append(zone.sums[: len(TERMS) - 1], oil)[:, None]
+        if np.isnan(oil):
+            cases[-1] = np.nan
+        totals[zone.name] = ZoneTotal(top, wells, zone.sums, cases, zone.draws)
     return totals
 
 

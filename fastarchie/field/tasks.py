@@ -254,6 +254,7 @@ class Pass:
         work: Callable[[Task], D],
         earlier: Earlier[D],
     ) -> list[D]:
+        self.pool.require_shared(self.staging)
         rows: Counter[str] = Counter()
         for _, survey in sources:
             rows.update({name: seen.rows for name, seen in survey.wells.items() if name in split})

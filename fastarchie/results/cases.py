@@ -101,7 +101,8 @@ class Block:
             values = np.array(axis.values, float) if axis.is_plain else np.array([*map(spelt, axis.values)], object)
             table[axis.key.name] = values[places]
         table["zone"] = np.array(self.zones, object)[zones]
-        return table | {name: values[cases, zones] for name, values in self.columns.items()}
+        rows = slice(None) if cases.size == self.columns["wells"].size else (self.columns["wells"] > 0).ravel()
+        return table | {name: values.ravel()[rows] for name, values in self.columns.items()}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -194,6 +195,8 @@ def _sheet(cases: Cases, block: Block) -> Sheet:
         cells[f"in {block.zones[k] or NO_ZONE}"] = [_length(own, unit, 2) for own in block.columns["hcpt"][:count, k]]
     for case in CASES if len(zones) == 1 and "hcpt_p50" in block.columns else ():
         cells[case.upper()] = [_length(own, unit, 2) for own in block.columns[f"hcpt_{case}"][:count, zones[0]]]
+    if len(zones) > 1 and "hcpt_p50" in block.columns:
+        caption += ["The whole table has each zone's P90, P50 and P10."]
     if hidden := math.prod(block.shape) - count:
         caption.insert(0, f"{counted(hidden, 'more case')} are not shown.")
     title = f"{counted(math.prod(block.shape), 'case')} of {' and '.join(axis.key.name for axis in block.axes)}"

@@ -22,7 +22,7 @@ from .folder import Results
 from .recompute import recompute
 from .record import Run
 from .sheets import NO_ZONE, unit_of
-from .sources import open_source, receipt_of
+from .sources import Receipts, open_source
 
 
 def compare_models(
@@ -95,7 +95,7 @@ def _in_one_pass(field: object, models: Mapping[str, Model], workers: int | None
     """Each model's totals, from logs that are read once. The table has no ranges, so no draws are carried."""
     plans = [replace(compile_model(model, samples=False), draws=0) for model in models.values()]
     with open_pool(workers, progress=progress) as pool, open_source(field, pool) as source:
-        receipts = source.apply(plans, receipt_of, "Comparing")
+        receipts = source.apply(plans, Receipts, "Comparing")
     runs = [Run(*own, source.notes, source.failed) for own in zip(models.values(), plans, receipts, strict=True)]
     failures = {name: reason for run in runs for name, reason in run.failed.items()}
     warn(*fold((note for run in runs for note in run.notes), failures=failures))

@@ -6,12 +6,13 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from ..engine.batch import Batch
-from ..engine.evaluate import evaluate
+from ..engine.evaluate import Evaluated, evaluate
 from ..engine.outcome import Outcome
 from ..engine.plan import Plan
+from ..errors import InputError
 from ..field.batches import Reading
 from ..field.catalog import open_dataset, parquet_files
 from ..field.tasks import Pass, Survey, Task, cut
@@ -23,8 +24,7 @@ from .memory import survey_of
 from .parts import Receipt
 
 T = TypeVar("T")
-Keep = Callable[[int, Survey, Outcome], T]
-"""What to keep of a share's outcome under the plan of some number."""
+Kept = TypeVar("Kept", covariant=True)
 _SHARES = 8
 """The logs go to the workers in about this many shares, so that what comes back does not grow with the field."""
 
@@ -35,20 +35,41 @@ class _Share(Generic[T]):
     kept: list[T]
 
 
-def receipt_of(_number: int, survey: Survey, outcome: Outcome) -> Receipt:
-    """All of an outcome, from which a `Run` can be made."""
-    return Receipt("", survey, outcome.remarks, outcome.tally())
+class Keeper(Protocol[Kept]):
+    """Keeps what is wanted of one plan over one share of the logs."""
+
+    def add(self, evaluated: Evaluated) -> None: ...
+
+    def finish(self, survey: Survey) -> Kept: ...
+
+
+Keep = Callable[[int], Keeper[T]]
+"""Makes the keeper for the plan of some number."""
+
+
+class Receipts:
+    """Keeps all that a `Run` is made from, whatever the plan's number."""
+
+    def __init__(self, _number: int = 0) -> None:
+        self._outcome = Outcome()
+
+    def add(self, evaluated: Evaluated) -> None:
+        """Take in more wells."""
+        self._outcome.add(evaluated)
+
+    def finish(self, survey: Survey) -> Receipt:
+        """The share's receipt."""
+        self._outcome.remarks.failed |= survey.failed
+        return Receipt("", survey, self._outcome.remarks, self._outcome.tally())
 
 
 def _of_batches(plans: Sequence[Plan], keep: Keep[T], batches: Iterable[Batch], survey: Survey) -> _Share[T]:
-    outcomes = [Outcome() for _ in plans]
+    keepers = [keep(number) for number in range(len(plans))]
     for batch in batches:
-        for plan, outcome in zip(plans, outcomes, strict=True):
+        for plan, keeper in zip(plans, keepers, strict=True):
             for evaluated in evaluate(plan, batch):
-                outcome.add(evaluated)
-    for outcome in outcomes:
-        outcome.remarks.failed |= survey.failed
-    return _Share(survey, [keep(number, survey, outcome) for number, outcome in enumerate(outcomes)])
+                keeper.add(evaluated)
+    return _Share(survey, [keeper.finish(survey) for keeper in keepers])
 
 
 def _in_memory(plans: Sequence[Plan], keep: Keep[T], batches: Sequence[Batch]) -> _Share[T]:
@@ -103,6 +124,20 @@ class Source:
         return [[share.kept[number] for share in shares] for number in range(len(plans))]
 
 
+def _scratch(pool: Pool, beside: Place) -> "tempfile.TemporaryDirectory[str]":
+    """A folder for wells that must be joined first. If a cluster cannot see the usual one, it is beside the input."""
+    usual = tempfile.TemporaryDirectory(prefix="fastarchie-")
+    try:
+        pool.require_shared(Path(usual.name))
+    except InputError:
+        if isinstance(beside, Path):
+            with contextlib.suppress(OSError):
+                shared = tempfile.TemporaryDirectory(prefix=".fastarchie-", dir=beside.resolve().parent)
+                usual.cleanup()
+                return shared
+    return usual
+
+
 @contextlib.contextmanager
 def open_source(logs: object, pool: Pool) -> Iterator[Source]:
     """Whatever `load_logs` takes. Files are streamed, and log files are first made into a temporary field."""
@@ -111,7 +146,7 @@ def open_source(logs: object, pool: Pool) -> Iterator[Source]:
         yield Source(pool, loaded, notes=() if loaded is logs else notes_of(loaded), failed=loaded.failed)
         return
     places = store.as_places(logs, "The field")
-    with tempfile.TemporaryDirectory(prefix="fastarchie-") as folder:
+    with _scratch(pool, places[0]) as folder:
         source = Source(pool, files=parquet_files(places) or (), scratch=Path(folder))
         if not source.files:
             from ..ingestion.ingest import ingest_on

@@ -1,12 +1,14 @@
 """What-ifs: a model with some of its numbers varied, over logs that are read once."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from ..engine.evaluate import Evaluated
 from ..engine.outcome import Outcome
 from ..engine.plan import Plan, zone_names
 from ..engine.totals import Totals, added, totals_of
@@ -24,10 +26,12 @@ from .folder import Results
 from .parts import Receipt
 from .record import Run
 from .sheets import unit_of
-from .sources import Source, open_source, receipt_of
+from .sources import Receipts, Source, open_source
 from .useful import cutoff_axes
 
 MOST_CASES = 1_000_000
+_ENTRIES_AT_ONCE = 1024
+"""Zones of wells that one plan holds apart. Each batch counts for a sixteenth of that besides."""
 _DRAWS_AT_ONCE = 250_000
 """Cases × draws in one pass. Each zone holds five numbers for each."""
 
@@ -105,14 +109,36 @@ class _Kept:
     receipt: Receipt | None
 
 
-def _keep_totals(_number: int, _survey: Survey, outcome: Outcome) -> _Kept:
-    return _Kept(totals_of(outcome), outcome.remarks.failed, None)
+class _Totals:
+    """Keeps a plan's totals by zone, and boils its sums by well down to those as it goes.
 
+    The first `with_receipts` plans also keep a receipt, from which the warnings come.
+    """
 
-def _keep_first_receipts(number: int, survey: Survey, outcome: Outcome) -> _Kept:
-    """The first two plans are today's and the first case's, one of which gives the warnings."""
-    kept = _keep_totals(number, survey, outcome)
-    return replace(kept, receipt=receipt_of(number, survey, outcome)) if number < 2 else kept
+    def __init__(self, with_receipts: int, number: int) -> None:
+        self._receipts = Receipts() if number < with_receipts else None
+        self._totals: Totals = {}
+        self._failed: dict[str, str] = {}
+        self._outcome, self._entries = Outcome(), 0
+
+    def add(self, evaluated: Evaluated) -> None:
+        if self._receipts is not None:
+            self._receipts.add(evaluated)
+        self._outcome.add(evaluated)
+        if evaluated.sums is not None and not evaluated.batch.is_stretch:
+            self._entries += evaluated.sums.wells.size + _ENTRIES_AT_ONCE // 16
+        if self._entries >= _ENTRIES_AT_ONCE:
+            self._boil_down()
+
+    def _boil_down(self) -> None:
+        self._totals = added([self._totals, totals_of(self._outcome)])
+        self._failed |= self._outcome.remarks.failed
+        self._outcome, self._entries = Outcome(), 0
+
+    def finish(self, survey: Survey) -> _Kept:
+        self._boil_down()
+        receipt = None if self._receipts is None else self._receipts.finish(survey)
+        return _Kept(self._totals, self._failed | survey.failed, receipt)
 
 
 def _apply(source: Source, plans: Sequence[Plan]) -> Iterator[tuple[Totals, dict[str, str], list[Receipt]]]:
@@ -120,7 +146,7 @@ def _apply(source: Source, plans: Sequence[Plan]) -> Iterator[tuple[Totals, dict
     draws = max(plan.draws for plan in plans)
     size = max(2, _DRAWS_AT_ONCE // draws) if draws else len(plans)
     for first in range(0, len(plans), size):
-        keep = _keep_totals if first else _keep_first_receipts
+        keep = functools.partial(_Totals, 0 if first else 2)  # today's plan and the first case's
         for shares in source.apply(plans[first : first + size], keep, "Sweeping"):
             failed = {name: reason for share in shares for name, reason in share.failed.items()}
             yield added(share.totals for share in shares), failed, [own.receipt for own in shares if own.receipt]

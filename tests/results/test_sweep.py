@@ -155,6 +155,7 @@ def test_files_give_what_memory_gives(tmp_path, monkeypatch, layout):
     if layout == "wells too large to hold":
         monkeypatch.setattr(batches, "ROWS", 16)
         monkeypatch.setattr(batches, "LARGEST", 40)
+    monkeypatch.setattr("fastarchie.results.sweep._ENTRIES_AT_ONCE", 4)
     step = 90 if layout == "a file a well" else 125
     for first in range(0, len(logs), step):
         pq.write_table(logs[first : first + step], tmp_path / f"{first:05}.parquet")
