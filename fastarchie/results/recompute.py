@@ -3,7 +3,7 @@
 import contextlib
 import json
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,6 +38,9 @@ class Wanted:
     reference: str | None = None
 
     def __post_init__(self) -> None:
+        for name in ("columns", "zones"):  # a run makes several plans, and the first would use an iterator up
+            if isinstance(given := getattr(self, name), Iterator):
+                object.__setattr__(self, name, list(given))
         if self.summary_only and not self.summary:
             raise InputError("With neither the samples nor the summary there is nothing to work out. Ask for one.")
         if self.summary_only and self.columns is not None:
