@@ -170,16 +170,19 @@ def _in_two_passes(parts: Callable[[], Iterator[FloatArray]], percent: float) ->
     return float(low + rank % 1 * (high - low))
 
 
-def whole_wells(files: Sequence[Entry], names: Names, failed: dict[str, str] | None = None) -> Iterator[Batch]:
+def whole_wells(
+    files: Sequence[Entry], names: Names, failed: dict[str, str] | None = None, *, streamed: bool = True
+) -> Iterator[Batch]:
     """A dataset as batches of whole wells, with no folder to work in. Without `failed`, what fails is an error.
 
-    A single field is streamed. Of anything else the columns are held, since any later file may continue a well.
+    A single field may be `streamed`, which trusts it to hold each well once. Of anything else the columns are held,
+    since any later file may continue a well.
     """
     reading, held = Reading([Piece(entry) for entry in files], names), []
     folders = {entry.place.parent for entry in files}
     for batch in reading:
         is_whole = sum(well.record.get("rows", 0) for well in batch.wells) == len(batch)
-        if is_whole and len(folders) == 1:
+        if streamed and is_whole and len(folders) == 1:
             yield batch
         else:
             held.append(batch)
@@ -188,7 +191,9 @@ def whole_wells(files: Sequence[Entry], names: Names, failed: dict[str, str] | N
     for batch in held:
         kept = np.array([well.name not in reading.failed for well in batch.wells])
         split = np.array([counts[well.name] > 1 for well in batch.wells])
-        if (kept & ~split).any():
+        if (kept & ~split).all():
+            yield batch
+        elif (kept & ~split).any():
             yield batch.select(np.flatnonzero(kept & ~split))
         if (kept & split).any():
             parts.append(batch.select(np.flatnonzero(kept & split)))

@@ -192,7 +192,7 @@ def _from_table(table: pa.Table, options: Options) -> Logs:
 
 def _from_files(files: Sequence[Entry], names: Names) -> Logs:
     failed: dict[str, str] = {}
-    found = list(whole_wells(files, names, failed))
+    found = list(whole_wells(files, names, failed, streamed=False))
     if not found:
         raise InputError(next(iter(failed.values()), "The input has no rows."))
     return Logs(failed, found)

@@ -27,3 +27,10 @@ def test_columns_and_zones_may_be_iterators(tmp_path):
     written = fa.recompute(path, MODEL, tmp_path / "out", columns=iter(["sw", "gr"]), zones=iter(["Sand"]))
     for results in (written, fa.evaluate(path, MODEL, columns=iter(["sw", "gr"]), zones=iter(["Sand"]))):
         assert (results.samples().column_names, results.run["zones"]) == (["well", "depth", "sw", "gr"], ["Sand"])
+
+
+def test_a_copied_file_in_a_field_does_not_double_its_well(tmp_path):
+    field = make_field(tmp_path / "field", [well("A"), well("B")])
+    shutil.copy(min(field.glob("*.parquet")), field / "copy.parquet")
+    for results in (fa.recompute(field, MODEL, tmp_path / "out"), fa.evaluate(field, MODEL)):
+        assert (list(results.failed), [row["gross"] for row in results.zones]) == (["A"], [50])
