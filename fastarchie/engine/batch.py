@@ -236,8 +236,7 @@ class Batch:
 
     def table(self) -> pa.Table:
         """Its rows as the source had them."""
-        table = self.columns.table
-        return table[self.rows] if isinstance(self.rows, slice) else table.take(arrow.to_arrow(self.rows))
+        return arrow.take(self.columns.table, self.rows)
 
 
 def _known_depths(depth: FloatArray) -> FloatArray:

@@ -35,7 +35,7 @@ class Layout:
 
     def find(self, name: str) -> str | None:
         """The column that a role, a source curve's name or a loosely spelt name means."""
-        if name in _POROSITY_KINDS:
+        if name in _POROSITY_KINDS and name not in self.columns:
             other = self.porosities and self.porosities.instead(_POROSITY_KINDS[name])
             return self.find(other or "phi")
         if name not in self._found:

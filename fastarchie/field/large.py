@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from ..engine import porosity
 from ..engine.batch import Batch, Columns, Rows, Stretch, Well, arrange
 from ..engine.layout import Layout
 from ..errors import InputError
@@ -26,16 +27,18 @@ _STRIDE = 256
 
 def compact(batch: Batch) -> Batch:
     """The batch with a table of its own rows only, as it is worth storing."""
-    table = batch.columns.table.take(arrow.to_arrow(np.arange(len(batch.columns.table))[batch.rows]))
+    table = arrow.take(batch.columns.table, np.arange(len(batch.columns.table))[batch.rows])
     return Batch(Columns(table), batch.wells, batch.starts, is_tidy=batch.is_tidy)
 
 
+def _meanings(batch: Batch, names: Names) -> frozenset[object]:
+    return frozenset(layout.sources(names or layout.columns) for layout in {well.layout for well in batch.wells})
+
+
 def kind_of(batch: Batch, names: Names) -> object:
-    """What parts of wells must share if they are to continue one table."""
-    layouts = {well.layout for well in batch.wells}
-    meanings = (layout.sources(names or layout.columns) for layout in layouts)
+    """What parts of wells must share if their rows are to be stacked as they are."""
     types = tuple((column.name, str(column.type), column.nullable) for column in batch.columns.table.schema)
-    return frozenset(meanings), types, batch.is_tidy
+    return _meanings(batch, names), types, batch.is_tidy
 
 
 def join(parts: Sequence[Batch], names: Names, failed: dict[str, str]) -> list[Batch]:
@@ -69,13 +72,13 @@ def _stacked(
 
 
 def _join_well(parts: Sequence[Batch], names: Names) -> Batch:
-    is_one_table = len({kind_of(part, names) for part in parts}) == 1
+    is_one_table = len({_meanings(part, names) for part in parts}) == 1
     if (not is_one_table or parts[0].wells[0].record) and overlap([extent(part) for part in parts]):
         raise InputError(
             "it covers the same depths in several files that do not continue one table. Give each well once, or "
             "join its files with ingest."
         )
-    if is_one_table:
+    if len({kind_of(part, names) for part in parts}) == 1:
         return _stacked([part.table() for part in parts], parts, is_tidy=parts[0].is_tidy)
     wanted = names or tuple({name: None for part in parts for name in (*part.layout.aliases, *part.layout.columns)})
     tables: list[pa.Table] = []
@@ -99,10 +102,11 @@ def _settled(batch: Batch, name: str) -> tuple[pa.Array, str | None]:
         return arrow.labelled(*batch.codes(name)).dictionary_decode(), None
     column = str(batch.layout.find(name))
     values, stated = batch.columns.floats(column)[batch.rows], batch.layout.units.get(column, "")
-    if name != "depth" and name not in ROLES:
+    role = "phi" if name in porosity.CURVES.values() else name
+    if role != "depth" and role not in ROLES:
         return arrow.to_arrow(values), stated
-    quantity = "length" if name == "depth" else ROLES[name].quantity
-    standard, unit = batch.numbers(name), units.find(stated, quantity)
+    quantity = "length" if role == "depth" else ROLES[role].quantity
+    standard, unit = batch.numbers(name, quantity), units.find(stated, quantity)
     # Where no unit changes them the values stay raw, so that their nulls are judged in the whole well.
     return arrow.to_arrow(values if unit in (None, units.Unit(quantity)) else standard), units.STANDARD[quantity]
 

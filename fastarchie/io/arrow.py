@@ -49,6 +49,14 @@ def whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
     return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
+def take(table: pa.Table, rows: slice | NDArray[np.intp]) -> pa.Table:
+    """Some rows of a table. Arrow cannot pick from text that is held as views, so that becomes plain text."""
+    plain = {"string_view": pa.large_string(), "binary_view": pa.large_binary()}
+    if any(str(kind) in plain for kind in table.schema.types):
+        table = table.cast(pa.schema([own.with_type(plain.get(str(own.type), own.type)) for own in table.schema]))
+    return table[rows] if isinstance(rows, slice) else table.take(to_arrow(rows))
+
+
 def is_numeric(kind: pa.DataType) -> bool:
     """Whether a column of this type holds numbers."""
     checks = (

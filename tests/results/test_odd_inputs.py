@@ -34,3 +34,21 @@ def test_a_copied_file_in_a_field_does_not_double_its_well(tmp_path):
     shutil.copy(min(field.glob("*.parquet")), field / "copy.parquet")
     for results in (fa.recompute(field, MODEL, tmp_path / "out"), fa.evaluate(field, MODEL)):
         assert (list(results.failed), [row["gross"] for row in results.zones]) == (["A"], [50])
+
+
+def test_a_wells_rows_may_alternate_between_files_of_different_types(tmp_path):
+    frame = well(zone="Sand").assign(rt=lambda own: own.rt.round())
+    wide = pa.table({f"c{k}": np.zeros(100) for k in range(30)} | dict(frame[::2].items()))
+    views = wide.set_column(30, "well", wide["well"].cast(pa.string_view()))
+    for results in both_ways(tmp_path, [views, frame[1::2].astype({"rt": "float32"})]):
+        np.testing.assert_allclose(results.samples()["sw"], archie(frame))
+
+
+def test_a_shaly_equation_keeps_its_porosity_across_files_with_different_columns(tmp_path):
+    frame = well(PHIT=0.35).rename(columns={"phi": "PHIE"})
+    lower = frame[100:].assign(PHIE=100 * frame.PHIE).rename(columns={"rt": "ILD", "PHIE": "PHIE (%)"})
+    for equation, phi in (("simandoux", frame.PHIE), ("waxman-smits", 0.35)):
+        (folder := tmp_path / equation).mkdir()
+        model = fa.Model(**ARCHIE, equation=equation, vsh=0.2, rsh=2, qv=0.1, b=4)
+        for results in both_ways(folder, [frame[:100], lower], model):
+            np.testing.assert_allclose(results.samples()["phi"], phi)
