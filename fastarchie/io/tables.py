@@ -1,5 +1,6 @@
 """Any table that a user has, as named columns with units: logs, core measurements and tops alike."""
 
+import contextlib
 import functools
 import itertools
 import os
@@ -264,12 +265,23 @@ def as_arrow(source: Any) -> pa.Table:
     if hasattr(source, "reset_index") and hasattr(source, "columns"):  # pandas, whose columns may mix numbers and text
         frame = _with_index(source)
         columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
-        arrays = [pa.array(c.astype("string") if c.dtype == object else c, from_pandas=True) for c in columns]
-        return pa.Table.from_arrays(arrays, [str(name) for name in frame.columns])
+        return pa.Table.from_arrays(list(map(_from_pandas, columns)), [str(name) for name in frame.columns])
     try:
         return pa.table(source)
     except (TypeError, ValueError, pa.ArrowException):
         raise InputError(f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}.") from None
+
+
+def _from_pandas(column: Any) -> pa.Array:
+    """A column of pandas. Objects and categories that are all numbers are numbers. What Arrow cannot hold is text."""
+    column = column.sparse.to_dense() if hasattr(column, "sparse") else column
+    with contextlib.suppress(pa.ArrowException, TypeError, ValueError, OverflowError):
+        cells = arrow.whole(pa.array(column, from_pandas=True))
+        if pa.types.is_dictionary(cells.type) and arrow.is_numeric(cells.type.value_type):
+            return cells.dictionary_decode()
+        if column.dtype != object or arrow.is_numeric(cells.type) or pa.types.is_binary(cells.type):
+            return cells
+    return pa.array(column.astype(object).astype("string"), from_pandas=True)
 
 
 def _with_index(frame: Any) -> Any:

@@ -52,3 +52,10 @@ def test_a_shaly_equation_keeps_its_porosity_across_files_with_different_columns
         model = fa.Model(**ARCHIE, equation=equation, vsh=0.2, rsh=2, qv=0.1, b=4)
         for results in both_ways(folder, [frame[:100], lower], model):
             np.testing.assert_allclose(results.samples()["phi"], phi)
+
+
+@pytest.mark.parametrize("kind", [object, "category", pd.SparseDtype(float)])
+def test_numbers_are_numbers_however_pandas_holds_them(kind):
+    odd = {"gr": None, "mixed": pd.Categorical([1, "a"] * 100), "complex": 1j, "raw": b"\xff"}
+    results = fa.evaluate(well().astype({"rt": kind}).assign(**odd), MODEL)
+    np.testing.assert_allclose(results.samples()["sw"], archie(well()))
