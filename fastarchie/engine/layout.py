@@ -16,6 +16,7 @@ Source = tuple[str, bool, str] | None
 """The column that a name means, whether it is text, and its unit."""
 _INDEX = "__index_level_"
 """How pandas names an index that has no name."""
+_CHOOSABLE = (*roles.ROLES, "depth", "well", "zone", "uwi")
 _POROSITY_KINDS = {name: kind for kind, name in porosity.CURVES.items()}
 
 
@@ -78,8 +79,15 @@ class Layout:
     def with_choices(self, curves: Mapping[str, str], depth_unit: str | None) -> "Layout":
         """The layout with roles that were chosen by hand, and a unit for a depth that states none."""
         aliases, rivals, units = dict(self.aliases), dict(self.rivals), dict(self.units)
+        curves = {role.strip().lower(): name for role, name in curves.items()}
         for role, name in curves.items():
-            if (column := self.find(name)) is None:
+            if role not in _CHOOSABLE:
+                raise InputError(f'There is no role "{role}". {suggestion(role, _CHOOSABLE)}')
+            if not name:
+                aliases.pop(role, None)
+                rivals.pop(role, None)
+                continue
+            if (column := self.find(str(name))) is None:
                 raise InputError(f'There is no curve "{name}" for the role {role}. {suggestion(name, self.columns)}')
             aliases[role], rivals[role] = column, ()
         for role in ("depth", "tvd", "tvdss"):

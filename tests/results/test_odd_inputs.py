@@ -59,3 +59,11 @@ def test_numbers_are_numbers_however_pandas_holds_them(kind):
     odd = {"gr": None, "mixed": pd.Categorical([1, "a"] * 100), "complex": 1j, "raw": b"\xff"}
     results = fa.evaluate(well().astype({"rt": kind}).assign(**odd), MODEL)
     np.testing.assert_allclose(results.samples()["sw"], archie(well()))
+
+
+def test_a_role_for_a_table_is_checked_as_ingest_checks_it():
+    frame = well(MINE=0.2, TVD=5.0)
+    results = fa.evaluate(fa.load_logs(frame, curves={"PHI": "MINE", "tvd": ""}), MODEL)
+    assert (set(results.samples()["phi"].to_pylist()), results.summary[0]["gross"]) == ({0.2}, 50)
+    with pytest.raises(fa.InputError, match='no role "phie"'):
+        fa.load_logs(frame, curves={"phie": "MINE"})
