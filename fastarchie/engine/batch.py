@@ -102,6 +102,8 @@ class Batch:
 
     is_stretch = False
     """Whether it is only part of its one well."""
+    is_whole = True
+    """Whether it has all the rows of its wells."""
 
     def __init__(
         self, columns: Columns, wells: Sequence[Well], starts: Rows, rows: Index = slice(None), *, is_tidy: bool
@@ -224,15 +226,31 @@ class Batch:
         """The wells, in batches within which each of some names means one column and unit."""
 
         def work() -> list[Batch]:
-            sources = {layout: layout.sources(names) for layout in {well.layout for well in self.wells}}
+            batch = self._as_logged(names)
+            sources = {layout: layout.sources(names) for layout in {well.layout for well in batch.wells}}
             if len(set(sources.values())) == 1:
-                return []
+                return [] if batch is self else [batch]
             kinds: dict[object, list[int]] = {}
-            for number, well in enumerate(self.wells):
+            for number, well in enumerate(batch.wells):
                 kinds.setdefault(sources[well.layout], []).append(number)
-            return [self.select(numbers) for numbers in kinds.values()]
+            return [batch.select(numbers) for numbers in kinds.values()]
 
         return self.keep(("alike", names), work) or [self]
+
+    def _as_logged(self, names: tuple[str, ...]) -> "Batch":
+        """The batch, with a role that several columns claim given in each well to the best that has values there."""
+        contested = self.layout.contested(names) if self.is_whole else {}
+        columns = [column for own in contested.values() for column in own if column in self.columns.table.column_names]
+        if not columns:
+            return self
+        values = (self._standard(column, "") for column in columns)
+        empty = np.column_stack([np.logical_and.reduceat(np.isnan(own), self.starts[:-1]) for own in values])
+        if not empty.any():
+            return self
+        patterns, pattern_of = np.unique(empty, axis=0, return_inverse=True)
+        layouts = [self.layout.without_empty(names, set(itertools.compress(columns, own))) for own in patterns]
+        wells = [well._replace(layout=layouts[k]) for well, k in zip(self.wells, pattern_of.ravel(), strict=True)]
+        return Batch(self.columns, wells, self.starts, self.rows, is_tidy=self.is_tidy)
 
     def table(self) -> pa.Table:
         """Its rows as the source had them."""
@@ -309,7 +327,7 @@ def _uwis(columns: Columns, layout: Layout, wells: NDArray[np.int32], count: int
 class Stretch(Batch):
     """Some rows of a well that is too large to hold, within a window that has their neighbours."""
 
-    is_stretch = True
+    is_stretch, is_whole = True, False
 
     def __init__(self, window: Batch, rows: slice, percentile: Callable[[str, float], float]) -> None:
         starts = np.array([0, rows.stop - rows.start])
@@ -323,6 +341,8 @@ class Stretch(Batch):
 
 class Excerpt(Batch):
     """The `chosen` rows of a `whole` batch, with at least one of each well."""
+
+    is_whole = False
 
     def __init__(self, whole: Batch, chosen: NDArray[np.bool_]) -> None:
         starts = edges_of(np.add.reduceat(chosen, whole.starts[:-1], dtype=np.intp))

@@ -1,7 +1,7 @@
 """Which column of a table each name means, and in which unit."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
@@ -32,6 +32,8 @@ class Layout:
     """For each role that was guessed among several columns, those that were passed over."""
     porosities: porosity.Porosities | None = None
     """What may stand in for `phi`, unless the user chose that."""
+    replaced: tuple[str, ...] = ()
+    """The roles that went to a rival, since the best column is empty in these wells."""
     _found: dict[str, str | None] = field(default_factory=dict, init=False, repr=False)
 
     def find(self, name: str) -> str | None:
@@ -63,6 +65,24 @@ class Layout:
     def wells_from_index(self) -> bool:
         """Whether the wells' names were found only in an index of pandas that has no name."""
         return (self.find("well") or "").startswith(_INDEX)
+
+    def contested(self, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
+        """Of the roles that some names stand for, those that were guessed, each with its columns from the best down."""
+        asked = ("phi" if name in _POROSITY_KINDS else name for name in names) if self.rivals else ()
+        guessed = (role for role in asked if role in roles.ROLES and self.rivals.get(role))
+        return {role: (self.aliases[role], *self.rivals[role]) for role in guessed if role in self.aliases}
+
+    def without_empty(self, names: Iterable[str], empty: Collection[str]) -> "Layout":
+        """The layout of wells in which some columns hold no value. Those keep a role only for want of another."""
+        layout = self
+        for role, columns in self.contested(names).items():
+            taken, *others = [column for column in columns if column not in empty] or columns
+            if role == "phi":
+                layout = replace(layout, porosities=porosity.among(taken, others))
+            if taken != columns[0]:
+                aliases, rivals = {**layout.aliases, role: taken}, {**layout.rivals, role: ()}
+                layout = replace(layout, aliases=aliases, rivals=rivals, replaced=(*layout.replaced, role))
+        return layout
 
     def with_texts(self, names: Iterable[str]) -> "Layout":
         """The layout with more columns of text."""

@@ -24,7 +24,7 @@ class Remarks:
     caveats: dict[str, Counter[str]] = field(default_factory=dict)
     """Ends of sentences about some samples, with the number of those samples in each well."""
     guesses: list[tuple[str, str, list[str]]] = field(default_factory=list)
-    """A role, the column that was taken for it, and those that were passed over."""
+    """A role, the column that was taken for it, and those that were passed over: none if better ones were empty."""
     failed: dict[str, str] = field(default_factory=dict)
     """Why each well or file failed."""
     left_out: Counter[str] = field(default_factory=Counter)
@@ -62,7 +62,7 @@ def on_logs(batch: Batch, *, depths: bool) -> Remarks:
     nameless = "have no name in the column of wells, and go by the file's. Fill that column in."
     remarks.note(nameless, batch, np.array([well.nameless for well in batch.wells]))
     for role in ("rt", "phi"):
-        if others := layout.rivals.get(role):
+        if (others := layout.rivals.get(role, ())) or role in layout.replaced:
             remarks.guesses.append((role, str(layout.find(role)), list(others)))
     if layout.wells_from_index:
         remarks.note('go by the name in the index. To say otherwise, add a column "well".', batch, batch.lengths)

@@ -53,6 +53,7 @@ def _choose(shape: Shape, layouts: frozenset[Layout], names: Names, is_stored: b
         wanted = {column for layout in layouts for column in layout.columns}
     else:
         wanted = {column for layout in layouts for name in (*names, "well", "depth") if (column := layout.find(name))}
+        wanted.update(column for layout in layouts for own in layout.contested(names).values() for column in own)
     columns = sorted((wanted - {"well"} if is_stored else wanted) & shape.positions.keys())
     columns = columns or list(shape.positions)[:1]
     types = tuple((name, str(shape.schema.field(name).type), shape.schema.field(name).nullable) for name in columns)
@@ -60,8 +61,8 @@ def _choose(shape: Shape, layouts: frozenset[Layout], names: Names, is_stored: b
     meaning: Hashable = None
     if not is_stored:
         (layout,) = layouts
-        rivals = layout.rivals.get("rt"), layout.rivals.get("phi")
-        meaning = layout if names is None else (layout.sources((*names, "well", "depth")), rivals)
+        rivals = tuple(layout.contested(names or ()).items())
+        meaning = layout if names is None else (layout.sources((*names, "well", "depth", *columns)), rivals)
     return _Choice([shape.positions[name] for name in columns], implied, (types, meaning))
 
 

@@ -83,7 +83,7 @@ def _join_well(parts: Sequence[Batch], names: Names) -> Batch:
     wanted = names or tuple({name: None for part in parts for name in (*part.layout.aliases, *part.layout.columns)})
     tables: list[pa.Table] = []
     found: dict[str, str | None] = {}
-    for part in parts:
+    for [part] in (part.alike(wanted) for part in parts):
         columns = {}
         for name in filter(part.has, dict.fromkeys(("depth", *wanted))):
             columns[name], kind = _settled(part, name)

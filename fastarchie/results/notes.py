@@ -78,7 +78,11 @@ def _rules(model: Model, layers: Sequence[Layer], names: checks.Names, remarks: 
 
 def _guesses(layers: Sequence[Layer], remarks: Remarks) -> Iterator[str]:
     for role, taken, others in dict.fromkeys((role, taken, tuple(others)) for role, taken, others in remarks.guesses):
-        if not any(role in layer.entries for layer in layers):
+        if any(role in layer.entries for layer in layers):
+            continue
+        if not others:
+            yield f'"{taken}" was taken for {role} in the wells where the columns of first choice are empty.'
+        else:
             yield (
                 f'"{taken}" was taken for {role}, and not {listing(others)}. '
                 f'To choose, set {role} = {{ curve = "{others[0]}" }} in the model.'

@@ -67,3 +67,18 @@ def test_a_role_for_a_table_is_checked_as_ingest_checks_it():
     assert (set(results.samples()["phi"].to_pylist()), results.summary[0]["gross"]) == ({0.2}, 50)
     with pytest.raises(fa.InputError, match='no role "phie"'):
         fa.load_logs(frame, curves={"phie": "MINE"})
+
+
+@pytest.mark.parametrize("cuts", [[], [100, 300]])
+def test_an_empty_column_gives_way_in_each_well(tmp_path, cuts):
+    wells = [well(name, seed=seed) for seed, name in enumerate("ABC")]
+    names = [{"rt": "ILD", "phi": "PHIE"}, {"rt": "LLD", "phi": "PHIE"}, {"rt": "ILD", "phi": "PHIT"}]
+    frame = pd.concat([own.rename(columns=new) for own, new in zip(wells, names, strict=True)], ignore_index=True)
+    frame = frame.fillna({"ILD": -999.25})
+    parts = [frame[first:stop] for first, stop in zip([0, *cuts], [*cuts, None], strict=True)]
+    for results in (*both_ways(tmp_path, parts), fa.evaluate(frame, MODEL)):
+        for own in wells:
+            np.testing.assert_allclose(results.samples(own.well[0])["sw"], archie(own))
+        assert sum("first choice are empty" in note for note in results.run["warnings"]) == 2
+    shaly = fa.evaluate(frame, fa.Model(**ARCHIE, equation="simandoux", vsh=0.2, rsh=2))
+    np.testing.assert_allclose(shaly.samples().sort_by("well")["phi"], pd.concat(wells).phi)
