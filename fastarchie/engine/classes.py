@@ -1,7 +1,7 @@
 """Sorting a batch's samples into classes, each of which has one set of settings."""
 
 import functools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -121,7 +121,8 @@ def _by_sample(rules: Rules, batch: Batch, coarse: Matches, numbers: list[int], 
         members = coarse.runs[coarse.layers == number]
         conditions = [one for one in rules.layers[number].where if one.column not in ("well", "zone")]
         lacking = [name for one in conditions for name in one.columns if name not in computed and not batch.has(name)]
-        blind |= {(number, column): np.unique(runs_of(batch).wells[members]) for column in lacking}
+        if lacking and (wells := _wells_reached(batch, members, conditions)).size:
+            blind |= {(number, column): wells for column in lacking}
         tests = [[test for test in _tests(one) if set(test.columns).isdisjoint(lacking)] for one in conditions]
         if not members.size or not all(tests):
             continue
@@ -146,6 +147,15 @@ def _by_sample(rules: Rules, batch: Batch, coarse: Matches, numbers: list[int], 
     return Matches(
         edges, np.repeat(np.concatenate(layers), stop_runs - first_runs), ranges(first_runs, stop_runs), blind
     )
+
+
+def _wells_reached(batch: Batch, members: Rows, conditions: Sequence[Condition]) -> Rows:
+    """The wells of those of some runs that are at the depths which the conditions ask for."""
+    runs = runs_of(batch)
+    for condition in conditions:
+        if condition.column == "depth" and batch.has("depth"):
+            members = members[np.logical_or.reduceat(condition.mask(batch.depth()), runs.edges[:-1])[members]]
+    return np.unique(runs.wells[members])
 
 
 def _tests(condition: Condition) -> tuple[Test, ...]:

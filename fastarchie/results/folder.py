@@ -87,6 +87,7 @@ class Results(Result):
     def samples(self, well: str | None = None) -> pa.Table:
         """The samples of one well, or of all, each from the top down. Depth is in metres."""
         wells = self.run["wells"]
+        well = well if well is None else str(well)  # a table may number its wells
         name = well if well is None or well in wells else next((own for own in wells if same_well(own, well)), "")
         if name == "":
             raise InputError(f'{self.path or "The run"} has no well "{well}". {suggestion(well, wells)}')

@@ -88,7 +88,7 @@ class Parts:
         if receipt.tally is None or receipt.remarks.failed:
             return rules.reaching(wells)
         sums = receipt.tally.sums
-        depths = float(np.fmin.reduce(sums.top)), float(np.fmax.reduce(sums.base))
+        depths = float(sums.top.min()), float(sums.base.max())
         return rules.reaching(wells, sums.lineages, (-math.inf, math.inf) if math.isnan(depths[0]) else depths)
 
     def _fingerprint(self, task: Task, receipt: Receipt, layers: Sequence[int]) -> str:

@@ -82,3 +82,15 @@ def test_an_empty_column_gives_way_in_each_well(tmp_path, cuts):
         assert sum("first choice are empty" in note for note in results.run["warnings"]) == 2
     shaly = fa.evaluate(frame, fa.Model(**ARCHIE, equation="simandoux", vsh=0.2, rsh=2))
     np.testing.assert_allclose(shaly.samples().sort_by("well")["phi"], pd.concat(wells).phi)
+
+
+@pytest.mark.parametrize("where", [{"zone": "Sand"}, {"depth": ["1000 m", "1100 m"]}])
+def test_a_rule_for_other_rock_may_choose_by_a_curve_that_a_well_lacks(tmp_path, where):
+    elsewhere = well("B", zone="Shale").assign(depth=lambda own: own.depth + 500)
+    parts = [well(7, zone="Sand", FACIES=2), elsewhere, well("C", zone="Sand")]
+    model = fa.Model(**ARCHIE, rules=[{"where": {**where, "FACIES": 2}, "m": 1.8}])
+    for results in (*both_ways(tmp_path, parts, model), fa.recompute(tmp_path / "in", model, tmp_path / "out")):
+        np.testing.assert_allclose(results.samples(7)["sw"], archie(parts[0], m=1.8))
+        assert results.run["warnings"] == [
+            "There is no FACIES in C, so the rules that choose by it do not apply there."
+        ]
