@@ -110,7 +110,7 @@ def measure(job, place, field, small, results, draws):
 
         def run(source, folder):
             if job == "sw":
-                return fa.recompute(source, model, folder, summary_only=True, **where)
+                return fa.recompute(source, model, folder, summary_only=True, force=True, **where)
             return fa.sweep(source, model, VARY, **where)
 
         run(small, f"{results}-small")
@@ -140,6 +140,7 @@ def main():
     parser.add_argument("--draws", type=int, default=0)
     parser.add_argument("--jobs", nargs="*", choices=JOBS, default=JOBS)
     parser.add_argument("--on", nargs="*", choices=PLACES, default=PLACES)
+    parser.add_argument("--rounds", type=int, default=1, help="the quickest of so many counts")
     parser.add_argument("--store", action="store_true")
     parser.add_argument("--folder", type=Path, help="where to keep the fields for another time")
     options = parser.parse_args()
@@ -168,7 +169,8 @@ def main():
         small = field_of(0)
         for job, place, millions in ((j, p, m) for j in options.jobs for p in options.on for m in fields):
             words = [job, place, fields[millions], small, out / f"{job}-{place}-{millions}", options.draws]
-            found = in_fresh_process(words, count_requests)
+            rounds = [in_fresh_process(words, count_requests) for _ in range(options.rounds)]
+            found = min(rounds, key=lambda one: one["seconds"])
             times = [f"{1000 * found[name] / millions:.0f}" for name in ("seconds", "cpu")] + [f"{found['own']:.2f}"]
             counts = [found["peak"] >> 20, found["tasks"], found["bytes"] // 1000, found["requests"]]
             print("|", " | ".join([job, place, f"{millions:,}M", *times, *(f"{n:,}" for n in counts)]), "|", flush=True)
