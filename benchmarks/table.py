@@ -15,13 +15,22 @@ class Row(NamedTuple):
     aim: float | None
     ours: str = "fastarchie"
     at_most: bool = False
+    called: str = "one worker"
+    """What to call the peer, where that is fastarchie itself."""
 
 
+SHAPES = {
+    "small files": ("2,000 files of 1,000 rows", 1.3),
+    "small wells": ("a field of 2,000 wells of 800 rows", 2),
+    "one file": ("one file of 2,000 wells", 1.5),
+    "medium files": ("200 files of 10,000 rows", 1.5),
+    "large files": ("100 files of 50,000 rows", 1.5),
+}
 ROWS = [
     Row("Sw, a sample of 10M float64", "sw", ("NumPy",), 4),
     Row("Sw, against the best-written peer", "sw", ("NumPy", "NumPy in logarithms", "numexpr"), 4),
     Row("Sw, against the memory limit", "sw", ("memory/np.add",), 1.5, at_most=True),
-    Row("Sw in float32", "sw", ("fastarchie",), 1, ours="float32"),
+    Row("Sw in float32", "sw", ("fastarchie",), 1, ours="float32", called="float64"),
     Row("Sw with variable m", "variable m", ("NumPy", "NumPy in logarithms"), 2),
     Row("Fleury's curve, inverted", "fleury", ("NumPy Newton",), 5),
     Row("Simandoux", "simandoux", ("NumPy Newton",), 5),
@@ -36,10 +45,26 @@ ROWS = [
     Row("CAPE on 2,000 studies of 12 plugs, each", "studies", ("SciPy loop",), 150),
     Row("The same with 1,000 resamples", "resampled studies", ("SciPy loop",), 500),
     Row("The same with 1,000 resamples, two workers", "resampled studies", ("fastarchie",), 1.9, ours="two workers"),
-    Row("Parquet to Parquet, 200 wells × 50,000 rows", "parquet", ("Polars", "DuckDB", "dask.dataframe"), 1.3),
-    Row("Full run on one file of 10M rows, two workers", "one file", ("fastarchie",), None, ours="two workers"),
-    Row("Full run on 10,000 small wells, two workers", "small wells", ("fastarchie",), None, ours="two workers"),
-    Row("5M rows with 10,000 draws", "bands", ("plain",), 5, at_most=True),
+    *(Row(f"The job: {title}", shape, ("Polars", "DuckDB"), aim) for shape, (title, aim) in SHAPES.items()),
+    *(Row(f"The job, two workers: {title}", shape, ("one worker",), 1.8) for shape, (title, _) in SHAPES.items()),
+    Row("The job's summary, 2M rows in memory, one thread", "in memory", ("Polars",), 15),
+    *(
+        Row(f"A rerun, {change}: {SHAPES[shape][0]}", shape, ("fastarchie",), 0.33, change, True, "a full run")
+        for shape in ("small files", "small wells")
+        for change in ("nothing changed", "one well changed")
+    ),
+    Row(
+        "The job with an Rw for each of 2,000 wells",
+        "well rules",
+        ("small wells/fastarchie",),
+        2,
+        at_most=True,
+        called="the job",
+    ),
+    Row("2,000 small wells with 10,000 draws", "bands", ("no bands/plain",), 5, at_most=True),
+    Row("The same, against the first release", "bands", ("first release",), 5),
+    Row("The exact path of the bands: Simandoux", "exact, simandoux", ("first release",), 6),
+    Row("The exact path: Archie with an `sd` on porosity", "exact, sd", ("first release",), 6),
     *(Row(f"A case of 50 values of {key}, 2M rows", "sweep", ("Polars",), 30, ours=key) for key in ("rw", "m", "n")),
     Row("The case of rw, where Polars keeps logarithms", "sweep", ("Polars, logarithms kept",), None, ours="rw"),
     Row("A case of 20 × 20 cut-offs, 2M rows", "sweep", ("Polars",), 200, ours="cut-offs"),
