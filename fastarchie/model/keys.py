@@ -165,7 +165,10 @@ def _nearest(name: str, tables: Sequence[Table]) -> str:
     if ending_so:
         return f'Did you mean "{ending_so[0]}"?'
     hints = (suggestion(name, choices) for choices in (numbers, _ADDABLE))
-    return next((hint for hint in hints if hint.startswith("Did")), suggestion(name, numbers or _ADDABLE))
+    nearest = next((hint for hint in hints if hint.startswith("Did")), suggestion(name, numbers or _ADDABLE))
+    if re.fullmatch(r"cutoffs\.[^.]+", name):
+        nearest += f" To add a cut-off on a curve, name its end: {name}.min or {name}.max."
+    return nearest
 
 
 def find_keys(contents: Contents, names: Sequence[object]) -> list[Key]:
@@ -188,6 +191,8 @@ def with_values(contents: Contents, values: Sequence[tuple[Key, object]]) -> Con
         if key.unit and isinstance(value, int | float):
             value = f"{value:.15g} {key.unit}"
         for site in key.sites:
+            if site.path[0] == "cutoffs" and isinstance(site.value, dict) and not isinstance(value, dict):
+                raise InputError(f"{key.name} has two ends. Name one: {key.name}.min or {key.name}.max.")
             table = data["rules"][site.place - 1] if site.place else data
             if not site.place and site.path[0] not in TABLES:
                 table = data["parameters"]

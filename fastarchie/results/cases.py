@@ -50,7 +50,7 @@ class Axis:
     @functools.cached_property
     def is_plain(self) -> bool:
         """Whether its values are bare numbers."""
-        return all(isinstance(value, int | float) for value in self.values)
+        return all(type(value) in (int, float) for value in self.values)
 
     @functools.cached_property
     def unit(self) -> str | None:

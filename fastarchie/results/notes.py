@@ -12,7 +12,7 @@ from ..model import checks
 from ..model.cutoffs import PREFIX, Cutoff
 from ..model.layers import Layer
 from ..model.model import Model
-from ..model.where import Condition
+from ..model.where import AnyOf, Condition
 from .sheets import NO_ZONE
 
 _MOST_HINTS = 5
@@ -73,7 +73,10 @@ def _rules(model: Model, layers: Sequence[Layer], names: checks.Names, remarks: 
         if number in matched:
             blind.setdefault(column, {}).update(dict.fromkeys(wells))
     for column, lacking in blind.items():
-        yield f"There is no {column} in {listing(lacking, 4)}, so the rules that choose by it do not apply there."
+        conditions = [one for layer in layers for one in layer.where if column in one.columns]
+        has_others = all(isinstance(one, AnyOf) and len(one.tests) > 1 for one in conditions)
+        effect = "go by their other curves" if has_others else "do not apply"
+        yield f"There is no {column} in {listing(lacking, 4)}, so the rules that choose by it {effect} there."
 
 
 def _guesses(layers: Sequence[Layer], remarks: Remarks) -> Iterator[str]:

@@ -235,6 +235,9 @@ def test_a_well_that_fails_is_named_and_left_out():
         ({"cutoffs.sw": [0.3, 60, 0.5]}, "cutoffs.sw = 60.*percent as a fraction"),
         ({"rw": [0.05, float("nan")]}, "must be a finite number"),
         ({"n": [2, 0]}, "must be above 0"),
+        ({"n": [2, True]}, "must be a finite number"),
+        ({"cutoffs.KLOGH": [1]}, "name its end: cutoffs.KLOGH.min"),
+        ({"cutoffs.phi": [0.1]}, "has two ends"),
         ({"n": []}, "no values"),
         ({}, "Expected keys"),
         ({"rw": [0.1], "rw.value": [0.2]}, "the same number"),
@@ -242,5 +245,6 @@ def test_a_well_that_fails_is_named_and_left_out():
     ],
 )
 def test_a_mistake_is_refused_before_the_logs_are_read(vary, message):
+    cutoffs = {"vsh": 0.4, "sw": 0.6, "phi": {"min": 0.1, "max": 0.3}}
     with pytest.raises(fa.InputError, match=message):
-        fa.sweep("no-such-field", fa.Model(**ARCHIE, cutoffs={"vsh": 0.4, "sw": 0.6}), vary)
+        fa.sweep("no-such-field", fa.Model(**ARCHIE, cutoffs=cutoffs), vary)
