@@ -74,11 +74,18 @@ class Pool:
     _pipes: list[Connection] = field(default_factory=list)
 
     def map(
-        self, function: Callable[[J], T], jobs: Sequence[J], label: str | None = None, *, at: Place | None = None
+        self,
+        function: Callable[[J], T],
+        jobs: Sequence[J],
+        label: str | None = None,
+        *,
+        at: Place | None = None,
+        large: bool = False,
     ) -> list[T]:
         """`function` of each job, in order. `at` is where the jobs read or write, if that may keep them waiting.
 
-        Many small jobs are bundled, since a task has a cost of its own.
+        Many small jobs are bundled, since a task has a cost of its own. `large` jobs spend their time in kernels
+        and in Arrow, so that threads serve however many there are.
         """
         threads = self._threads(at)
         size = max(1, len(jobs) // (threads * _TASKS_PER_WORKER))
@@ -90,7 +97,8 @@ class Pool:
                 bundles = [_counted(task(), advance) for task in tasks]
             else:
                 graph: Graph = {("fastarchie", i): (task,) for i, task in enumerate(tasks)}
-                in_processes = threads == self.workers and (self.wants_processes or len(jobs) >= _MANY)
+                are_many = len(jobs) >= _MANY and not large
+                in_processes = threads == self.workers and (self.wants_processes or are_many)
                 bundles = self._here(
                     graph, list(graph), None if in_processes else threads, lambda own: advance(len(own))
                 )

@@ -235,7 +235,8 @@ class Pass:
 
     def _map(self, function: Callable[[Task], T], tasks: Sequence[Task], label: str | None = None) -> list[T]:
         source = next((piece.entry.place for task in tasks for piece in task.pieces), self.staging)
-        return self.pool.map(function, tasks, label, at=source if store.keeps_waiting(source) else self.staging)
+        slowest = source if store.keeps_waiting(source) else self.staging
+        return self.pool.map(function, tasks, label, at=slowest, large=True)
 
     def _found(self, tasks: Sequence[Task], earlier: Earlier[D]) -> Sequence[D | None]:
         return [None] * len(tasks) if earlier is None else self.pool.look(earlier, tasks, self.staging)
