@@ -55,6 +55,11 @@ class Answer:
     formations: Sheet | None = None
 
 
+def _decimals(largest: float) -> int:
+    """The sums of a large field have digits enough without decimals, and would not fit the first screen with them."""
+    return 2 if largest < 1000 else 0
+
+
 def _cases(row: Record, name: str, scale: float, decimals: int) -> list[str]:
     return [number(row[f"{name}_{case}"] * scale, decimals) for case in CASES]
 
@@ -63,6 +68,7 @@ def _volume_sheet(title: str, results: Results, rows: Sequence[Record], caption:
     unit, total = unit_of(results), total_volume(results)
     per_metre = units.from_metres(1.0, unit)
     has_range = "hcpt_p50" in rows[0]
+    decimals = _decimals(rows[0]["hcpt"] * per_metre)
     header = ["zone", "wells"]
     if has_range:
         header += [case.upper() for case in CASES]
@@ -71,9 +77,10 @@ def _volume_sheet(title: str, results: Results, rows: Sequence[Record], caption:
     for row in rows:
         own = [zone_name(row["zone"]), f"{row['wells']:,}"]
         if has_range:
-            own += _cases(row, "hcpt", per_metre, 2)
-        own += [number(row["hcpt"] * per_metre, 2), f"{row['hcpt'] / total:.0%}" if total else "–"]
-        own += [number(row["net_pay"] * per_metre, 1), number(row["mean_phi"]), number(row["mean_sw"])]
+            own += _cases(row, "hcpt", per_metre, decimals)
+        own += [number(row["hcpt"] * per_metre, decimals), f"{row['hcpt'] / total:.0%}" if total else "–"]
+        own.append(number(row["net_pay"] * per_metre, min(decimals, 1)))
+        own += [number(row["mean_phi"]), number(row["mean_sw"])]
         cells.append(own)
     return Sheet(title, header, cells, caption)
 
@@ -105,10 +112,11 @@ def range_sheet(results: Results) -> Sheet | None:
 
 
 def _amount(row: Record, name: str, scale: float, unit: str) -> str:
-    text = f"{number(row[name] * scale, 2)} {unit}"
+    decimals = _decimals(row[name] * scale)
+    text = f"{number(row[name] * scale, decimals)} {unit}"
     if math.isnan(row.get(f"{name}_p50", math.nan)):
         return text
-    low, _, high = _cases(row, name, scale, 2)
+    low, _, high = _cases(row, name, scale, decimals)
     return f"{text} (P90 {low}, P10 {high})"
 
 

@@ -69,7 +69,6 @@ class Axis:
             "linecolor": c.GREY,
             "mirror": True,
             "zeroline": False,
-            "automargin": True,
         }
         if self.ends is not None:
             spec["range"] = [math.log10(end) if self.log else end for end in self.ends]
@@ -97,15 +96,14 @@ def numbers(values: ArrayLike) -> list[float | None]:
     return [float(f"{value:.5g}") if math.isfinite(value) else None for value in np.ravel(values).tolist()]
 
 
-def layout(x: Spec, y: Spec, **more: object) -> Spec:
-    """The layout of a chart."""
+def layout(x: Spec, y: Spec, *, below: int = 42) -> Spec:
+    """The layout of a chart, with some pixels `below` it. Plotly's own margins may not settle on narrow paper."""
     return {
         "xaxis": x,
         "yaxis": y,
-        "margin": {"l": 48, "r": 8, "t": 8, "b": 38},
+        "margin": {"l": 58, "r": 12, "t": 8, "b": below},
         "showlegend": False,
         "hovermode": "closest",
-        **more,
     }
 
 

@@ -83,15 +83,17 @@ def _view(curve: str, zone: str | None, spreads: Mapping[str, FloatArray]) -> Vi
         f"{names.size:,} wells, in order of their median", (-0.6 - names.size / 100, names.size * 1.01 - 0.4)
     ).spec()
     x |= {"showgrid": False, "showticklabels": False}
+    below = 30
     if names.size <= _MOST_NAMED:
         x |= {"title": "", "showticklabels": True, "tickvals": list(range(names.size))}
-        x["ticktext"] = [literal(name, 20) for name in names]
+        x |= {"ticktext": [literal(name, 20) for name in names], "tickangle": -45}
+        below = 24 + 5 * min(max(map(len, names)), 20)
     ends = (levels.min() / 1.5, levels.max() * 1.5) if quantity.log else None
     y = Axis(quantity.axis, ends, log=quantity.log).spec()
     caption = f"Standing out, in red: {listing(odd, 8)}." if odd else "No well stands out."
     if len(spreads) < _FEWEST_WELLS:
         caption = "There are too few wells for one to stand out."
-    return View("all zones" if zone == ALL_ZONES else zone_name(zone), data, layout(x, y), caption)
+    return View("all zones" if zone == ALL_ZONES else zone_name(zone), data, layout(x, y, below=below), caption)
 
 
 def spread_charts(sampled: Sampled, zones: Sequence[str | None]) -> Charts:
