@@ -26,7 +26,7 @@ def test_every_figure_draws_into_the_axes_that_it_is_given(compared, results):
     data = dict.fromkeys(OF_FITS, (compared,)) | dict.fromkeys(OF_RESULTS, (results,))
     data |= {"resistivity_index": (curves,), "plug_resistivity_index": (curves,), "log_plot": (results, "SYNTHETIC-1")}
     data |= {"porosity_exponent": (fa.fit_cementation(core, resamples=0),), "porosity_exponent_histogram": (core,)}
-    assert set(report.__all__) - set(data) == {"sealed_saturations", "corrected_saturation", "log_viewer"}
+    assert set(report.__all__) - set(data) == {"sealed_saturations", "corrected_saturation", "log_viewer", "sweep_plot"}
     had_pyplot = "matplotlib.pyplot" in sys.modules
     for name, arguments in data.items():
         figure = Figure()

@@ -17,7 +17,7 @@ def test_the_demo_has_every_section_and_says_which_fit_it_used(demo):
     page, fit = Page(demo / "report.html"), fa.compare(fa.read_core(demo / "synthetic-core.csv"), resamples=0).best
     assert page.sections == ["Wells", "Evidence", "Field", "Core", "Record"]
     kinds = {name for name in fa.report.__all__ if any(own.startswith(name.replace("_", "-")) for own in page.figures)}
-    assert set(fa.report.__all__) - kinds == {"sealed_saturations", "corrected_saturation", "log_viewer"}
+    assert set(fa.report.__all__) - kinds == {"sealed_saturations", "corrected_saturation", "log_viewer", "sweep_plot"}
     first_screen = page.text.partition("Archie's parameters")[0]
     with (demo / "results" / "zones.csv").open() as file:
         cases = [f"{float(row[f'hcpt_{case}']):.2f}" for row in csv.DictReader(file) for case in ("p90", "p50", "p10")]
