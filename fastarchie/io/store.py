@@ -67,7 +67,8 @@ def as_place(value: object, what: str) -> Place:
     if isinstance(value, Address):
         return value
     if not isinstance(value, str | os.PathLike):
-        raise InputError(f"{what} must be a path, not {type(value).__name__}.")
+        remedy = " To work in memory, give evaluate one table with a column of wells." if _is_table(value) else ""
+        raise InputError(f"{what} must be a path, not {type(value).__name__}.{remedy}")
     match = _SCHEME.fullmatch(os.fsdecode(value))
     if match is None:
         return value if isinstance(value, Path) else Path(value)
@@ -79,8 +80,13 @@ def as_place(value: object, what: str) -> Place:
 
 def as_places(values: object, what: str) -> list[Place]:
     """An argument that must be one path or address, or several."""
-    several = isinstance(values, Iterable) and not isinstance(values, str | os.PathLike)
+    several = isinstance(values, Iterable) and not isinstance(values, str | os.PathLike) and not _is_table(values)
     return [as_place(value, what) for value in (cast(Iterable[object], values) if several else [values])]
+
+
+def _is_table(value: object) -> bool:
+    """Whether a value is a DataFrame or the like, whose items are its columns and no paths."""
+    return hasattr(value, "columns")
 
 
 def as_path(value: object, what: str) -> Path:

@@ -289,3 +289,14 @@ def test_arguments_of_the_wrong_type_are_input_errors(tmp_path):
         with pytest.raises(fa.InputError):
             call()
     assert fa.Model(**ARCHIE | {"a": np.array(1.0)}) == model
+
+
+def test_a_table_in_place_of_a_path_is_sent_to_evaluate(tmp_path):
+    model = fa.Model(**ARCHIE)
+    for call in (
+        lambda: fa.recompute(well(), model, tmp_path / "results"),
+        lambda: fa.ingest(well(), tmp_path / "field"),
+        lambda: fa.evaluate([well(), well()], model),
+    ):
+        with pytest.raises(fa.InputError, match=r"not DataFrame\. To work in memory, give evaluate one table"):
+            call()
