@@ -1,7 +1,6 @@
 """From what a user gives to merged wells: reading the files, finding their wells, and joining each well's runs."""
 
 import itertools
-import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..io.log import Log
 from ..io.output import file_stem
-from ..io.store import Place, keeps_waiting
+from ..io.store import Place, as_list, as_place, keeps_waiting
 from ..io.text import PathLike
 from ..parallel import Pool
 from ..physics import units
@@ -72,9 +71,8 @@ class Request:
         self.well = None if well is None else str(well).strip()
         self.depth_unit = depth_unit
         self.geology = TopsAndSurveys(tops, surveys, tops_columns)
-        sources = [] if sources is None else sources
-        given = [sources] if isinstance(sources, str | os.PathLike | Place) else list(sources)
-        paths = [source for source in given if not isinstance(source, Log)]
+        given = [] if sources is None else as_list(sources)
+        paths = [as_place(source, "A log file") for source in given if not isinstance(source, Log)]
         self.logs = [source for source in given if isinstance(source, Log)]
         self.notes: list[str] = []
         needs_no_logs = add and (tops is not None or surveys is not None) and not curves and well is None

@@ -80,8 +80,13 @@ def as_place(value: object, what: str) -> Place:
 
 def as_places(values: object, what: str) -> list[Place]:
     """An argument that must be one path or address, or several."""
+    return [as_place(value, what) for value in as_list(values)]
+
+
+def as_list(values: object) -> list[object]:
+    """The items of an argument that may be one thing or several."""
     several = isinstance(values, Iterable) and not isinstance(values, str | os.PathLike) and not _is_table(values)
-    return [as_place(value, what) for value in (cast(Iterable[object], values) if several else [values])]
+    return list(cast(Iterable[object], values)) if several else [values]
 
 
 def _is_table(value: object) -> bool:
