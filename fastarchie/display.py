@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
+Record = dict[str, Any]
+"""A row of a table or an object of JSON, on its way out of the package: each value is of its own type."""
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?%?( .*)?|–|")
 
@@ -101,7 +103,7 @@ class Result(abc.ABC):
     def _sheets(self) -> list[Sheet]: ...
 
     @abc.abstractmethod
-    def _records(self) -> list[dict[str, Any]]: ...
+    def _records(self) -> list[Record]: ...
 
     def to_arrow(self) -> "pa.Table":
         """Returns the result as an Arrow table, with null for what is unknown.
@@ -130,6 +132,28 @@ class Result(abc.ABC):
 
     def _repr_html_(self) -> str:
         return "".join(sheet.shortened(80).html() for sheet in self._sheets())
+
+
+class JsonResult(Result):
+    """A result that `--json` can print."""
+
+    @abc.abstractmethod
+    def _json(self) -> Record: ...
+
+
+def sheets_of(result: Result) -> list[Sheet]:
+    """The tables that a result prints as."""
+    return result._sheets()
+
+
+def records_of(result: Result) -> list[Record]:
+    """The rows of a result's `to_arrow`."""
+    return result._records()
+
+
+def json_of(result: JsonResult) -> Record:
+    """What `--json` prints of a result. It may still hold NaN."""
+    return result._json()
 
 
 def without_nan(value: object) -> Any:

@@ -30,7 +30,7 @@ def fit(
 
     Without --method, all methods are compared. The model gets conventional, or else 3d, whose volumes are unbiased.
     """
-    from ..fitting.compare import compare
+    from ..fitting.compare import chosen_entries, compare, listing_plugs
 
     data = s.read_core(core, rw, column, sheet, temperature, exclude)
     result = compare(
@@ -44,5 +44,5 @@ def fit(
         workers=workers,
         scheduler=scheduler,
     )
-    methods = " and ".join(dict.fromkeys(entry.fit.method for entry in result._chosen()))
-    s.finish(result._listing_plugs() if plugs else result, output, as_json, what=f"the {methods} fit", core=data)
+    methods = " and ".join(dict.fromkeys(entry.fit.method for entry in chosen_entries(result)))
+    s.finish(listing_plugs(result) if plugs else result, output, as_json, what=f"the {methods} fit", core=data)

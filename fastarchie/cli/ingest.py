@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..display import sheets_of
 from . import shared as s
 
 
@@ -46,5 +47,5 @@ def ingest(
         scheduler=scheduler,
         progress=True,
     )
-    s.show(result._sheets())
+    s.show(sheets_of(result))
     s.exit_if_failed(result)

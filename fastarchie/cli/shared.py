@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..display import Sheet, plain, without_nan
+from ..display import JsonResult, Sheet, json_of, plain, sheets_of, without_nan
 from ..errors import InputError
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def is_written(output: Path) -> bool:
 
 
 def finish(
-    result: Any,
+    result: JsonResult,
     output: Path | None,
     as_json: bool,
     *,
@@ -114,17 +114,18 @@ def finish(
 
     What was read of `core` is printed first.
     """
+    from ..fitting.core import provenance_of
     from ..model.model import Model
 
     if output and output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".las", ".json", ".html"):
         raise InputError(f"-o is {output}, but names the model file to write. Give a name that ends in .toml.")
     start = output if output and is_written(output) else base
     model = (Model.load(start) if start else Model()) if output else None
-    reading = None if core is None else core._reading
+    reading = None if core is None else provenance_of(core).reading
     if as_json:
-        print(json.dumps(without_nan(result._json() | (reading.as_json() if reading else {})), indent=1))
+        print(json.dumps(without_nan(json_of(result) | (reading.as_json() if reading else {})), indent=1))
     else:
-        show([*(reading.brief() if reading else ()), *result._sheets()])
+        show([*(reading.brief() if reading else ()), *sheets_of(result)])
     if output and model:
         model.update(result).save(output)
         print(plain(f"\nWrote {what} to {output}."), file=sys.stderr if as_json else sys.stdout)

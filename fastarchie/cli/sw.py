@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ..display import plain, without_nan
+from ..display import plain, sheets_of, without_nan
 from ..errors import InputError, listing
 from . import shared as s
 from .what_ifs import Set, Zones, by_key, warn_of_temperatures, with_settings
@@ -69,7 +69,7 @@ def sw(
     if as_json:
         print(json.dumps(without_nan(as_record(result)), indent=1))
     else:
-        s.show(result._sheets())
+        s.show(sheets_of(result))
         for line in changes:
             print(plain(line))
     s.exit_if_failed(result)

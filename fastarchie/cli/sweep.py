@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Option
 
-from ..display import plain, without_nan
+from ..display import plain, records_of, sheets_of, without_nan
 from ..errors import InputError, listing
 from . import shared as s
 from .what_ifs import Set, Zones, by_key, value_of, with_settings
@@ -61,11 +61,11 @@ def sweep(
     )
     _write(cases, output, plot)
     if as_json:
-        record = {"cases": cases._records(), "today": list(cases.today), "set": dict(contents_of(base).changes)}
+        record = {"cases": records_of(cases), "today": list(cases.today), "set": dict(contents_of(base).changes)}
         record |= {"zones": zones or None, "notes": list(cases.notes), "failed": dict(cases.failed)}
         print(json.dumps(without_nan(record), indent=1))
     else:
-        s.show(cases._sheets())
+        s.show(sheets_of(cases))
         for line in changes:
             print(plain(line))
     s.exit_if_failed(cases)

@@ -12,6 +12,7 @@ from ..kernels.lanes import WIDTH
 from ..kernels.regression import Equations, Work
 from ..kernels.weights import LEAVE_OUT
 from ..physics.arrays import FloatArray, frozen, quiet
+from .core import by_plug
 from .linear import log_linear_mappings, plug_moments
 from .problems import Problem, parameters
 from .studies import Studies, less
@@ -66,11 +67,12 @@ def pose_cape(studies: Studies, a: float | None) -> Problem:
     residual = core.sw - fitted
     moments = np.zeros((len(core.plugs), 12))
     moments[:, :9] = plug_moments(core, x, z, fitted * (fitted - residual), residual * fitted, free=free)
-    moments[:, 9] = core._sum(residual**2)
+    per_plug = by_plug(core)
+    moments[:, 9] = per_plug.sum(residual**2)
 
-    order = np.lexsort((x, core._codes))
+    order = np.lexsort((x, per_plug.codes))
     x, z, sw, fitted = x[order], z[order], core.sw[order], fitted[order]
-    new_plug = np.diff(core._codes[order], prepend=-1) != 0
+    new_plug = np.diff(per_plug.codes[order], prepend=-1) != 0
     starts = np.flatnonzero(new_plug | (np.diff(x, prepend=np.nan) != 0))
     is_long = np.diff(starts, append=x.size) >= cape.LONG_RUN
     runs = cape.Runs(

@@ -14,8 +14,8 @@ from ..model.draws import Draws
 from ..model.parameters import M_BOUNDS
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
-from .core import CoreData, check_core
-from .estimates import RESAMPLES, Estimate, Estimates, Labels, Rule, power_law
+from .core import CoreData, by_plug, check_core, column_numbers, find_column
+from .estimates import RESAMPLES, Estimate, Estimates, Labels, Rule, announced, power_law
 from .intervals import MIN_UNITS
 from .m_relations import CANDIDATES, CONSTANT, FORMS, FREE_A, Plugs, input_name
 from .resample import Resampled, Resampling, check_resampling, shuffled, with_resamples
@@ -31,15 +31,16 @@ _CAPTIONS = {
 
 
 def _plugs_of(core: CoreData, curve: str | None, notes: list[str]) -> Plugs:
-    core._require_f("The porosity exponent")
-    inputs = {"phi": core._plug_phi, "curve": core._plug_phi}
+    per_plug = by_plug(core)
+    per_plug.require_f("The porosity exponent")
+    inputs = {"phi": per_plug.phi, "curve": per_plug.phi}
     for name, column in (("curve", curve), ("vug_share", "vug_share"), ("moldic_share", "moldic_share")):
-        if column and (name == "curve" or core._column(column) is not None):
-            values = inputs[name] = core._mean(core._numbers(column))
+        if column and (name == "curve" or find_column(core, column) is not None):
+            values = inputs[name] = per_plug.mean(column_numbers(core, column))
             if not (values > 0 if name == "curve" else (values >= 0) & (values <= 1)).all():
                 notes.append(f"Some plugs have no usable {column}, so the relation that needs it is left out.")
                 del inputs[name]
-    return Plugs(inputs, porosity_exponent(core._f, core._plug_phi))
+    return Plugs(inputs, porosity_exponent(per_plug.f, per_plug.phi))
 
 
 def _outlying(plugs: Plugs, limit: float) -> Mask:
@@ -172,7 +173,7 @@ def fit_cementation(
         raise InputError(f'There is no relation "{relation}" for m. {suggestion(relation, CANDIDATES)}')
     rows, rules, points, notes = list[Estimate](), list[Rule](), {}, list[str]()
     caption = [_CAPTIONS[RANKING]]
-    if by != "pressure" and (pressures := core._column("pressure")) is not None and len(set(pressures)) > 1:
+    if by != "pressure" and (pressures := find_column(core, "pressure")) is not None and len(set(pressures)) > 1:
         notes.append("Each plug's pressures were averaged. Fit by pressure to keep them apart.")
 
     for group, data in ({"": core} if by is None else core.groups(by)).items():
@@ -198,7 +199,7 @@ def fit_cementation(
     if not rules:
         raise InputError(f"Too few plugs: a relation for m needs at least {MIN_UNITS}. {notes[-1]}")
     captions = _CAPTIONS | {RANKING: " ".join(caption)}
-    return Estimates(rows, list(dict.fromkeys(notes)), captions, rules, points)._announced()
+    return announced(Estimates(rows, list(dict.fromkeys(notes)), captions, rules, points))
 
 
 def _doubts(names: Sequence[str], m: FloatArray, dropped: Mask) -> Iterator[str]:
@@ -211,7 +212,8 @@ def _doubts(names: Sequence[str], m: FloatArray, dropped: Mask) -> Iterator[str]
 
 
 def _plug_rows(core: CoreData, labels: Labels, dropped: Mask) -> Iterator[Estimate]:
-    f, phi = core._f, core._plug_phi
+    per_plug = by_plug(core)
+    f, phi = per_plug.f, per_plug.phi
     columns = {"phi": phi, "f": f, "m": porosity_exponent(f, phi), "tortuosity": tortuosity(f, phi)}
     columns["czi"] = current_zone_indicator(f, phi)
     for k, plug in enumerate(core.plugs):

@@ -11,7 +11,7 @@ from ..errors import InputError, listing
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, factorize, fill_down, read_rows, stack
 from ..io.headers import key
-from .estimates import RESAMPLES, Estimate, Estimates, Rule, line, power_law
+from .estimates import RESAMPLES, Estimate, Estimates, Rule, announced, line, power_law
 from .resample import with_resamples
 
 PLUGS, LINE = "Clay conductivity of each plug", "F* = a/φ^m"
@@ -66,7 +66,7 @@ def fit_clay(
     captions = {PLUGS: f"bqv is B·Qv, in {unit}, and b is that over Qv.", LINE: "Intervals resample plugs."}
     lines, rules = _trend([row for row in found if row["phi"] > 0], (resamples, seed))
     no_model = "a and m need three plugs of different porosity, with F* falling as it rises."
-    return Estimates(found + lines, notes, captions, rules, _no_model=no_model)._announced()
+    return announced(Estimates(found + lines, notes, captions, rules, _no_model=no_model))
 
 
 def _has_units(rows: Rows) -> bool:

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..display import Result, Sheet, ranged
+from ..display import JsonResult, Sheet, ranged, records_of, sheets_of
 from ..errors import InputError, counted, listing, warn
 from ..io.sheets.headings import standard_name
 from ..parallel import open_pool
 from ..physics.arrays import quiet
 from . import intervals
 from .bootstrap import Bootstrap, model_settings, resample_fits
-from .core import CoreData, check_core
+from .core import CoreData, by_plug, check_core
 from .fit import ERRORS, NAMES, Fit, error_text, fit_of, fitted_values, held_out_squares
 from .intervals import FEW, MIN_UNITS
 from .methods import METHODS, Solved, check_a, method_name, solve
@@ -39,7 +39,7 @@ class Entry:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Result):
+class Comparison(JsonResult):
     """Each group's fits in order of their error on held-out plugs, of which one is `chosen`, not always the first.
 
     `skipped` says what could not be fitted, and why.
@@ -56,21 +56,14 @@ class Comparison(Result):
         """The chosen fit, where there are no groups."""
         if self.by is not None:
             raise InputError(f"Each {self.by} has its own best fit: see the entries that are chosen.")
-        return self._chosen()[0].fit
-
-    def _chosen(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.chosen]
-
-    def _listing_plugs(self) -> "Comparison":
-        """The same, but printed with each plug of the chosen fits."""
-        return replace(self, _with_plugs=True)
+        return chosen_entries(self)[0].fit
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was skipped, and what weakens the chosen fits."""
         doubts = [
             (entry.group, doubt)
-            for entry in self._chosen()
+            for entry in chosen_entries(self)
             for doubt in entry.fit.warnings + (entry.bootstrap.warnings if entry.bootstrap else ())
         ]
         return self.skipped + _merged(self.by, doubts)
@@ -86,8 +79,11 @@ class Comparison(Result):
     def _rules(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
         column = "well" if standard_name(self.by or "") == "well" else self.by
         return [
-            ({column: e.group} if column else {}, model_settings(e.bootstrap, k) if e.bootstrap else e.fit._settings())
-            for k, e in enumerate(self._chosen())
+            (
+                {column: e.group} if column else {},
+                model_settings(e.bootstrap, k) if e.bootstrap else fitted_values(e.fit),
+            )
+            for k, e in enumerate(chosen_entries(self))
         ]
 
     def _json(self) -> dict[str, Any]:
@@ -96,14 +92,14 @@ class Comparison(Result):
             | {name: getattr(e.fit, name) for name in NAMES}
             | {"intervals": e.intervals, "errors": e.fit.errors, "chosen": e.chosen, "plugs": len(e.fit.core.plugs)}
             | {"failed": e.bootstrap.failed if e.bootstrap else 0, "outliers": e.fit.outliers}
-            | ({"each_plug": e.fit.plugs._records()} if self._with_plugs else {})
+            | ({"each_plug": records_of(e.fit.plugs)} if self._with_plugs else {})
             for e in self.entries
         ]
         return {"fits": fits, "verdict": self.verdict, "warnings": self.warnings}
 
     def _records(self) -> list[dict[str, Any]]:
         return [
-            {"group": entry.group, **entry.fit._records()[0], "chosen": entry.chosen}
+            {"group": entry.group, **records_of(entry.fit)[0], "chosen": entry.chosen}
             | {
                 f"{name}_{end}": ends[k]
                 for name, ends in entry.intervals.items()
@@ -116,7 +112,7 @@ class Comparison(Result):
         labels = ["method"] if self.by is None else [self.by, "plugs", "method"]
         names = [name for name in NAMES if any(name in fitted_values(entry.fit) for entry in self.entries)]
         measures = [name for name in ERRORS if any(name in entry.fit.errors for entry in self.entries)]
-        marks = [""] if len(self._chosen()) < len(self.entries) else []
+        marks = [""] if len(chosen_entries(self)) < len(self.entries) else []
         values, errors = [], []
         for entry in self.entries:
             fit = entry.fit
@@ -136,14 +132,14 @@ class Comparison(Result):
     def _plug_sheets(self) -> list[Sheet]:
         return [
             replace(sheet, title=f"Plugs of the {e.fit.method} fit" + (f", {self.by} {e.group}" if self.by else ""))
-            for e in (self._chosen() if self._with_plugs else ())
-            for sheet in e.fit.plugs._sheets()
+            for e in (chosen_entries(self) if self._with_plugs else ())
+            for sheet in sheets_of(e.fit.plugs)
         ]
 
     def _sources(self) -> str:
         """Where the intervals come from. Failures are counted as the warnings count them: in a chosen fit."""
         sentences = ["a is fixed."] if self.entries[0].fit.fixed_a else []
-        boots = [entry.bootstrap for entry in self._chosen() if entry.bootstrap]
+        boots = [entry.bootstrap for entry in chosen_entries(self) if entry.bootstrap]
         if not boots:
             return " ".join(sentences)
         total, most = len(boots[0].draws) + boots[0].failed, max(boot.failed for boot in boots)
@@ -155,9 +151,19 @@ class Comparison(Result):
         if min(sizes) < FEW <= max(sizes):
             source += f", or below {FEW} plugs from the fits without each"
         failed = f"up to {most:,} failed in a group" if most and len(boots) > 1 else f"{most:,} failed"
-        if len(self._chosen()) < len(self.entries):
+        if len(chosen_entries(self)) < len(self.entries):
             failed += " for the chosen method"
         return " ".join([*sentences, f"{source}; {failed}."])
+
+
+def chosen_entries(comparison: Comparison) -> list[Entry]:
+    """Each group's chosen entry."""
+    return [entry for entry in comparison.entries if entry.chosen]
+
+
+def listing_plugs(comparison: Comparison) -> Comparison:
+    """The same comparison, but printed with each plug of the chosen fits."""
+    return replace(comparison, _with_plugs=True)
 
 
 def _merged(by: str | None, remarks: Iterable[Remark]) -> tuple[str, ...]:
@@ -207,7 +213,9 @@ def _lead(ranked: Sequence[Fit]) -> str:
 
 def _ranked(core: CoreData, batches: Sequence[Solved], study: int) -> tuple[list[Fit], list[str]]:
     """One study's fits in order of their error on held-out plugs, and why any method failed."""
-    suited = [solved for solved in batches if core._has_steps or not METHODS[solved.method].needs_steps] or batches
+    suited = [
+        solved for solved in batches if by_plug(core).has_steps or not METHODS[solved.method].needs_steps
+    ] or batches
     fits = [fit_of(core, solved, study) for solved in suited if study not in solved.reasons]
     fits.sort(key=lambda fit: [np.nan_to_num(fit.errors.get(name, 0), nan=9e9) for name in ("held_out", "rms_sw")])
     return fits, list(dict.fromkeys(solved.reasons[study] for solved in suited if study in solved.reasons))

@@ -3,6 +3,7 @@
 import functools
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,12 +18,11 @@ from ..io.sheets.headings import claim_text
 from ..physics.arrays import FloatArray, floats
 from ..physics.cementation import current_zone_indicator
 from ..physics.laboratory import rock_type
+from .by_plug import ByPlug
 
 if TYPE_CHECKING:
     from .reading import Reading
 
-FULL = 0.995
-"""The least Sw at which a plug counts as full of brine."""
 _OWN = ("plug", "phi", "sw", "rt", "rw")
 _CZI_EDGES = (0.2, 0.25, 0.3, 0.35, 0.4)
 
@@ -52,8 +52,20 @@ def check_core(core: object) -> None:
     """Refuse anything but core data, such as a path or a DataFrame."""
     if not isinstance(core, CoreData):
         raise InputError(f"Expected core data, not {type(core).__name__}. Make it with read_core or CoreData.")
-    if core._lacks:
-        raise InputError(core._lacks)
+    if core._provenance.lacks:
+        raise InputError(core._provenance.lacks)
+
+
+@dataclass
+class Provenance:
+    """What `read_core` knows of the data beyond the measurements. It is empty for data made from arrays."""
+
+    reading: "Reading | None" = None
+    """What was read."""
+    every_stress: "CoreData | None" = None
+    """The data with each plug's F at the stresses that its steps were not measured at, if there are such."""
+    lacks: str = ""
+    """Why only the resistivity index can be fitted, if porosity or F were not read and only stand in."""
 
 
 class CoreData(Result):
@@ -72,13 +84,6 @@ class CoreData(Result):
     >>> len(core), core.plugs
     (2, ['A'])
     """
-
-    _reading: "Reading | None" = None
-    """What was read, if the data came from `read_core`."""
-    _every_stress: "CoreData | None" = None
-    """The data with each plug's F at the stresses that its steps were not measured at, if there are such."""
-    _lacks: str = ""
-    """Why only the resistivity index can be fitted, if porosity or F were not read and only stand in."""
 
     def __init__(
         self,
@@ -100,6 +105,7 @@ class CoreData(Result):
             raise InputError(f"Entry {list(self.plug).index(None)} has no plug name. Every measurement needs one.")
         self.phi, self.sw, self.rt, self.rw = (self._checked(name, values) for name, values in given.items())
         self.columns = {name: _labels(values, size, name) for name, values in (columns or {}).items()}
+        self._provenance = Provenance()
 
     def _checked(self, name: str, values: FloatArray) -> FloatArray:
         def where(index: int) -> str:
@@ -117,17 +123,14 @@ class CoreData(Result):
     def __len__(self) -> int:
         return self.plug.size
 
-    def _take(self, chosen: NDArray[Any]) -> "CoreData":
+    @functools.cached_property
+    def _by_plug(self) -> ByPlug:
+        return ByPlug(self.plugs, self._codes, self.phi, self.sw, self.rt, self.rw)
+
+    def _take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "CoreData":
         own = {name: getattr(self, name)[chosen] for name in _OWN}
         part = CoreData(**own, columns={name: values[chosen] for name, values in self.columns.items()})
-        part._lacks = self._lacks
-        return part
-
-    def _as_plugs(self, rows: NDArray[np.intp] | slice, codes: NDArray[np.intp], names: list[str]) -> "CoreData":
-        """Some rows, not checked again and without their other columns, as the plugs `codes`. Names may repeat."""
-        part = CoreData.__new__(CoreData)
-        part.plug, part.phi, part.sw, part.rt, part.rw = (getattr(self, name)[rows] for name in _OWN)
-        part._codes, part.plugs, part.columns = codes, names, {}
+        part._provenance.lacks = self._provenance.lacks
         return part
 
     def without(self, *plugs: str) -> "CoreData":
@@ -149,36 +152,10 @@ class CoreData(Result):
         if not names:
             return self
         rest = self._take(np.array([name not in names for name in self.plugs])[self._codes])
-        rest._reading = self._reading
-        if self._every_stress is not None:
-            rest._every_stress = self._every_stress.without(*plugs)
+        rest._provenance.reading = self._provenance.reading
+        if (every_stress := self._provenance.every_stress) is not None:
+            rest._provenance.every_stress = every_stress.without(*plugs)
         return rest
-
-    def _column(self, name: str) -> NDArray[np.object_] | None:
-        """A column by its name, loosely spelt. `rock_type` and `czi_class` are derived if there is none."""
-        found = [values for own, values in self.columns.items() if own == name]
-        found += [v for own, v in self.columns.items() if key(name) in (key(own), key(own.split("(")[0]))]
-        if found or key(name) == "plug":
-            return found[0] if found else self.plug
-        if key(name) == "rocktype" and "permeability" in self.columns:
-            return _labels(rock_type(self._numbers("permeability")), len(self), name)
-        if key(name) == "cziclass":
-            czi = current_zone_indicator(self._f, self._plug_phi)
-            classes = np.where(np.isnan(czi), np.nan, 1.0 + np.searchsorted(_CZI_EDGES, czi, side="right"))
-            return _labels(classes[self._codes], len(self), name)
-        return None
-
-    def _named(self, name: str) -> NDArray[np.object_]:
-        if (values := self._column(name)) is None:
-            raise InputError(f'The core has no column "{name}". {suggestion(name, [*self.columns, "plug"])}')
-        return values
-
-    def _numbers(self, name: str) -> FloatArray:
-        codes, labels = factorize(self._named(name))
-        try:
-            return np.array([float((text or "nan").replace(",", ".")) for text in labels])[codes]
-        except ValueError as error:
-            raise InputError(f'The column "{name}" must hold numbers: {error}.') from None
 
     def groups(self, column: str) -> dict[str | None, "CoreData"]:
         """Split the data by a column.
@@ -191,9 +168,10 @@ class CoreData(Result):
         >>> list(fa.synthetic.core_study(2).groups("plug"))
         ['SYN-01', 'SYN-02']
         """
-        if self._every_stress is not None and (found := claim_text(column)) and found.name == "pressure":
-            return self._every_stress.groups(column)
-        codes, labels = factorize(self._named(column))
+        every_stress = self._provenance.every_stress
+        if every_stress is not None and (found := claim_text(column)) and found.name == "pressure":
+            return every_stress.groups(column)
+        codes, labels = factorize(required_column(self, column))
         spelt: dict[str | None, int] = {}
         same = [spelt.setdefault(text and text.casefold(), k) for k, text in enumerate(labels)]
         codes = np.array(same)[codes]
@@ -201,55 +179,6 @@ class CoreData(Result):
         parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
         groups = {labels[codes[part[0]]]: self._take(part) for part in parts}
         return dict(sorted(groups.items(), key=lambda item: _as_number(item[0])))
-
-    def _sum(self, values: ArrayLike) -> FloatArray:
-        """The sum of each plug's rows."""
-        sums = np.bincount(self._codes, np.broadcast_to(values, self.plug.shape), len(self.plugs))
-        return np.asarray(sums, float)
-
-    def _mean(self, values: FloatArray, chosen: NDArray[np.bool_] | bool = True) -> FloatArray:
-        """The mean of each plug's chosen rows, or NaN if it has none."""
-        with np.errstate(invalid="ignore"):
-            return self._sum(np.where(chosen, values, 0)) / self._sum(chosen)
-
-    @functools.cached_property
-    def _full(self) -> NDArray[np.bool_]:
-        """Each plug's row at Sw = 1, or its rows if it was measured there more than once."""
-        distance = np.where(self.sw >= FULL, np.abs(self.sw - 1), np.inf)
-        nearest = np.full(len(self.plugs), 1.0)
-        np.minimum.at(nearest, self._codes, distance)
-        return distance <= nearest[self._codes]
-
-    @functools.cached_property
-    def _stepped(self) -> int:
-        """How many plugs have saturation steps, and so say anything of n."""
-        return int(np.count_nonzero(self._sum(self.sw < FULL)))
-
-    @property
-    def _has_steps(self) -> bool:
-        return self._stepped > 0
-
-    @functools.cached_property
-    def _f(self) -> FloatArray:
-        """Each plug's formation factor."""
-        return np.exp(self._mean(np.log(self.rt / self.rw), self._full))
-
-    @functools.cached_property
-    def _plug_phi(self) -> FloatArray:
-        """Each plug's porosity, where it was full if it ever was."""
-        return np.exp(self._mean(np.log(self.phi), self._full | np.isnan(self._f)[self._codes]))
-
-    @property
-    def _ri(self) -> FloatArray:
-        """Each row's resistivity index."""
-        return self.rt / self.rw / self._f[self._codes]
-
-    def _require_f(self, user: str) -> None:
-        if lacking := [name for name, f in zip(self.plugs, self._f, strict=True) if np.isnan(f)]:
-            raise InputError(
-                f"{user} needs a row at Sw = 1 for every plug, and {counted(len(lacking), 'plug')} "
-                f"({listing(lacking, 5)}) had none. Add their F or Ro, exclude them, or use 3d or cape."
-            )
 
     def _records(self) -> list[dict[str, Any]]:
         own = {name: getattr(self, name) for name in _OWN}
@@ -264,3 +193,60 @@ class CoreData(Result):
         title = f"Core data: {counted(len(self.plugs), 'plug')}, {counted(len(self), 'measurement')}"
         caption = f"Also: {listing(self.columns)}." if self.columns else ""
         return [Sheet(title, ["", "least", "greatest"], rows, caption)]
+
+
+def by_plug(core: CoreData) -> ByPlug:
+    """The measurements gathered by plug."""
+    return core._by_plug
+
+
+def provenance_of(core: CoreData) -> Provenance:
+    """How the data was read. The reader fills this in."""
+    return core._provenance
+
+
+def as_plugs(core: CoreData, rows: NDArray[np.intp] | slice, codes: NDArray[np.intp], names: list[str]) -> CoreData:
+    """Some rows, not checked again and without their other columns, as the plugs `codes`. Names may repeat."""
+    part = CoreData.__new__(CoreData)
+    part.plug, part.phi, part.sw, part.rt, part.rw = (getattr(core, name)[rows] for name in _OWN)
+    part.plugs = names
+    part.columns = {}
+    part._codes = codes
+    part._provenance = Provenance()
+    return part
+
+
+def find_column(core: CoreData, name: str) -> NDArray[np.object_] | None:
+    """A column by its name, loosely spelt. `rock_type` and `czi_class` are derived if there is none."""
+    if name in core.columns:
+        return core.columns[name]
+    wanted = key(name)
+    for own, values in core.columns.items():
+        if wanted in (key(own), key(own.split("(")[0])):
+            return values
+    if wanted == "plug":
+        return core.plug
+    if wanted == "rocktype" and "permeability" in core.columns:
+        return _labels(rock_type(column_numbers(core, "permeability")), len(core), name)
+    if wanted == "cziclass":
+        plugs = by_plug(core)
+        czi = current_zone_indicator(plugs.f, plugs.phi)
+        classes = np.where(np.isnan(czi), np.nan, 1.0 + np.searchsorted(_CZI_EDGES, czi, side="right"))
+        return _labels(classes[plugs.codes], len(core), name)
+    return None
+
+
+def required_column(core: CoreData, name: str) -> NDArray[np.object_]:
+    """A column as `find_column` finds it, or an error that suggests another."""
+    if (values := find_column(core, name)) is None:
+        raise InputError(f'The core has no column "{name}". {suggestion(name, [*core.columns, "plug"])}')
+    return values
+
+
+def column_numbers(core: CoreData, name: str) -> FloatArray:
+    """A column as numbers, with NaN where it is blank."""
+    codes, labels = factorize(required_column(core, name))
+    try:
+        return np.array([float((text or "nan").replace(",", ".")) for text in labels])[codes]
+    except ValueError as error:
+        raise InputError(f'The column "{name}" must hold numbers: {error}.') from None

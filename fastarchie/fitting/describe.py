@@ -8,6 +8,7 @@ from ..display import Sheet
 from ..errors import DataWarning, InputError
 from ..io.sheets.account import Account
 from ..io.sheets.headings import ELECTRICAL
+from .core import provenance_of
 from .laboratory import Options, read_study
 from .reading import Reading
 
@@ -33,7 +34,7 @@ def describe_core(path: Path, options: Options) -> Description | None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         try:
-            reading = read_study([path], options, account)._reading
+            reading = provenance_of(read_study([path], options, account)).reading
         except InputError as error:
             reading, refusal = None, error
     said = [str(warning.message) for warning in caught]

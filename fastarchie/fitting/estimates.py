@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..display import Result, Sheet, number, ranged
+from ..display import JsonResult, Sheet, number, ranged
 from ..errors import InputError, warn
 from ..physics.arrays import FloatArray
 
@@ -16,6 +16,8 @@ RESAMPLES = 400
 _FEWEST_BLOCKS, _MOST_BLOCKS = 5, 30
 _WIDTH, _LONG_REMARK = 100, 16
 Labels = dict[str, str | None]
+Points = Mapping[Any, Any]
+"""The arrays that a fit was made to, under keys that the fit chooses."""
 Rule = tuple[dict[str, Any], dict[str, Any]]
 
 
@@ -34,21 +36,17 @@ class Estimate:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Estimates(Result):
+class Estimates(JsonResult):
     """Rows of estimates. `Model.from_bootstrap` and `Model.update` take the parameters among them."""
 
     rows: Sequence[Estimate]
     warnings: Sequence[str] = ()
     _captions: Mapping[str, str] = field(default_factory=dict)
     _model: Sequence[Rule] = ()
-    _points: Mapping[Any, Any] = field(default_factory=dict)
+    _points: Points = field(default_factory=dict)
     """The data behind the fits, for figures."""
     _no_model: str = "Nothing was found that a model could hold."
     """Why there are no rules, if there are none."""
-
-    def _announced(self) -> "Estimates":
-        warn(*self.warnings)
-        return self
 
     def _rules(self) -> Sequence[Rule]:
         if not self._model:
@@ -79,6 +77,22 @@ class Estimates(Result):
             _sheet(table, [row for row in self.rows if row.table == table], self._captions.get(table, ""))
             for table in dict.fromkeys(row.table for row in self.rows)
         ]
+
+
+def announced(estimates: Estimates) -> Estimates:
+    """The estimates, once their warnings have been given."""
+    warn(*estimates.warnings)
+    return estimates
+
+
+def points_of(estimates: Estimates) -> Points:
+    """The data behind the fits, for figures."""
+    return estimates._points
+
+
+def settings_of(estimates: Estimates) -> list[dict[str, Any]]:
+    """What each of the rules would set in a model, if there are any."""
+    return [settings for _, settings in estimates._model]
 
 
 def _sheet(title: str, rows: Sequence[Estimate], caption: str) -> Sheet:

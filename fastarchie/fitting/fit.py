@@ -11,7 +11,8 @@ from ..errors import InputError, counted, listing, warn
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
 from .beds import own_lines
-from .core import FULL, CoreData, check_core
+from .by_plug import FULL
+from .core import CoreData, by_plug, check_core, find_column
 from .methods import Solved, check_a, method_name, solve
 from .problems import Cohort
 from .studies import Studies
@@ -106,12 +107,14 @@ class Fit(Result):
     def plugs(self) -> Plugs:
         """Each plug's own m and n, and its influence on the fit."""
         core, outliers = self.core, set(self.outliers)
-        f, phi, s = core._f, core._plug_phi, -np.log(core.sw) * ~core._full
+        per_plug = by_plug(core)
+        f, phi = per_plug.f, per_plug.phi
+        s = -np.log(core.sw) * ~per_plug.full
         columns = {
             "phi": phi,
             "f": f,
             "m": porosity_exponent(f, phi),
-            "n": core._sum(s * np.log(core._ri)) / core._sum(s * s),
+            "n": per_plug.sum(s * np.log(per_plug.ri)) / per_plug.sum(s * s),
             "tortuosity": tortuosity(f, phi),
             "czi": current_zone_indicator(f, phi),
             "a_influence": np.exp(self._without[0]) - np.exp(self._best[0]),
@@ -136,6 +139,11 @@ class Fit(Result):
         return [Sheet(title, ["a", "m", "n", *(ERRORS[name] for name in self.errors)], [row], " ".join(self.warnings))]
 
 
+def plug_columns(fit: Fit) -> dict[str, list[Any]]:
+    """The columns of a fit's table of plugs."""
+    return fit.plugs._columns
+
+
 def cohort_of(fit: Fit) -> Cohort:
     """A fit as a cohort of one study, which can be solved again under other weightings."""
     return fit._cohort
@@ -148,24 +156,26 @@ def fitted_values(fit: Fit) -> dict[str, float]:
 
 def held_out_squares(fit: Fit) -> FloatArray:
     """Each plug's sum of squared errors, by the fit without it."""
-    return fit.core._sum(_held_out(fit.core, fit._without) ** 2)
+    return by_plug(fit.core).sum(_held_out(fit.core, fit._without) ** 2)
 
 
 def _log_sw(core: CoreData, parameters: FloatArray) -> FloatArray:
     """ln Sw by Archie. With n = 1, which stands in where there are no steps, it is the error in ln F."""
-    n = parameters[2] if core._has_steps else 1.0
+    n = parameters[2] if by_plug(core).has_steps else 1.0
     return (parameters[0] + np.log(core.rw / core.rt) - parameters[1] * np.log(core.phi)) / n
 
 
 @quiet
 def _held_out(core: CoreData, without: FloatArray) -> FloatArray:
-    log_sw = _log_sw(core, without[:, core._codes])
-    return np.exp(log_sw) - core.sw if core._has_steps else log_sw
+    per_plug = by_plug(core)
+    log_sw = _log_sw(core, without[:, per_plug.codes])
+    return np.exp(log_sw) - core.sw if per_plug.has_steps else log_sw
 
 
 @quiet
 def _plug_errors(core: CoreData, without: FloatArray) -> FloatArray:
-    return np.sqrt(core._mean((_log_sw(core, without[:, core._codes]) - np.log(core.sw)) ** 2))
+    per_plug = by_plug(core)
+    return np.sqrt(per_plug.mean((_log_sw(core, without[:, per_plug.codes]) - np.log(core.sw)) ** 2))
 
 
 def _outliers(core: CoreData, without: FloatArray) -> list[str]:
@@ -179,16 +189,17 @@ def _outliers(core: CoreData, without: FloatArray) -> list[str]:
 @quiet
 def _errors(core: CoreData, method: str, best: FloatArray, without: FloatArray) -> dict[str, float]:
     held_out, errors = np.sqrt(np.mean(_held_out(core, without) ** 2)), {}
-    if core._has_steps:
+    per_plug = by_plug(core)
+    if per_plug.has_steps:
         sw = np.exp(_log_sw(core, best))
         e, x, y = np.abs(sw - core.sw) / core.sw, sw - sw.mean(), core.sw - core.sw.mean()
         errors = {"ea": e.mean(), "emin": e.min(), "emax": e.max(), "erms": np.sqrt(np.mean(e**2))}
         errors |= {"s": e.std(ddof=1), "r": (x * y).sum() / np.sqrt((x * x).sum() * (y * y).sum())}
         errors |= {"rms_sw": np.sqrt(np.mean((sw - core.sw) ** 2)), "held_out": held_out}
     if method == "conventional":
-        log_f = np.log(core._f)
-        errors["r2"] = 1 - np.mean((log_f - best[0] + best[1] * np.log(core._plug_phi)) ** 2) / log_f.var()
-    if not core._has_steps:
+        log_f = np.log(per_plug.f)
+        errors["r2"] = 1 - np.mean((log_f - best[0] + best[1] * np.log(per_plug.phi)) ** 2) / log_f.var()
+    if not per_plug.has_steps:
         errors["held_out_ln_f"] = held_out
     return {name: float(value) if np.isfinite(value) else math.nan for name, value in errors.items()}
 
@@ -209,9 +220,9 @@ def _doubts(core: CoreData, values: dict[str, float], free: bool, without: Float
         doubts.append(stray)
     if outliers := _outliers(core, without):
         doubts.append(f"Outlying, and kept in the fit unless you exclude them: plug {listing(outliers)}.")
-    if (pressures := core._column("pressure")) is not None and len(set(pressures) - {None}) > 1:
+    if (pressures := find_column(core, "pressure")) is not None and len(set(pressures) - {None}) > 1:
         doubts.append("The fit pools several pressures. Fit by pressure to keep them apart.")
-    if (cycles := core._column("cycle")) is not None and len(
+    if (cycles := find_column(core, "cycle")) is not None and len(
         {cycle.casefold() for cycle in cycles[core.sw < FULL] if cycle}
     ) > 1:
         doubts.append("The fit pools several cycles. Fit by cycle to keep drainage and imbibition apart.")
@@ -235,7 +246,7 @@ def fit_of(core: CoreData, solved: Solved, study: int) -> Fit:
     """One study of a batch that has been solved. `core` is that study's data."""
     if study in solved.reasons:
         raise InputError(solved.reasons[study])
-    cohort = solved.cohort(np.array([study]), len(core.plugs), core._stepped)
+    cohort = solved.cohort(np.array([study]), len(core.plugs), by_plug(core).stepped)
     a, m, n = solved.values[study].tolist()
     doubts = _doubts(core, {"a": a, "m": m, "n": n}, solved.fixed_a is None, cohort.without[0])
     errors = _errors(core, solved.method, cohort.best[0], cohort.without[0])

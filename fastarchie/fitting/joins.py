@@ -9,7 +9,7 @@ from ..errors import InputError, counted, listing
 from ..io.core_tables import Rows, blank, factorize, present, row_groups
 from ..io.sheets.account import Account, loose_name
 from ..physics.arrays import FloatArray
-from .core import FULL
+from .by_plug import FULL
 from .repeats import SAME_READING
 
 _SAME_STRESS = 0.01

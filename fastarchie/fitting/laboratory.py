@@ -15,7 +15,8 @@ from ..io.sheets.headings import HEADINGS
 from ..physics import units
 from ..physics.arrays import FloatArray, require_positive
 from . import corrections
-from .core import FULL, CoreData
+from .by_plug import FULL
+from .core import CoreData, by_plug, provenance_of
 from .plugs import check_plugs, gather_plugs
 from .reading import Reading, check_averages
 
@@ -93,17 +94,19 @@ def read_study(sources: Sequence[object], options: Options, account: Account) ->
         check_range(name, rows[name], rows.at)
     check_plugs(rows)
     core = _at_the_steps_stress(rows, account)
-    core._lacks = lacks
+    provenance = provenance_of(core)
+    provenance.lacks = lacks
     _warn_of_lost_steps(core, account)
-    core._reading = Reading(account, core, list(check_averages(account, core)))
-    warn(*(check.doubt for check in core._reading.checks if check.doubt))
+    provenance.reading = Reading(account, core, list(check_averages(account, core)))
+    warn(*(check.doubt for check in provenance.reading.checks if check.doubt))
     return core
 
 
 def _warn_of_lost_steps(core: CoreData, account: Account) -> None:
     """Where plugs have no steps, say what may be them."""
-    doubts = account.passed_over() if core._stepped < len(core.plugs) else []
-    for table in () if core._has_steps else account.tables:
+    per_plug = by_plug(core)
+    doubts = account.passed_over() if per_plug.stepped < len(core.plugs) else []
+    for table in () if per_plug.has_steps else account.tables:
         repeats = table.rows > 1.5 * len(core.plugs) and "pressure" not in table.headings
         if "sw" in table.headings and table.left_out:
             doubts.append(f"{table.place} has saturations but no resistivity, and was left out.")
@@ -190,7 +193,7 @@ def _at_the_steps_stress(rows: Rows, account: Account) -> CoreData:
     stresses_left = f"{others} {rows.units.get('pressure', '')}".strip() or "an unstated stress"
     account.choices.append(f"F at {stresses_left}, where there are no steps, is used only when fitting by pressure.")
     core = _as_core(rows.take(kept))
-    core._every_stress = _as_core(rows)
+    provenance_of(core).every_stress = _as_core(rows)
     return core
 
 

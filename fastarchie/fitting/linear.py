@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..kernels.arrays import Ints
 from ..kernels.regression import UPPER, Equations
 from ..physics.arrays import FloatArray
-from .core import CoreData
+from .core import CoreData, by_plug
 from .problems import Problem
 from .studies import Studies, less, means
 
@@ -42,7 +42,8 @@ def plug_moments(
 ) -> FloatArray:
     """[plug, 9]: the sums of weight·v·vᵀ and of pull·v over each plug's rows, with v = (1, x, z)."""
     v = (float(free), x, z)
-    sums = [core._sum(weight * v[i] * v[j]) for i, j in UPPER] + [core._sum(pull * part) for part in v]
+    per_plug = by_plug(core)
+    sums = [per_plug.sum(weight * v[i] * v[j]) for i, j in UPPER] + [per_plug.sum(pull * part) for part in v]
     if not free:
         sums[0] = np.ones(len(core.plugs))
     return np.column_stack(sums)
@@ -51,12 +52,13 @@ def plug_moments(
 def pose_conventional(studies: Studies, a: float | None) -> Problem:
     """ln F against ln φ, and ln RI against ln Sw. A study without steps gets n = 1, which stands for none."""
     core, free = studies.core, a is None
-    x, x0 = _centred(-np.log(core._plug_phi), studies.plugs, None if a is None else 0.0)
-    y, y0 = _centred(np.log(core._f), studies.plugs, None if a is None else math.log(a))
-    u = -np.log(core.sw) * ~core._full
+    per_plug = by_plug(core)
+    x, x0 = _centred(-np.log(per_plug.phi), studies.plugs, None if a is None else 0.0)
+    y, y0 = _centred(np.log(per_plug.f), studies.plugs, None if a is None else math.log(a))
+    u = -np.log(core.sw) * ~per_plug.full
     has_steps = np.repeat(studies.stepped() > 0, np.diff(studies.plugs))
-    spread = np.where(has_steps, core._sum(u * u), 1)
-    rise = np.where(has_steps, core._sum(u * np.log(core._ri)), 1)
+    spread = np.where(has_steps, per_plug.sum(u * u), 1)
+    rise = np.where(has_steps, per_plug.sum(u * np.log(per_plug.ri)), 1)
     zero = np.zeros(x.size)
     moments = np.column_stack([zero + 1, free * x, zero, x * x, zero, spread, free * y, x * y, rise])
     return Problem(Equations(studies.plugs, moments, _mappings([1, -x0, 0, y0], _PLAIN)))

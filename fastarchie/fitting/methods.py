@@ -11,8 +11,9 @@ import numpy as np
 from ..errors import InputError, counted, suggestion
 from ..kernels.arrays import Ints, Mask
 from ..physics.arrays import FloatArray
+from .by_plug import FULL
 from .cape import best_cape, pose_cape
-from .core import FULL
+from .core import by_plug
 from .linear import pose_conventional, pose_saturation, pose_three_d
 from .problems import Cohort, Problem
 from .studies import Studies
@@ -99,9 +100,9 @@ def _refusals(studies: Studies, method: str, a: float | None, has_steps: Mask) -
     """Why some studies have too little for a method. Where there are several reasons, the last one here is given."""
     core, starts, reasons = studies.core, studies.rows[:-1], {}
     if METHODS[method].needs_f:
-        for k in np.flatnonzero(np.isnan(np.add.reduceat(core._f, studies.plugs[:-1]))).tolist():
+        for k in np.flatnonzero(np.isnan(np.add.reduceat(by_plug(core).f, studies.plugs[:-1]))).tolist():
             try:
-                studies.alone(k)._require_f(f"The {method} method")
+                by_plug(studies.alone(k)).require_f(f"The {method} method")
             except InputError as error:
                 reasons[k] = str(error)
     if METHODS[method].needs_steps:

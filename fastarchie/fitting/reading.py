@@ -12,7 +12,8 @@ from ..display import Sheet, number
 from ..errors import InputError, counted, listing
 from ..io.sheets.account import Account, Average, Origin, Taken, loose_name
 from ..io.sheets.headings import HEADINGS
-from .core import FULL, CoreData
+from .by_plug import FULL
+from .core import CoreData, by_plug, find_column, provenance_of
 
 _APART = 0.1
 """How far our m or n may lie from the laboratory's before a misreading is likely."""
@@ -101,7 +102,7 @@ class Reading:
 
     def _by_stress(self) -> list[Sheet]:
         """m at each stress, where a fit would pool several."""
-        pressures = None if self.core is None else self.core._column("pressure")
+        pressures = None if self.core is None else find_column(self.core, "pressure")
         if self.core is None or pressures is None or not 1 < len(set(pressures) - {None}) <= _MOST_STRESSES:
             return []
         groups = {name: data for name, data in self.core.groups("pressure").items() if name is not None}
@@ -156,12 +157,13 @@ def _column(taken: Taken) -> list[str]:
 
 
 def _plugs(core: CoreData, title: str, caption: str) -> Sheet:
-    pressures, rows = core._column("pressure"), []
-    order = np.argsort(core._codes, kind="stable")
-    for k, own in enumerate(np.split(order, np.cumsum(np.bincount(core._codes))[:-1])):
+    pressures = find_column(core, "pressure")
+    rows = []
+    per_plug = by_plug(core)
+    for k, own in enumerate(per_plug.rows()):
         steps = core.sw[own][core.sw[own] < FULL]
-        factor = math.nan if core._lacks else core._f[k]
-        row = [core.plugs[k], number(core._plug_phi[k], 4), number(factor, 2), str(steps.size)]
+        factor = math.nan if provenance_of(core).lacks else per_plug.f[k]
+        row = [core.plugs[k], number(per_plug.phi[k], 4), number(factor, 2), str(steps.size)]
         row.append(f"{steps.max():.3f} to {steps.min():.3f}" if steps.size else "")
         if pressures is not None:
             row.append(listing(filter(None, dict.fromkeys(pressures[own]))))
@@ -188,7 +190,7 @@ def _check(average: Average, core: CoreData) -> Check:
     others = [name for name in core.plugs if loose_name(name.split(" (")[0]) not in average.plugs]
     data = core.without(*others) if len(others) < len(core.plugs) else core
     studies = [data]
-    if data._column("pressure") is not None:
+    if find_column(data, "pressure") is not None:
         studies += [one for one in data.groups("pressure").values() if 2 * len(one.plugs) > len(data.plugs)]
     checks = [Check(average, _conventional(one, average.name, average.a), len(one.plugs)) for one in studies]
     return min(checks, key=lambda check: np.nan_to_num(abs(check.ours - average.value), nan=np.inf))
@@ -199,6 +201,6 @@ def _conventional(core: CoreData, name: str, a: float) -> float:
     from .fit import fit_quietly
 
     try:
-        return math.nan if core._lacks else float(getattr(fit_quietly(core, "conventional", a), name))
+        return math.nan if provenance_of(core).lacks else float(getattr(fit_quietly(core, "conventional", a), name))
     except InputError:
         return math.nan

@@ -10,7 +10,7 @@ from ..errors import InputError, counted, listing
 from ..io.core_tables import Rows, present, row_groups
 from ..io.sheets.account import Account, loose_name
 from ..io.sheets.tables import SHEET_NAME
-from .core import FULL
+from .by_plug import FULL
 
 SAME_READING = 0.02
 """Two sheets may round one measurement differently by this share of it."""

@@ -14,8 +14,9 @@ from ..kernels.arrays import Mask
 from ..model.beds import PlugRange
 from ..model.draws import Draws
 from ..physics.arrays import FloatArray
-from .core import FULL, CoreData
-from .estimates import RESAMPLES, Estimate, Estimates, Labels, Rule, remarks
+from .by_plug import FULL
+from .core import CoreData, by_plug, find_column, required_column
+from .estimates import RESAMPLES, Estimate, Estimates, Labels, Rule, announced, remarks
 from .index_curve import MIN_STEPS, Steps, log_index
 from .intervals import MIN_UNITS
 from .resample import Resampled, Resampling, check_resampling, shuffled
@@ -42,7 +43,7 @@ def _cycle_named(text: str | None) -> str | None:
 
 def _cycles(core: CoreData, notes: list[str]) -> NDArray[np.object_]:
     """Each row's cycle: from its column, or else from a plug's Sw falling and then rising again."""
-    if (column := core._column("cycle")) is not None:
+    if (column := find_column(core, "cycle")) is not None:
         cycles = np.array([_cycle_named(text) for text in column], object)
         unknown = np.equal(cycles, np.array(None)) & (core.sw < FULL)
         if not unknown.any():
@@ -52,8 +53,7 @@ def _cycles(core: CoreData, notes: list[str]) -> NDArray[np.object_]:
             raise InputError(f'The core has the cycle {words}. Write "drainage" or "imbibition" in its place.')
         notes.append(f"The column of cycles holds {words}, not drainage or imbibition, and was not used.")
     cycles, turned = np.full(len(core), DRAINAGE, object), []
-    order = np.argsort(core._codes, kind="stable")
-    for name, rows in zip(core.plugs, np.split(order, np.cumsum(np.bincount(core._codes))[:-1]), strict=True):
+    for name, rows in zip(core.plugs, by_plug(core).rows(), strict=True):
         rows = rows[core.sw[rows] < FULL]
         steps, turn = np.diff(core.sw[rows]), core.sw[rows].argmin() if rows.size else 0
         if 3 <= turn <= rows.size - 4 and (steps[:turn] < 0).all() and (steps[turn:] > 0).all():
@@ -151,9 +151,12 @@ def fit_resistivity_index(
     ('Archie', 2.15)
     """
     resampling = check_resampling(resamples, seed, 0)
-    core._require_f("The resistivity index")
+    per_plug = by_plug(core)
+    per_plug.require_f("The resistivity index")
     notes: list[str] = []
-    cycles, ri, below = _cycles(core, notes), core._ri, core.sw < FULL
+    cycles = _cycles(core, notes)
+    ri = per_plug.ri
+    below = core.sw < FULL
     if np.unique(core.sw[below]).size < MIN_STEPS:
         raise InputError(
             f"Too few points for a curve: the core has {counted(np.unique(core.sw[below]).size, 'saturation')} below "
@@ -161,15 +164,15 @@ def fit_resistivity_index(
         )
     if flooded and not (cycles[below] == IMBIBITION).any():
         raise InputError('Flooded intervals need imbibition steps, and the core has none. Add a column "cycle".')
-    if (pressures := core._column("pressure")) is not None and len(set(pressures)) > 1:
+    if (pressures := find_column(core, "pressure")) is not None and len(set(pressures)) > 1:
         notes.append("Each plug's Ro is its mean over several pressures. Fit a table of one pressure instead.")
-    groups = np.full(len(core), "", object) if by is None else core._named(by)
+    groups = np.full(len(core), "", object) if by is None else required_column(core, by)
     if lacking := int(np.equal(groups[below], np.array(None)).sum()):
         notes.append(f"{counted(lacking, 'step')} without a {by} belong to no group.")
 
     def steps_of(chosen: Mask) -> Steps:
         points[len(rows)] = (core.sw[chosen], ri[chosen])
-        return Steps(-np.log(core.sw[chosen]), np.log(ri[chosen]), core._codes[chosen])
+        return Steps(-np.log(core.sw[chosen]), np.log(ri[chosen]), per_plug.codes[chosen])
 
     rows, inverses, rules = list[Estimate](), list[Estimate](), list[Rule]()
     points: dict[int, tuple[FloatArray, FloatArray]] = {}
@@ -186,7 +189,7 @@ def fit_resistivity_index(
         if cycle == IMBIBITION:
             where |= flooded or {"cycle": cycle}
         rules.append((where, fitted.settings(core.phi[chosen], seed, len(rules))))
-    return Estimates(rows + inverses, notes, _CAPTIONS, rules, points)._announced()
+    return announced(Estimates(rows + inverses, notes, _CAPTIONS, rules, points))
 
 
 def _doubts(fitted: _Fitted, place: str, resampling: Resampling) -> Iterator[str]:

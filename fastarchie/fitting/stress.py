@@ -12,8 +12,8 @@ from ..io.core_tables import Rows, read_rows, row_groups
 from ..io.sheets.account import Account
 from ..physics.arrays import FloatArray
 from .cementation import LINES, formation_lines
-from .core import CoreData, label
-from .estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, line, power_law
+from .core import CoreData, by_plug, label
+from .estimates import RESAMPLES, Estimate, Estimates, Rule, announced, correlation, line, power_law
 from .laboratory import Options, read_study
 from .plugs import gather_plugs
 from .resample import Resampled, with_resamples
@@ -79,7 +79,7 @@ def fit_stress(
         LINES: "R² is of ln F. Intervals resample plugs.",
     }
     no_model = f"Name the reservoir's pressure with --pressure: {choice}" if free else choice
-    return Estimates(laws + [row for row, _ in lines], notes, captions, rules, _no_model=no_model)._announced()
+    return announced(Estimates(laws + [row for row, _ in lines], notes, captions, rules, _no_model=no_model))
 
 
 def _read(sources: Sequence[object], options: Options) -> tuple[Rows, CoreData | None]:
@@ -99,7 +99,8 @@ def _read(sources: Sequence[object], options: Options) -> tuple[Rows, CoreData |
 def _lines(core: CoreData, options: tuple[int, int]) -> Iterator[tuple[Estimate, Resampled]]:
     groups = {name: data for name, data in core.groups("pressure").items() if name is not None}
     for name in sorted(groups, key=float):
-        phi, f = groups[name]._plug_phi, groups[name]._f
+        per_plug = by_plug(groups[name])
+        phi, f = per_plug.phi, per_plug.f
         if (known := ~np.isnan(f)).sum() >= _MIN_PLUGS:
             yield from formation_lines(phi[known], f[known], {"pressure": name}, options)
 

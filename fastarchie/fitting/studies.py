@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..io.core_tables import factorize
 from ..kernels.arrays import Ints
 from ..physics.arrays import FloatArray
-from .core import FULL, CoreData
+from .by_plug import FULL
+from .core import CoreData, as_plugs, by_plug, required_column
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,13 @@ class Studies:
 
     def stepped(self) -> Ints:
         """How many plugs of each study have saturation steps."""
-        return np.add.reduceat((self.core._sum(self.core.sw < FULL) > 0).astype(np.intp), self.plugs[:-1])
+        return np.add.reduceat((by_plug(self.core).sum(self.core.sw < FULL) > 0).astype(np.intp), self.plugs[:-1])
 
     def alone(self, study: int) -> CoreData:
         """The data of one study."""
         first, last = self.plugs[study : study + 2]
         rows = slice(*self.rows[study : study + 2])
-        return self.core._as_plugs(rows, self.core._codes[rows] - first, self.core.plugs[first:last])
+        return as_plugs(self.core, rows, by_plug(self.core).codes[rows] - first, self.core.plugs[first:last])
 
 
 def means(values: FloatArray, starts: Ints) -> FloatArray:
@@ -71,7 +72,7 @@ class Grouping:
         span = slice(self.rows[first], self.rows[last])
         chosen = span if self.order is None else self.order[span]
         rows = self.rows[first : last + 1] - span.start
-        names = self.core._codes[chosen]
+        names = by_plug(self.core).codes[chosen]
 
         changes = _changes(names)
         changes[rows[:-1]] = True
@@ -80,13 +81,13 @@ class Grouping:
         plug, firsts = _numbered(study * len(self.core.plugs) + names[heads])
 
         codes = np.repeat(plug, np.diff(heads, append=names.size))
-        core = self.core._as_plugs(chosen, codes, self.core.plug[chosen][heads[firsts]].tolist())
+        core = as_plugs(self.core, chosen, codes, self.core.plug[chosen][heads[firsts]].tolist())
         return Studies(core, rows, np.searchsorted(heads[firsts], rows))
 
 
 def group(core: CoreData, by: Sequence[str]) -> Grouping:
     """Tell a table's studies apart by some of its columns. Case is ignored, as in `CoreData.groups`."""
-    columns = [np.ascontiguousarray(core._named(name)) for name in by]
+    columns = [np.ascontiguousarray(required_column(core, name)) for name in by]
     # Equal labels are nearly always one object, so comparing addresses finds the runs of a study without reading text.
     heads = np.flatnonzero(np.any([_changes(np.frombuffer(column, np.intp)) for column in columns], axis=0))
     study, firsts = np.zeros(heads.size, np.intp), heads

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, correlation, depth_blocks, line
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, announced, correlation, depth_blocks, line
 from ..fitting.intervals import MIN_UNITS
 from ..fitting.resample import with_resamples
 from ..ingestion.grid import nearest
@@ -166,7 +166,7 @@ def fit_sealed_core(
     points |= {"used_sw": used, "fitted_sw": fitted}
     rule: Rule = ({}, found.for_model({name: name for name in NAMES}))
     captions = _CAPTIONS | {REGRESSION: f"{_CAPTIONS[REGRESSION]} {_bias(used, phi, rows['log_rt'], noise)}"}
-    return Estimates(estimates, [*notes, *regression_doubts(found)], captions, [rule], points)._announced()
+    return announced(Estimates(estimates, [*notes, *regression_doubts(found)], captions, [rule], points))
 
 
 def _bias(sw: FloatArray, phi: FloatArray, rt: FloatArray, phi_error: float) -> str:
@@ -259,4 +259,4 @@ def calibrate_porosity(
     if round(error, 4):
         settings["uncertainty"] = {"phi": {"sd": round(error, 4), "scope": "well"}}
     row = Estimate(CALIBRATION, {}, values, found.intervals(), found.remark)
-    return Estimates([row], notes, {CALIBRATION: caption}, [({}, settings)])._announced()
+    return announced(Estimates([row], notes, {CALIBRATION: caption}, [({}, settings)]))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing, suggestion
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, remarks
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, announced, remarks
 from ..fitting.resample import Resampling, check_resampling
 from ..io.core_tables import factorize
 from ..io.text import PathLike
@@ -164,7 +164,7 @@ def pickett(
     remedy = "No zone gave a line. Name a water interval with --water, hold m with --fix-m, or raise --clean."
     notes += [] if found else [remedy]
     captions = _CAPTIONS | {WATER: f"{_CAPTIONS[WATER]} {_bias(phi_error)}"} if m is None else _CAPTIONS
-    return Estimates([plot.row() for plot in every], notes, captions, rules, points, remedy)._announced()
+    return announced(Estimates([plot.row() for plot in every], notes, captions, rules, points, remedy))
 
 
 def _bias(phi_error: float | None) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .. import physics
 from ..errors import InputError, suggestion
-from ..fitting.estimates import Estimate, Estimates, Rule, remarks
+from ..fitting.estimates import Estimate, Estimates, Rule, announced, remarks
 from ..io.core_tables import factorize
 from ..io.mud import RESISTIVITIES, Filtrate, filtrate
 from ..io.text import PathLike
@@ -220,4 +220,4 @@ def estimate_rw(
     rules, mud = _rules(rows, use, given), _mud(data, notes)
     lack = "give --salinity" if use == "salinity" and not salinity else f"well {place} {rows[0].remark}"
     no_model = f"There is no Rw from {use}: {lack}."
-    return Estimates(rows, notes, {TABLE: _CAPTION}, rules and rules + mud, _no_model=no_model)._announced()
+    return announced(Estimates(rows, notes, {TABLE: _CAPTION}, rules and rules + mud, _no_model=no_model))

@@ -3,7 +3,7 @@
 import html
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from ..errors import InputError, check_format, warn
 from ..io.store import as_path, atomic
@@ -208,9 +208,23 @@ def _stated(parameters: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in parameters.items() if value is not None}
 
 
+@runtime_checkable
+class _GivesRules(Protocol):
+    """A result that a model can take, and that says where each of its settings holds."""
+
+    def _rules(self) -> Sequence[Rule]: ...
+
+
+@runtime_checkable
+class _GivesSettings(Protocol):
+    """A result that a model can take, whose settings hold everywhere."""
+
+    def _settings(self) -> Mapping[str, object]: ...
+
+
 def _rules_of(result: object) -> Sequence[Rule]:
-    if hasattr(result, "_rules"):
+    if isinstance(result, _GivesRules):
         return result._rules()
-    if not hasattr(result, "_settings"):
+    if not isinstance(result, _GivesSettings):
         raise InputError(f"Expected the result of a fit or a bootstrap, not {type(result).__name__}.")
     return [({}, result._settings())]

@@ -4,12 +4,12 @@ import dataclasses
 import functools
 from collections.abc import Callable
 
-from ..display import Sheet
+from ..display import Sheet, sheets_of
 from ..errors import InputError
 from ..fitting import cementation
 from ..fitting import resistivity_index as index
 from ..fitting.compare import Comparison
-from ..fitting.core import CoreData
+from ..fitting.core import CoreData, find_column
 from ..fitting.estimates import Estimates
 from . import fits, relations
 from .blocks import Heading, Section, Text
@@ -35,7 +35,7 @@ def _if_possible(fit: Callable[..., Estimates], core: CoreData, **options: objec
 
 def _sheet_of(estimates: Estimates, *titles: str) -> list[Sheet]:
     """Some of a fit's tables. The report makes these fits without resamples, so their captions claim no intervals."""
-    sheets = [sheet for sheet in estimates._sheets() if sheet.title in titles]
+    sheets = [sheet for sheet in sheets_of(estimates) if sheet.title in titles]
     return [dataclasses.replace(sheet, caption=sheet.caption.partition(" Intervals")[0]) for sheet in sheets]
 
 
@@ -75,7 +75,7 @@ def _classes(core: CoreData, by: str | None) -> str | None:
     """What to divide the histogram of m by: the fit's groups, or else rock type, or else the current zone indicator."""
     if by or len(core.plugs) < _LEAST_CLASSED:
         return by
-    return "rock_type" if core._column("rock_type") is not None else "czi_class"
+    return "rock_type" if find_column(core, "rock_type") is not None else "czi_class"
 
 
 def _exponent(section: Section, core: CoreData, by: str | None) -> None:
@@ -95,7 +95,7 @@ def core(section: Section, study: Study) -> None:
     if study.core is None or study.fits is None:
         return
     by = study.fits.by
-    section.tables(*study.fits._sheets())
+    section.tables(*sheets_of(study.fits))
     section.figure(fits.formation_factor, study.fits)
     curves = _if_possible(index.fit_resistivity_index, study.core, by=by)
     if curves is not None:
@@ -108,7 +108,7 @@ def core(section: Section, study: Study) -> None:
         _plug_curves(section, curves)
     _exponent(section, study.core, by)
     for entry in chosen_entries(study.fits):
-        [sheet] = entry.fit.plugs._sheets()
+        [sheet] = sheets_of(entry.fit.plugs)
         section.tables(dataclasses.replace(sheet, title=_of_group(sheet.title, by, entry.group)))
 
 
@@ -117,4 +117,4 @@ def sealed(section: Section, study: Study) -> None:
     if study.sealed is not None:
         section.figure(relations.sealed_saturations, study.sealed)
         section.figure(relations.corrected_saturation, study.sealed)
-        section.tables(*study.sealed._sheets())
+        section.tables(*sheets_of(study.sealed))

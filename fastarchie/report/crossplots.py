@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import physics
 from ..errors import InputError, suggestion
-from ..fitting.estimates import Estimates, line
+from ..fitting.estimates import Estimates, line, points_of
 from ..logfits.pickett import WATER
 from ..physics.arrays import FloatArray
 from ..results.folder import Results
@@ -136,7 +136,7 @@ def _fitted_zone(fitted: Estimates, zone: str | None) -> tuple[_Samples, Lines, 
         zone = next((name for name, row in rows.items() if row.values), next(iter(rows)))
     if zone not in rows:
         raise InputError(f'The fit has no zone "{zone}". {suggestion(zone, map(str, rows))}')
-    phi, rt = fitted._points[WATER, zone]
+    phi, rt = points_of(fitted)[WATER, zone]
     lines = Lines(*(rows[zone].values.get(name, math.nan) for name in ("arw", "m", "n")))
     return (
         _Samples({"phi": phi, "rt": rt, "sw": np.full(phi.size, np.nan)}, np.full(phi.size, zone, object)),

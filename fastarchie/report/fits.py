@@ -12,7 +12,8 @@ from ..display import number
 from ..errors import InputError, suggestion
 from ..fitting.bootstrap import NAMES, Bootstrap
 from ..fitting.compare import Comparison, Entry
-from ..fitting.fit import ERRORS, Fit
+from ..fitting.core import by_plug
+from ..fitting.fit import ERRORS, Fit, plug_columns
 from ..physics.arrays import FloatArray
 from . import canvas as c
 
@@ -75,13 +76,13 @@ def formation_factor(fitted: Fitted, *, ax: Axes | None = None) -> Figure:
     'Formation factor'
     """
     entries = [entry for entry in _all_entries(fitted) if entry.chosen or entry.group is None]
-    if all(np.isnan(entry.fit.core._f).all() for entry in entries):
+    if all(np.isnan(by_plug(entry.fit.core).f).all() for entry in entries):
         raise c.NoDataError("No plug was measured at Sw = 1, so there is no formation factor to plot.")
     ax = c.single(ax)
     for k, entry in enumerate(entries):
-        fit, phi = entry.fit, entry.fit.core._plug_phi
+        fit, phi = entry.fit, by_plug(entry.fit.core).phi
         if entry.chosen:
-            c.points(ax, phi, fit.core._f, **({"color": c.INK} if entry.group is None else c.symbol(k)))
+            c.points(ax, phi, by_plug(fit.core).f, **({"color": c.INK} if entry.group is None else c.symbol(k)))
         name = fit.method if entry.group is None else c.literal(entry.group, 20)
         ends = np.array([phi.min() * 0.93, min(phi.max() * 1.07, 1)])
         label = f"{name}: a = {number(fit.a)}, m = {number(fit.m)}" if k < 10 else None
@@ -291,7 +292,7 @@ def plug_influence(fitted: Fitted, *, group: str | None = None, ax: c.Target = N
     ['Δa', 'Δm', 'Δn']
     """
     fit = _chosen(fitted, group).fit
-    plugs, names = fit.plugs._columns, _free(fit)
+    plugs, names = plug_columns(fit), _free(fit)
     moves = np.array([plugs[f"{name}_influence"] for name in names])
     if not np.isfinite(moves).any():
         raise c.NoDataError("There are too few plugs to leave one out.")

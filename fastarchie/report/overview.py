@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ..display import Sheet, ranged
+from ..display import Sheet, ranged, sheets_of
 from ..fitting.bootstrap import NAMES
 from ..fitting.compare import Comparison, Entry
 from ..results.folder import Results
@@ -39,7 +39,7 @@ def recommended(fits: Comparison) -> Sheet:
     if fits.by is not None:
         header.insert(0, fits.by)
     title = "Recommended from core" if fits.verdict else "Fitted to core"
-    caption = f"{_reason(fits, 'n' in names)} {fits._sheets()[0].caption}".strip()
+    caption = f"{_reason(fits, 'n' in names)} {sheets_of(fits)[0].caption}".strip()
     return Sheet(title, header, rows, caption).shortened(_MOST_ROWS)
 
 

@@ -11,7 +11,7 @@ import matplotlib.style
 
 from ..errors import DataWarning, InputError, counted, listing, suggestion, warn
 from ..fitting.compare import compare
-from ..fitting.core import CoreData
+from ..fitting.core import CoreData, provenance_of
 from ..fitting.estimates import Estimates
 from ..fitting.laboratory import read_core
 from ..io.store import as_path, as_place, write_text
@@ -153,8 +153,8 @@ def _add_core(
         core = read_core(*paths, **reading)
     elif reading:
         raise InputError(f"The core is read already, so {listing(reading)} cannot apply. Give that to read_core.")
-    if core._reading is not None:
-        study.inputs["what was read"] = core._reading.line()
+    if (read := provenance_of(core).reading) is not None:
+        study.inputs["what was read"] = read.line()
     study.core = core.without(*[excluded] if isinstance(excluded, str) else excluded)
     study.fits = compare(study.core, **fitting)
     study.inputs["fitted with"] = _spelt({"seed": 0} | fitting)

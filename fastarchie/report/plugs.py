@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fitting.core import CoreData
-from ..fitting.estimates import Estimates
+from ..fitting.estimates import Estimates, points_of
 from ..io.well_names import same_well
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -28,7 +28,7 @@ def sealed_points(sealed: Estimates | None, well: Well) -> list[CorePoints]:
     if sealed is None:
         return []
     label = "core, corrected" if is_corrected(sealed) else "core, as measured"
-    data = sealed._points
+    data = points_of(sealed)
     here = np.array([same_well(name, well.name) for name in data["well"]])
     if not here.any():
         return []

@@ -13,8 +13,8 @@ from ..display import number
 from ..errors import InputError, suggestion
 from ..fitting import cementation, m_relations
 from ..fitting import resistivity_index as index
-from ..fitting.core import CoreData
-from ..fitting.estimates import Estimate, Estimates
+from ..fitting.core import CoreData, by_plug
+from ..fitting.estimates import Estimate, Estimates, points_of, settings_of
 from ..logfits import cored
 from ..physics.arrays import FloatArray
 from . import canvas as c
@@ -65,7 +65,7 @@ def resistivity_index(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
     """
     rows, ax = rows_of(fitted, index.POOLED, "fit_resistivity_index"), c.single(ax)
     for k, (place, row) in enumerate(rows.items()):
-        sw, ri = fitted._points[place]
+        sw, ri = points_of(fitted)[place]
         name = c.literal(f"{_group(row)} {row.labels['cycle']}", 28)
         c.points(ax, sw, ri, alpha=0.5, **c.symbol(k))
         _draw_index(ax, row, sw, c.stroke(k), f"{name}: {_exponents(row)}" if k < 8 else None)
@@ -98,15 +98,15 @@ def plug_resistivity_index(
     for name in set(names) - set(own):
         raise InputError(f'There is no plug "{name}" with steps below Sw = 1. {suggestion(name, own)}')
     cycles = list(dict.fromkeys(["drainage", *(str(row.labels["cycle"]) for row in rows.values())]))
-    sw, ri = np.concatenate([fitted._points[place] for name in names for place in own[name]], axis=1)
+    sw, ri = np.concatenate([points_of(fitted)[place] for name in names for place in own[name]], axis=1)
     columns = min(len(names), 6 if len(names) > 12 else 4)
     width, height = max(c.HALF[0], min(10.0, 2.5 * columns)), 0.6 + math.ceil(len(names) / columns) * 1.6
     axes = c.panels(ax, len(names), (width, height), columns=columns, wspace=0.06, hspace=0.06, margins={"top": 0.14})
     for k, (name, panel) in enumerate(zip(names, axes, strict=True)):
         for line, place in enumerate(own[name]):
             row, kind = rows[place], cycles.index(str(rows[place].labels["cycle"]))
-            panel.plot(*fitted._points[place], linestyle="", markersize=2.5, **c.symbol(kind))
-            _draw_index(panel, row, fitted._points[place][0], c.stroke(kind) | {"linewidth": 0.9})
+            panel.plot(*points_of(fitted)[place], linestyle="", markersize=2.5, **c.symbol(kind))
+            _draw_index(panel, row, points_of(fitted)[place][0], c.stroke(kind) | {"linewidth": 0.9})
             text = _exponents(row) if "n" in row.values else "curved"
             if len(cycles) > 1:
                 text = f"{c.literal(cycles[kind], 12)}, {text}"
@@ -133,7 +133,9 @@ def _relation(row: Estimate, phi: FloatArray, by_porosity: bool) -> FloatArray |
 
 def _by_porosity(fitted: Estimates) -> bool:
     """Whether the power form is known to be one of porosity, which only a model's setting records."""
-    return all(isinstance(m := own["m"], dict) and m.get("curve") == {"parameter": "phi"} for _, own in fitted._model)
+    return all(
+        isinstance(m := own["m"], dict) and m.get("curve") == {"parameter": "phi"} for own in settings_of(fitted)
+    )
 
 
 def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
@@ -153,8 +155,8 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
     'Porosity exponent'
     """
     ranking, ax = rows_of(fitted, cementation.RANKING, "fit_cementation").values(), c.single(ax)
-    grouped = len(fitted._points) > 1
-    for k, (group, (phi, m)) in enumerate(fitted._points.items()):
+    grouped = len(points_of(fitted)) > 1
+    for k, (group, (phi, m)) in enumerate(points_of(fitted).items()):
         grid = np.linspace(phi.min(), phi.max(), 80)
         own = sorted((row for row in ranking if _group(row) == group), key=lambda row: not row.remark)
         curves = [(row, line) for row in own if (line := _relation(row, grid, _by_porosity(fitted))) is not None]
@@ -170,7 +172,7 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
             name = f"{row.labels['relation']}, chosen" if row.remark else row.labels["relation"]
             label = f"{name} ({number(row['held_out'])})"
             ax.plot(grid, values, linewidth=2.0 if row.remark else 1.1, label=label, **c.stroke(j))
-    every = np.concatenate([m for _, m in fitted._points.values()])
+    every = np.concatenate([m for _, m in points_of(fitted).values()])
     margin = 0.1 + 0.15 * np.ptp(every)
     ax.set_ylim(every.min() - margin, every.max() + 2 * margin)
     return c.finish(ax, "Porosity exponent", c.PHI, "m, with a = 1", legend="best")
@@ -191,7 +193,9 @@ def porosity_exponent_histogram(core: CoreData, *, by: str | None = None, ax: Ax
     'Plugs'
     """
     groups = {None: core} if by is None else core.groups(by)
-    classes = {name or "none": physics.porosity_exponent(own._f, own._plug_phi) for name, own in groups.items()}
+    classes = {
+        name or "none": physics.porosity_exponent(by_plug(own).f, by_plug(own).phi) for name, own in groups.items()
+    }
     classes = {name: m[np.isfinite(m)] for name, m in classes.items() if np.isfinite(m).any()}
     if not classes:
         raise c.NoDataError("No plug was measured at Sw = 1, so there is no m to plot.")
@@ -240,7 +244,7 @@ def sealed_saturations(sealed: Estimates, *, ax: Axes | None = None) -> Figure:
     'Sealed core'
     """
     rows_of(sealed, cored.REGRESSION, "fit_sealed_core")
-    so, sw = sealed._points["so"], sealed._points["sw"]
+    so, sw = points_of(sealed)["so"], points_of(sealed)["sw"]
     if np.isnan(so).all():
         raise c.NoDataError("The sealed core has no So.")
     ax = c.single(ax)
@@ -272,7 +276,8 @@ def corrected_saturation(sealed: Estimates, *, ax: Axes | None = None) -> Figure
     """
     if not is_corrected(sealed):
         raise c.NoDataError("The sealed core was not corrected for lost fluid.")
-    data, ax = sealed._points, c.single(ax)
+    data = points_of(sealed)
+    ax = c.single(ax)
     c.points(ax, data["sw"], data["used_sw"], label="water", **c.symbol(0))
     c.points(ax, data["so"], 1 - data["used_sw"], label="oil", **c.symbol(1))
     ax.plot([0, 1], [0, 1], color=c.GREY, linestyle="--", linewidth=1, label="unchanged")

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..engine.plan import compile_model
 from ..errors import InputError, listing, warn
-from ..fitting.estimates import Estimate, Estimates
+from ..fitting.estimates import Estimate, Estimates, announced
 from ..io.log import distinct
 from ..io.output import slug
 from ..io.store import as_place
@@ -88,7 +88,7 @@ def compare_models(
         if (extra := gap - min(gaps.values())) > 1e-6
     ]
     caption = "mean_sw is over each model's own pay. Changes are from the first model."
-    return Estimates(rows, notes, {title: caption})._announced()
+    return announced(Estimates(rows, notes, {title: caption}))
 
 
 def _in_one_pass(field: object, models: Mapping[str, Model], workers: int | None, progress: bool) -> dict[str, Results]:

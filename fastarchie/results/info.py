@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..display import Sheet, number
+from ..display import Sheet, number, sheets_of
 from ..engine.batch import Batch, Well
 from ..errors import InputError, counted, listing, warn
 from ..field.batches import Piece, Reading
@@ -50,7 +50,7 @@ def describe_path(path: Path) -> list[Sheet]:
         raise InputError(f"{path} is a model file: open it in an editor. info takes logs, a field or results.")
     place = store.as_place(path, "The path")
     is_finished = store.is_ours(place, "results") and store.exists(place / "run.json")
-    of_run = open_results(path)._sheets() if is_finished else []
+    of_run = sheets_of(open_results(path)) if is_finished else []
     if (files := parquet_files([place])) is None:
         if of_run:
             return of_run

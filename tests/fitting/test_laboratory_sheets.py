@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import fastarchie as fa
 from fastarchie.cli import run
+from fastarchie.fitting.core import provenance_of
 from tests.fitting import laboratories as labs
 
 PLUGS = [
@@ -312,7 +313,7 @@ def test_the_laboratorys_averages_stand_beside_ours_and_a_gap_is_a_warning(write
 
 def test_each_groups_average_is_held_against_its_own_plugs(write):
     groups = [f"{m}a,0.1,{0.1**-m},{m}\n{m}b,0.2,{0.2**-m},{m}\nAverage,,,{m}\n" for m in (1.7, 2.3)]
-    checks = fa.read_core(write("Sample,Porosity,FF,m\n" + "".join(groups)))._reading.checks
+    checks = provenance_of(fa.read_core(write("Sample,Porosity,FF,m\n" + "".join(groups)))).reading.checks
     assert_allclose([(one.average.value, one.ours, one.plugs) for one in checks], [(1.7, 1.7, 2), (2.3, 2.3, 2)])
 
 
