@@ -37,6 +37,8 @@ class Block(NamedTuple):
 
     file: File
     table: pa.Table
+    number: int
+    """Its place among all that are read."""
 
 
 class _Choice(NamedTuple):
@@ -146,6 +148,19 @@ class Reading:
         self.failed: dict[str, str] = {}
         self.curves: set[str] = set()
         """Which of the curves that decide the columns of the results any file has."""
+        self._numbers = itertools.count()
+        self._first_blocks: dict[str, int] = {}
+
+    def in_order(self) -> list[str]:
+        """The wells that were read, as the files have them. The batches bring them in another order."""
+        return sorted(self._first_blocks, key=self._first_blocks.__getitem__)
+
+    def _note_wells(self, batch: Batch, blocks: Sequence[Block]) -> None:
+        firsts = batch.starts[:-1]
+        rows = firsts if isinstance(batch.rows, slice) else np.minimum.reduceat(batch.rows, firsts)
+        places = np.cumsum([block.table.num_rows for block in blocks]).searchsorted(rows, "right")
+        for well, place in zip(batch.wells, places.tolist(), strict=True):
+            self._first_blocks.setdefault(well.name, blocks[place].number)
 
     def __iter__(self) -> Iterator[Batch]:
         waiting: dict[Hashable, list[Block]] = {}
@@ -170,6 +185,7 @@ class Reading:
                     entry = blocks[0].file.entry
                     self.failed[entry.name] = str(parquet.unreadable(entry.place, error))
             else:
+                self._note_wells(batch, blocks)
                 yield batch
 
     def _blocks(self, piece: Piece) -> Iterator[tuple[Hashable, Block]]:
@@ -181,7 +197,8 @@ class Reading:
                 choice = _choose(file.shape, frozenset(file.layouts), self._names, bool(file.wells))
                 first = 0
                 for table in _tables(reader, file, piece.groups, choice.positions, edge):
-                    yield (choice.kind, file.is_tidy), Block(file, _completed(table, file, choice.implied, first))
+                    completed = _completed(table, file, choice.implied, first)
+                    yield (choice.kind, file.is_tidy), Block(file, completed, next(self._numbers))
                     first += table.num_rows
         except StoreError:
             raise
@@ -224,6 +241,6 @@ def _stack(blocks: Sequence[Block]) -> Batch:
         return batch_of(table, next(iter(first.layouts)), labels, lengths, is_tidy=first.is_tidy)
     wells: list[Well] = list(itertools.chain.from_iterable(block.file.wells for block in blocks))
     lengths = []
-    for file, own in blocks:
+    for file, own, _ in blocks:
         lengths += [well.record["rows"] for well in file.wells] if len(file.wells) > 1 else [own.num_rows]
     return Batch(Columns(table), wells, edges_of(lengths), is_tidy=True)

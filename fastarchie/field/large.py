@@ -174,26 +174,33 @@ def _in_two_passes(parts: Callable[[], Iterator[FloatArray]], percent: float) ->
     return float(low + rank % 1 * (high - low))
 
 
-def whole_wells(
-    files: Sequence[Entry], names: Names, failed: dict[str, str] | None = None, *, streamed: bool = True
-) -> Iterator[Batch]:
+def whole_wells(files: Sequence[Entry], names: Names, failed: dict[str, str] | None = None) -> Iterator[Batch]:
     """A dataset as batches of whole wells, with no folder to work in. Without `failed`, what fails is an error.
 
-    A single field may be `streamed`, which trusts it to hold each well once. Of anything else the columns are held,
-    since any later file may continue a well.
+    A single field is streamed, and trusted to hold each well once. Of anything else the columns are held, since any
+    later file may continue a well.
     """
     reading, held = Reading([Piece(entry) for entry in files], names), []
     folders = {entry.place.parent for entry in files}
     for batch in reading:
         is_whole = sum(well.record.get("rows", 0) for well in batch.wells) == len(batch)
-        if streamed and is_whole and len(folders) == 1:
+        if is_whole and len(folders) == 1:
             yield batch
         else:
             held.append(batch)
+    yield from made_whole(held, names, reading.failed)
+    if failed is not None:
+        failed |= reading.failed
+    elif reading.failed:
+        raise InputError(next(iter(reading.failed.values())))
+
+
+def made_whole(held: Sequence[Batch], names: Names, failed: dict[str, str]) -> Iterator[Batch]:
+    """Some batches, with the wells that lie in several joined, and without those that have `failed`."""
     counts = Counter(well.name for batch in held for well in batch.wells)
     parts = []
     for batch in held:
-        kept = np.array([well.name not in reading.failed for well in batch.wells])
+        kept = np.array([well.name not in failed for well in batch.wells])
         split = np.array([counts[well.name] > 1 for well in batch.wells])
         if (kept & ~split).all():
             yield batch
@@ -201,8 +208,4 @@ def whole_wells(
             yield batch.select(np.flatnonzero(kept & ~split))
         if (kept & split).any():
             parts.append(batch.select(np.flatnonzero(kept & split)))
-    yield from join(parts, names, reading.failed) if parts else ()
-    if failed is not None:
-        failed |= reading.failed
-    elif reading.failed:
-        raise InputError(next(iter(reading.failed.values())))
+    yield from join(parts, names, failed) if parts else ()

@@ -117,6 +117,7 @@ class Task:
                 yield batch
             elif kept := [k for k, well in enumerate(batch.wells) if well.name not in self.skip]:
                 yield batch.select(kept)
+        survey.wells = {name: survey.wells[name] for name in reading.in_order()}
         survey.curves, survey.failed = reading.curves, reading.failed
 
     def _joined(self, names: Names, survey: Survey) -> Iterator[Batch]:

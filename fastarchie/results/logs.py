@@ -14,9 +14,9 @@ from ..engine.batch import Batch, Columns, batch_of, edges_of
 from ..engine.layout import layout_of
 from ..errors import InputError, counted, listing, warn
 from ..field import batches
-from ..field.batches import Names
+from ..field.batches import Names, Piece, Reading
 from ..field.catalog import parquet_files, stored_well
-from ..field.large import whole_wells
+from ..field.large import made_whole
 from ..io import arrow, store
 from ..io.log import Log
 from ..io.roles import ROLES
@@ -39,11 +39,13 @@ class Logs:
     failed: Mapping[str, str]
     _batches: Sequence[Batch]
     _notes: Sequence[str] = ()
+    _order: Sequence[str] = ()
 
     @property
     def wells(self) -> list[str]:
         """The wells' names."""
-        return [well.name for batch in self._batches for well in batch.wells]
+        held = dict.fromkeys(well.name for batch in self._batches for well in batch.wells)
+        return [name for name in self._order or held if name in held]
 
     def __repr__(self) -> str:
         layouts = dict.fromkeys(well.layout for batch in self._batches for well in batch.wells)
@@ -56,6 +58,11 @@ class Logs:
 def batches_of(logs: Logs) -> Sequence[Batch]:
     """The batches that loaded logs hold."""
     return logs._batches
+
+
+def order_of(logs: Logs) -> Sequence[str]:
+    """The wells as their files have them, where the batches may not."""
+    return logs._order
 
 
 def notes_of(logs: Logs) -> Sequence[str]:
@@ -191,11 +198,11 @@ def _from_table(table: pa.Table, options: Options) -> Logs:
 
 
 def _from_files(files: Sequence[Entry], names: Names) -> Logs:
-    failed: dict[str, str] = {}
-    found = list(whole_wells(files, names, failed, streamed=False))
+    reading = Reading([Piece(entry) for entry in files], names)
+    found = list(made_whole(list(reading), names, reading.failed))
     if not found:
-        raise InputError(next(iter(failed.values()), "The input has no rows."))
-    return Logs(failed, found)
+        raise InputError(next(iter(reading.failed.values()), "The input has no rows."))
+    return Logs(reading.failed, found, _order=reading.in_order())
 
 
 def _ingested(sources: Sequence[store.Place | Log], options: Options, *, depth_unit: str | None = None) -> Logs:

@@ -18,7 +18,7 @@ from ..model.model import Model, as_model
 from ..notes import fold
 from ..parallel import open_pool
 from .folder import Results
-from .logs import batches_of, notes_of, read_logs
+from .logs import batches_of, notes_of, order_of, read_logs
 from .parts import Receipt
 from .recompute import Wanted
 from .record import Run
@@ -62,7 +62,7 @@ def evaluate(
         plan = wanted.plan(model, {name for batch in batches for name in survey_of(batch).curves})
     with open_pool(workers) as pool:
         found = pool.map(functools.partial(_of_batch, plan), batches)
-    run = Run(model, plan, [receipt for receipt, _ in found], notes_of(loaded), loaded.failed)
+    run = Run(model, plan, [receipt for receipt, _ in found], notes_of(loaded), loaded.failed, listed=order_of(loaded))
     said = {*notes_of(loaded), *loaded.failed.values()} if loaded is logs else set()
     failures = {name: reason for name, reason in run.failed.items() if reason not in said}
     warn(*fold((note for note in run.notes if note not in said), failures=failures))

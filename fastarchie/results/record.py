@@ -49,7 +49,8 @@ class _Tables(Mapping[str, Columns]):
 class Run:
     """A model applied to some wells. `notes` and `failed` are what reading the logs had to report.
 
-    `draws` are each zone's, summed over wells, where the receipts came without them.
+    `draws` are each zone's, summed over wells, where the receipts came without them. The wells are `listed` in the
+    receipts' order, unless another is given.
     """
 
     def __init__(
@@ -60,6 +61,7 @@ class Run:
         notes: Iterable[str] = (),
         failed: Mapping[str, str] | None = None,
         draws: dict[Lineage, FloatArray] | None = None,
+        listed: Sequence[str] = (),
     ) -> None:
         self.model, self.plan, self.receipts = model, plan, receipts
         outcome = Outcome()
@@ -80,7 +82,7 @@ class Run:
                 message += f" ({counted(len(others), 'other')} failed too.)"
             raise InputError(message)
         is_field = all(seen.is_stored for seen in order.values())  # whose files are in no order that a user chose
-        names = sorted(order, key=str.casefold) if is_field else order
+        names = sorted(order, key=str.casefold) if is_field else listed or order
         self.wells = {name: held[name] for name in names if name in held}
         tally, with_oil = outcome.tally(), any(key.startswith("volumes.") for key in plan.rules.numbers)
         if tally is not None and draws:

@@ -18,7 +18,7 @@ def both_ways(folder, parts, model=MODEL, **options):
     """The results of some tables, each in a file of its own: written, and in memory."""
     (folder / "in").mkdir()
     for number, part in enumerate(parts):
-        pq.write_table(pa.table(part), folder / "in" / f"{number}.parquet")
+        pq.write_table(pa.table(part), folder / "in" / f"{number:02}.parquet")
     return fa.recompute(folder / "in", model, folder / "out", **options), fa.evaluate(folder / "in", model, **options)
 
 
@@ -94,3 +94,11 @@ def test_a_rule_for_other_rock_may_choose_by_a_curve_that_a_well_lacks(tmp_path,
         assert results.run["warnings"] == [
             "There is no FACIES in C, so the rules that choose by it do not apply there."
         ]
+
+
+def test_wells_are_listed_as_their_files_have_them(tmp_path):
+    names = [f"W{37 * k % 70}" for k in range(70)]
+    parts = [well(name, 4, **({"gr": 50.0} if k % 2 else {}))[::-1] for k, name in enumerate(names)]
+    for results in both_ways(tmp_path, [*parts, parts[0].assign(depth=lambda own: own.depth + 1)]):
+        assert [row["well"] for row in results.summary] == names
+    assert fa.load_logs(tmp_path / "in").wells == names
