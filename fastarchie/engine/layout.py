@@ -151,8 +151,8 @@ def layout_of(
     ranked: list[tuple[bool, int, str, str]] = []
     for column in columns:
         label = read_label(column.name)
-        recorded = (column.metadata or {}).get(b"unit", b"").decode() or (units or {}).get(column.name)
-        found_units[column.name] = unit = recorded or label.unit
+        recorded = (column.metadata or {}).get(b"unit", b"").decode()
+        found_units[column.name] = unit = recorded or (units or {}).get(column.name, label.unit)
         if label.name not in names and not roles.is_depth(label.name):
             found_aliases.setdefault(label.name, column.name)
         ranked += [(role != column.name, rank, role, column.name) for rank, role in _claims(column, unit)]

@@ -62,3 +62,7 @@ def test_what_cannot_be_read_is_named(tmp_path, capsys, name):
         write(tmp_path / name, "nothing here\n")
     assert run(["info", str(tmp_path / name)]) == 2
     assert name in capsys.readouterr().err
+
+
+def test_lithology_m_is_not_in_metres(info, demo):
+    assert any(line.startswith("lith_m 0.") for line in info(demo / "results"))
