@@ -55,7 +55,18 @@ def _field(given: Arguments) -> str:
 def _after_fit(given: Arguments) -> Ending:
     if given["output"] is None:
         return Ending("add -o model.toml to keep this in a model.", "Nothing was written.")
-    return Ending(f"fastarchie sw {_field(given)} --model {_typed(given['output'])} -o results")
+    model = _typed(given["output"])
+    command = f"fastarchie sw {_field(given)} --model {model} -o results"
+    if _states_water(given["output"]):
+        return Ending(command)
+    return Ending(f"add the formation's rw and your [cutoffs] to {model}, and then run {command}")
+
+
+def _states_water(path: Path) -> bool:
+    from ..model.model import Model
+
+    model = Model.load(path).to_dict()
+    return any("rw" in place or "arw" in place for place in [model.get("parameters", {}), *model.get("rules", [])])
 
 
 def _after_ingest(given: Arguments) -> Ending:

@@ -46,3 +46,9 @@ def test_the_next_step_can_be_pasted_and_stays_out_of_json(folder, capsys, monke
     printed = capsys.readouterr()
     assert json.loads(printed.out)["fits"]
     assert run(shlex.split(printed.err.rpartition("Next: fastarchie")[2].replace("FIELD", "field"))) == 0
+
+
+def test_a_model_without_water_is_not_sent_straight_to_sw(folder, capsys, monkeypatch):
+    monkeypatch.chdir(folder)
+    assert run(["fit", "synthetic-core.csv", "--resamples", "0", "-o", "dry.toml"]) == 0
+    assert "Next: add the formation's rw and your [cutoffs] to dry.toml, and then run" in capsys.readouterr().out
