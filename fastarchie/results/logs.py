@@ -48,7 +48,7 @@ class Logs:
         return [name for name in self._order or held if name in held]
 
     def __repr__(self) -> str:
-        layouts = dict.fromkeys(well.layout for batch in self._batches for well in batch.wells)
+        layouts = [alike.layout for batch in self._batches for alike in batch.alike(tuple(ROLES))]
         taken = {role: dict.fromkeys(filter(None, (layout.find(role) for layout in layouts))) for role in ROLES}
         rows = [[role, listing(columns, 4)] for role, columns in taken.items() if columns]
         title = f"{counted(sum(map(len, self._batches)), 'sample')} of {counted(len(self.wells), 'well')}"
@@ -154,8 +154,6 @@ def _as_table(source: Any) -> pa.Table:
     table = as_arrow(source.collect() if type(source).__name__ == "LazyFrame" else source)
     if not len(table):
         raise InputError("The table has no rows.")
-    if isinstance(source, pa.Table):
-        return table
     copies = [pa.concat_arrays(own.chunks) if arrow.is_numeric(own.type) else own for own in table.columns]
     return pa.Table.from_arrays(copies, schema=table.schema)
 

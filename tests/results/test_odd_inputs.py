@@ -102,3 +102,11 @@ def test_wells_are_listed_as_their_files_have_them(tmp_path):
     for results in both_ways(tmp_path, [*parts, parts[0].assign(depth=lambda own: own.depth + 1)]):
         assert [row["well"] for row in results.summary] == names
     assert fa.load_logs(tmp_path / "in").wells == names
+
+
+@pytest.mark.parametrize("wrap", [dict, pa.table])
+def test_loaded_logs_do_not_follow_their_arrays(wrap):
+    arrays = {name: well()[name].to_numpy(copy=True) for name in ("depth", "rt", "phi")}
+    logs = fa.load_logs(wrap(arrays))
+    arrays["rt"][:] = 1.0
+    np.testing.assert_allclose(fa.evaluate(logs, MODEL).samples()["sw"], archie(well()))
