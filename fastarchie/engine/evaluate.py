@@ -133,8 +133,9 @@ class _Evaluator:
                 self._place(samples, self._of_class(samples))
             except InputError as error:
                 raise InputError(f"{_whereabouts(samples)}: {error}{self._idle_rules()}") from None
-        for column, counts in batch.zeros.items():
-            remarks.note(f"have a {column} of 0, which no rock has. Those zeros are missing values.", batch, counts)
+        for column, counts in list(batch.zeros.items()):
+            if column in map(batch.layout.find, plan.names):  # an earlier model may have asked for others
+                remarks.note(f"have a {column} of 0, which no rock has. Those zeros are missing values.", batch, counts)
         if not self.takes_phi:
             remarks.guesses = [guess for guess in remarks.guesses if guess[0] != "phi"]
         return Evaluated(batch, self.curves, self.sums, remarks, self.grid, has_samples=True)

@@ -110,3 +110,9 @@ def test_loaded_logs_do_not_follow_their_arrays(wrap):
     logs = fa.load_logs(wrap(arrays))
     arrays["rt"][:] = 1.0
     np.testing.assert_allclose(fa.evaluate(logs, MODEL).samples()["sw"], archie(well()))
+
+
+def test_loaded_logs_do_not_repeat_an_earlier_models_warnings():
+    logs, ruled = fa.load_logs(well(rhob=[0, 2.3] * 100)), [{"where": {"rhob": {"min": 2}}, "m": 1.8}]
+    assert "rhob of 0" in fa.evaluate(logs, fa.Model(**ARCHIE, rules=ruled)).run["warnings"][0]
+    assert fa.evaluate(logs, MODEL).run["warnings"] == []
