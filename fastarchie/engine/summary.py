@@ -146,7 +146,9 @@ class Summary:
             drawn = [self._tally.draws[lineage] for lineage in lineages if lineage in self._tally.draws]
             draws = np.sum(drawn, axis=0) if drawn and matrix[SUMS.index("unbanded")] <= _NONE else None
             totals.append(Total(name, entries, matrix, draws))
-        return sorted(totals, key=lambda total: (total.name is None, np.fmin.reduce(sums.top[total.entries])))
+        return sorted(
+            totals, key=lambda total: (total.name is None, np.fmin.reduce(sums.top[total.entries], initial=np.inf))
+        )
 
     @functools.cached_property
     def zones(self) -> list[Total]:

@@ -57,7 +57,7 @@ def totals_of(outcome: Outcome) -> Totals:
     sums, totals = tally.sums, {}
     for zone in Summary(tally, dict.fromkeys(sums.names, ""), with_oil=False).zones:
         oil = sums.oil_per_metre[zone.entries] @ hcpt_of(sums.sums[:, zone.entries])
-        top, wells = np.fmin.reduce(sums.top[zone.entries]), np.unique(sums.wells[zone.entries]).size
+        top, wells = np.fmin.reduce(sums.top[zone.entries], initial=np.inf), np.unique(sums.wells[zone.entries]).size
         cases = outcome.grid[zone.name] if outcome.grid else np.append(zone.sums[: len(TERMS) - 1], oil)[:, None]
         if np.isnan(oil):
             cases[-1] = np.nan

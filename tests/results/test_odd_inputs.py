@@ -116,3 +116,9 @@ def test_loaded_logs_do_not_repeat_an_earlier_models_warnings():
     logs, ruled = fa.load_logs(well(rhob=[0, 2.3] * 100)), [{"where": {"rhob": {"min": 2}}, "m": 1.8}]
     assert "rhob of 0" in fa.evaluate(logs, fa.Model(**ARCHIE, rules=ruled)).run["warnings"][0]
     assert fa.evaluate(logs, MODEL).run["warnings"] == []
+
+
+def test_a_zone_without_depths_does_not_disorder_the_others():
+    logs = {"well": list("PQRS"), "depth": [5, np.nan, 1, 3], "zone": list("cdab"), "rt": 10.0, "phi": 0.2}
+    assert [row["zone"] for row in fa.evaluate(logs, MODEL).zones] == list("abcd")
+    assert fa.sweep(logs, MODEL, {"n": [2]}).to_arrow()["zone"].to_pylist() == list("abcd")
