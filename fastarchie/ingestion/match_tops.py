@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..errors import InputError, counted, listing
 from ..io.pick_sets import WellLabel
 from ..io.picks import Pick, zone_key
-from ..io.top_columns import advice
+from ..io.top_columns import advice, values_of
 from ..io.tops import Tops
 from ..io.well_names import is_rounded, wellbore_key
 from ..notes import Note
@@ -86,13 +86,28 @@ def _by_site(tops: Tops, index: SiteIndex, notes: list[str]) -> dict[Site, list[
             notes.append(Note.of_well(name, message, kind="identifiers differ"))
     if without_log:
         notes.append(f"Tops were given for {counted(len(without_log), 'well')} without a log: {listing(without_log)}.")
+    if without_log and not picks and tops.taken:
+        notes.append(f"{tops.place}: none of its wells has a log. {_how_to_match(tops, index)}")
     return picks
+
+
+def _names_wells(values: Iterable[str], index: SiteIndex) -> bool:
+    return any(index.find(value) for value in values if not value.isdecimal() or len(value) > 3)
+
+
+def _how_to_match(tops: Tops, index: SiteIndex) -> str:
+    for column in tops.labels:
+        if _names_wells(values_of(column), index):
+            return f'"{column.header}" names the logs: give {advice("well", column.header)}, and uwi= alone.'
+    well = index.sites[0].well
+    return f"Add a column that has each well's name or UWI as its logs do, such as {well.uwi or well.name}."
 
 
 def _only_well(tops: Tops, index: SiteIndex, notes: list[str]) -> list[Site]:
     """The well of tops that have no column of wells."""
-    for header, values in tops.labels.items():
-        if len(values) > 1 and any(index.find(value) for value in values if not value.isdecimal() or len(value) > 3):
+    for column in tops.labels:
+        header, values = column.header, values_of(column)
+        if len(values) > 1 and _names_wells(values, index):
             raise InputError(
                 f'{tops.place}: "{header}" seems to name several wells. If it does, give {advice("well", header)}; if '
                 "not, well= alone."

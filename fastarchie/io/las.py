@@ -259,13 +259,20 @@ def _picks(file: _File, note: Callable[[str], None]) -> list[Pick]:
     """The picks of the tops sections: tables in LAS 3.0, and free text in earlier versions."""
     picks = _tabled_picks(file)
     for section in file.sections:
-        if section.kind == "other" and re.match(r"(?i)(formation|fm|well)?[\s_]*tops?\b", section.title):
+        if _is_free_form(file, section):
             unit = file.items["STRT"].unit if "STRT" in file.items else ""
             found, unread = picks_in_text(decode(file.data[section.start : section.stop])[0], unit)
             picks += found
             if unread:
                 note(f'skipped lines of its tops that have no name and depth, such as "{unread[0][:60]}".')
     return without_contacts(picks, note)
+
+
+def _is_free_form(file: _File, section: Section) -> bool:
+    """Whether a section holds tops, and no other section defines its columns."""
+    if section.kind == "data":
+        return section.label.startswith("tops") and file.definition(section) is None
+    return section.kind == "other" and bool(re.match(r"(?i)(formation|fm|well)?[\s_]*tops?\b", section.title))
 
 
 def _picks_of_zone_curve(file: _File) -> list[Pick]:
@@ -281,6 +288,8 @@ def _picks_of_zone_curve(file: _File) -> list[Pick]:
 def _tabled_picks(file: _File) -> list[Pick]:
     picks = []
     for section in (s for s in file.sections if s.kind == "data" and s.label.startswith("tops")):
+        if _is_free_form(file, section):
+            continue
         curves = _read_section(file, section, f"{file.place}, ~{section.label}").tidy().curves
         by_name = {curve.name.upper(): curve for curve in curves}
         top, base = by_name.get("TOPT"), by_name.get("TOPB")

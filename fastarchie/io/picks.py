@@ -15,11 +15,15 @@ from .headers import words
 from .nulls import without_nulls
 
 _END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
-_NO_ZONE = re.compile(r"(?i)-9{3,}([.,]\d*)?|undef(ined)?|t\.d\.?|total depth|end of (hole|well)|eoh")
+_NO_ZONE = re.compile(
+    r"(?i)-9{3,}([.,]\d*)?|undef(ined)?|nan|null|#n/a|t\.d\.?|end of (hole|well)|eoh|total[ _]depth"
+    r"|(td|total depth) ?\(.*\)|(well|final|(driller|logger)'?s?)[ _](td|total depth)"
+)
 _CONTACT = re.compile(
-    r"(.* )?(p?owc|woc|goc|ogc|gwc|hc?wc|fwl|fol|odt|gdt|wut|free (water|oil) level"
-    r"|(oil|gas|water|fluid|hydrocarbon) contact|(oil|gas|water) (down|up) to)\d*( .*)?"
-    r"|(.* )?fault ?(\w?\d*|cut|plane)( \d+)?|casing shoe|kop"
+    r"(.* )?(p?owc|woc|goc|ogc|gwc|hc?wc|fwl|fol|odt|gdt|wut|lk[og]|hk[ow]|free (water|oil) level"
+    r"|(oil|gas|water|fluid|hydrocarbon|[ogw] ?[ogw]) contact|(oil|gas|water) (down|up) to)\d*( .*)?"
+    r"|(.* )?fault ?(\w?\d*|cut|plane)( \d+)?|kop"
+    r"|(.* )?(casing|csg|liner)( shoe| point)?|((top|base|bottom) )?perf(s|orations?)?( top| base| bottom)?"
 )
 _INTERVAL_WORDS = frozenset({"above", "below", "zone", "leg", "sand", "sandstone", "sd", "fm", "formation"})
 _LEVELS = {

@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
+from ..physics import units
 from . import arrow, parquet
 from .cells import Numbers, decimal_marks, is_missing, matches, parse_numbers
 from .grids import HEAD_ROWS, MAX_COLUMNS, Grid, Row, text_grid, visible, workbook_grids
@@ -28,6 +29,7 @@ from .titles import Title, read_title
 _SUMMARY = (
     r"(?i)^((grand )?totals?|sum|means?|averages?|avg|median|min(imum)?|max(imum)?|composite|std?\.? ?dev\w*)[.:]?$"
 )
+_LENGTH_IN_CELL = r"(?i)^([-+−]?[\d.,\pZ]*\d)\pZ?(m|ft|feet|met(?:er|re)s|['’′])\.?$"
 
 
 @dataclass(eq=False)
@@ -69,6 +71,13 @@ class Column:
             blank, labels = ("", "nan"), [text and _in_full(text) for text in labels]
         texts = [None if text is None or text in blank else restore_text(text).replace("\xa0", " ") for text in labels]
         return np.array(texts, object)[codes]
+
+
+def speaks_of_a_well(column: Column) -> bool:
+    """Whether a header that is not among the known ones of wells may still be one, as "Drill hole" may."""
+    wells = {"well", "wellbore", "borehole", "drillhole", "hole", "bore"}
+    others = {"type", "status", "size", "section", "diameter", "condition", "purpose", "class", "shape"}
+    return not wells.isdisjoint(column.words) and others.isdisjoint(column.words)
 
 
 def _in_full(number: str) -> str:
@@ -156,6 +165,21 @@ class Table:
                 if all(key(well or "") in key(bore or "") for well, bore in pairs):
                     return column
         return wells
+
+    def lift_unit(self, column: Column) -> None:
+        """Move a unit of length from cells such as "1000 m" to their header, unless two units are given."""
+        if column.cells.type != pa.string() or not (found := matches(column.cells, _LENGTH_IN_CELL)).any():
+            return
+        written = pc.replace_substring_regex(column.cells.filter(arrow.to_arrow(found)), _LENGTH_IN_CELL, r"\2")
+        spellings = [re.sub("['’′]", "ft", text) for text in pc.unique(written).to_pylist()]
+        if not units.is_blank(column.unit):
+            spellings.append(column.unit)
+        if len({units.find(text, "length") for text in spellings}) > 1:
+            raise InputError(
+                f'{self.place}: "{column.header}" is in several units ({listing(dict.fromkeys(spellings))}). Use one.'
+            )
+        column.cells, column.unit = pc.replace_substring_regex(column.cells, _LENGTH_IN_CELL, r"\1"), spellings[-1]
+        vars(self).pop("_marks", None)
 
     def headers(self) -> list[str]:
         """The columns' headers."""

@@ -14,7 +14,7 @@ from . import arrow, roles
 from .cells import matches
 from .headers import key
 from .picks import level_of
-from .tables import Column, Table
+from .tables import Column, Table, speaks_of_a_well
 
 ABSENT = (
     r"(?i)^(np|n/p|nde|nr|nl|abs(ent)?|er(oded)?|f/?o|faulted( out)?|not (picked|present|penetrated|reached|logged))$"
@@ -50,9 +50,9 @@ _SUBJECTS = (
     "zone|pick|surface|formation|form|fm|marker|horizon|hor|unit|member|layer|interval|group|reservoir|lsu"
     "|stratigraph(?:ical|ic|y)|strat|lithostratigraph(?:ical|ic|y)|lithostrat|litho"
 )
-_TOPS, _BASES = "tops|top|from|start|entry", "base|bottom|bot|btm|to|end|exit"
+_TOPS, _BASES = "tops|top|from|start|entry", "base|bottom|bot|btm|to|end|exit|stop"
 _DEPTHS = "depth|dept|measured|md|ahd|ah|tvdss|sstvd|tvd|subsea|vertical"
-_OTHERS = "name|identifier|id|code|thickness|of|log|actual|final|gross|true|well|rkb|kb|brt|rt|df|msl|ss|nap|ft|m"
+_OTHERS = "name|alias|identifier|id|code|thickness|of|log|actual|final|gross|true|well|rkb|kb|brt|rt|df|msl|ss|nap|ft|m"
 _WORD = re.compile("|".join([_SUBJECTS, _TOPS, _BASES, _DEPTHS, _OTHERS]))
 
 
@@ -118,7 +118,7 @@ def holds_numbers(column: Column) -> bool:
     if arrow.is_numeric(column.cells.type):
         return True
     cells = column.cells[:5000]
-    wordy = ~matches(cells, r"^['−–+-]?[\d.,\pZ'’]+([eE][-+]?\d+)?$") & ~matches(cells, ABSENT)
+    wordy = ~matches(cells, r"^['−–+-]?[\d.,\pZ'’]+([eE][-+]?\d+|m|ft|feet)?$") & ~matches(cells, ABSENT)
     filled = column.filled[:5000]
     return bool(2 * np.count_nonzero(wordy & filled) <= np.count_nonzero(filled))
 
@@ -152,6 +152,8 @@ class TopColumns:
             claims = {"depth": min(claims["depth"], _HEADERS["depth"].index("depthmd"))}
         if role not in claims:
             return None
+        if role == "uwi":  # "UWI (AGS)" is someone's own variant of it
+            return claims[role] + _COMPOSED * bool(column.unit)
         if role == "unit":
             return claims[role] if all(units.find(word, "length") for word in values_of(column)) else None
         if role == "level":  # numbers may only count the zones
@@ -213,7 +215,7 @@ def match_columns(table: Table, by_hand: Mapping[str, str]) -> TopColumns:
         if (is_label or ends_in_subject) and "name" not in chosen and "depth" in chosen:
             chosen["name"] = column
         elif chosen.keys().isdisjoint(("well", "uwi")) and "well" not in by_hand:
-            speaks_of_wells = {"well", "wellbore", "borehole"}.intersection(column.words) and not holds_numbers(column)
-            if is_label or speaks_of_wells or key(column.name) == "name":
+            names_wells = speaks_of_a_well(column) and not holds_numbers(column)
+            if is_label or names_wells or key(column.name) == "name":
                 chosen["well"] = column
     return columns

@@ -1,6 +1,7 @@
 """Tables of tops that do not have a header and a row for each pick, turned into ones that do."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,7 +19,10 @@ _NO_ZONE = re.compile(
     r"((surf(ace)?|wellhead|utm|bh|bottomhole)?(x|y|z|lat(itude)?|lon(g|gitude)?|easting|northing)(coord\w*)?)"
     r"|e?r?kb\w*|e?gl|e?df|rt|datum\w*|.*elev(ation)?|waterdepth|id|no|index|indexlevel\d|column\d+|unnamed\d+|year"
     r"|.*(thickness|isopach|isochore|date|npdid.*)|sec(tion)?|twp|township|rge|range|licen[cs]e\w*"
+    r"|spud\w*|ground(level)?|kellybushing|(net|gross)(pay|sand|reservoir)?|netpay.*|ntg|porosity|perm(eability)?"
 )
+_NOT_MEASURED = re.compile(r"(?i).*[\s_(\[](ss|subsea|tvd\w*|twt|z|elev)[)\]]?")
+"""Such as "Hugin (SS)" beside "Hugin (MD)". Alone, it may be a sandstone."""
 _PLAIN_DEPTH = re.compile(r"(top|base)?(md|depth|dept)?(top|base|md)?")
 
 
@@ -47,6 +51,17 @@ def name_columns(table: Table) -> None:
     table.notes.append(f"{table.place} has no header. Its columns were taken as {listing(c.name for c in filled)}.")
 
 
+def name_by_bands(table: Table) -> None:
+    """Tell namesakes apart by what stands above them, as "Prognosis" and "Actual" do above two columns of MD."""
+    counts = Counter(table.headers())
+    for k, column in enumerate(table.columns):
+        if counts[column.header] > 1 and column.band:
+            label = read_label(f"{column.band} {column.header}")
+            is_planned = re.search(r"(?i)prognos|plan|predict|expect|propos", column.band)
+            own = label if is_planned else column
+            table.columns[k] = replace(column, header=label.header, name=own.name, stem=own.stem, words=own.words)
+
+
 def _are_identifiers(table: Table, column: Column) -> bool:
     return bool((table.parse(column).values > 1e6).any())
 
@@ -67,10 +82,17 @@ def spread_columns(columns: TopColumns) -> list[Column]:
         and column.filled.any()
         and holds_numbers(column)
         and column.reference in ("", "md")
+        and not (column.name == column.stem and key(column.unit) in ("ss", "subsea", "z", "elev"))
         and not _NO_ZONE.fullmatch(key(column.stem))
         and (not units.is_known(column.unit) or units.find(column.unit, "length") or key(column.unit) == "md")
     ]
+    measured = {_subject(column) for column in found if not _NOT_MEASURED.fullmatch(column.header)}
+    found = [c for c in found if not (_NOT_MEASURED.fullmatch(c.header) and _without_last_word(c.header) in measured)]
     return found if has_wells or ("depth" not in chosen and len(found) > 1) else []
+
+
+def _without_last_word(header: str) -> str:
+    return re.sub(r"[\s_(\[]+[^\s_(\[]*$", "", header)
 
 
 def one_row_a_pick(columns: TopColumns, spread: Sequence[Column], depths: Sequence[NDArray[np.float64]]) -> Table:
@@ -103,4 +125,4 @@ def length_unit(column: Column) -> str:
 def _subject(column: Column) -> str:
     """The zone or the well that heads a column."""
     name = column.stem if length_unit(column) else column.name
-    return re.sub(r"(?i)^md[\s_]+|[\s_]+(md|depth)$", "", name)
+    return re.sub(r"(?i)^md[\s_]+|(?<!^total)[\s_]+(md|depth)$", "", name)

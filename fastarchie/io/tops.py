@@ -1,6 +1,7 @@
 """Formation tops, from a table in any of its usual layouts or from a LAS file."""
 
 import functools
+import itertools
 import os
 import re
 import statistics
@@ -11,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -18,7 +20,7 @@ from ..display import Sheet
 from ..errors import InputError, listing
 from ..physics import units
 from . import top_layouts
-from .cells import matches
+from .cells import matches, parse_numbers
 from .headers import key
 from .las import read_las_picks
 from .log import sheet_name
@@ -28,9 +30,11 @@ from .picks import Pick, contacts_note, is_contact, level_of, zone_key, zone_nam
 from .printed import read_any_layout
 from .store import Place, as_place, fetched
 from .tables import Column, Table
-from .top_columns import ABSENT, TopColumns, advice, checked_choices, holds_numbers, is_known, match_columns, values_of
+from .top_columns import ABSENT, TopColumns, advice, checked_choices, holds_numbers, is_known, match_columns
 
 _NO_ROCK = re.compile(r"(?i)faults?( (cut|plane|pick))?|(fluid[ _]?)?contacts?|fluids?|(casing|perforation).*")
+_NO_END = re.compile(r"prognos|plan|error|uncertain|diff|net|pay|^(obs|[xyz]$)")
+_MOST_ENDS = 0.8
 _NEAR_SURFACE = 100
 """In metres or feet. A zone that other wells meet below this depth does not start at 0 in one."""
 _zone_name = functools.lru_cache(maxsize=1 << 12)(zone_name)
@@ -50,8 +54,8 @@ class Tops:
     unused: list[str] = field(default_factory=list)
     title_well: WellLabel = ("", "")
     """The well that the lines above the header name."""
-    labels: dict[str, set[str]] = field(default_factory=dict)
-    """Where no column was taken for the wells, the values of each unused one, by its header."""
+    labels: list[Column] = field(default_factory=list)
+    """The unused columns, which might name the wells."""
 
     def sheets(self) -> list[Sheet]:
         """Which column was taken for what."""
@@ -85,7 +89,9 @@ def read_tops(source: Any, columns: Mapping[str, str] | None = None) -> Tops:
         title = chosen.table.title
         tops.title_well = title.well, title.uwi
         first_well = (title.well or sheet_name(chosen.table.place), title.uwi) if len(usable) > 1 else ("", "")
-        for row in one_set(_rock_rows(chosen, first_well), chosen):
+        rows = one_set(_rock_rows(chosen, first_well), chosen)
+        _mention_ends(chosen, rows)
+        for row in rows:
             tops.wells.setdefault(row.well, []).append(row.pick)
         tops.notes += chosen.table.notes
     if not tops.wells:
@@ -120,6 +126,7 @@ def _matched(table: Table, by_hand: Mapping[str, str]) -> TopColumns:
         table.skip(np.arange(table.rows.size) == table.rows.size - 1, "cut off at the end of the file")
     if not table.rows.size:
         raise InputError(f"{table.place} has no row with both a name and a depth.")
+    top_layouts.name_by_bands(table)
     if table.is_headless and not by_hand.keys() >= {"name", "depth"}:
         top_layouts.name_columns(table)
     return match_columns(table, by_hand)
@@ -129,6 +136,8 @@ def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
     """The columns of a table that has a row for each pick, or has been given one. `tops` records them."""
     table, by_hand = columns.table, columns.by_hand
     if spread := top_layouts.spread_columns(columns):
+        for column in spread:
+            table.lift_unit(column)
         labels = {role: column for role, column in columns.chosen.items() if role in ("well", "uwi", "name")}
         tops.taken |= {role: column.header for role, column in labels.items()}
         tops.taken["depth"] = listing(column.header for column in spread)
@@ -142,8 +151,8 @@ def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
         return TopColumns(long, {column.name: column for column in long.columns}, by_hand, columns.wanted)
     tops.taken |= {role: column.header for role, column in columns.chosen.items()}
     tops.unused += [column.header for column in columns.unused]
-    if columns.chosen.keys().isdisjoint(("well", "uwi")) and "well" not in by_hand:
-        tops.labels |= {column.header: values_of(column) for column in columns.unused}
+    if "well" not in by_hand:
+        tops.labels += columns.unused
     for role in ("well", "name", "depth", "base"):
         if role in columns.chosen and role not in by_hand:
             _mention_rival(columns, role)
@@ -183,6 +192,30 @@ def _mention_rival(columns: TopColumns, role: str) -> None:
             return
 
 
+def _mention_ends(columns: TopColumns, rows: Sequence[PickRow]) -> None:
+    """Name an unused column whose numbers end the zones at or above the next top, as bases or thicknesses would."""
+    table = columns.table
+    if not columns.unused or {"base", "thickness"}.intersection([*columns.chosen, *columns.by_hand]):
+        return
+    pairs = [(one, two) for one, two in itertools.pairwise(rows) if one.well == two.well]
+    tops, next_tops = (np.array([pair[k].pick.depth for pair in pairs]) for k in (0, 1))
+    for column in columns.unused if pairs else []:
+        if column.reference not in ("", "md") or _NO_END.search(key(column.name)) or not holds_numbers(column):
+            continue
+        numbers = parse_numbers(column.cells.cast(pa.string())).values
+        values = numbers[[one.row for one, _ in pairs]]
+        varies = (values != numbers[[two.row for _, two in pairs]]).any()  # unlike a well's number
+        is_length = units.find(column.unit, "length") or column.reference or key(column.stem).startswith("iso")
+        readings = {"base": values if varies else tops, "thickness": tops + values if is_length else tops}
+        for role, ends in readings.items():
+            if np.mean((tops < ends) & (ends <= next_tops)) > _MOST_ENDS and (ends < next_tops).any():
+                table.notes.append(
+                    f'{table.place}: each zone reaches the next top, but "{column.header}" may be its {role}. If so, '
+                    f"give {advice(role, column.header)}."
+                )
+                return
+
+
 def _depths(table: Table, column: Column) -> NDArray[np.float64]:
     """A column's numbers, with NaN for nulls and for words such as "eroded"."""
     numbers = table.parse(column)
@@ -205,6 +238,8 @@ def _unit(table: Table, role: str, column: Column) -> str:
 def _lengths(columns: TopColumns, *roles: str) -> tuple[list[NDArray[np.float64]], str]:
     """Some roles' numbers in the first unit that their columns state, with NaN for what is missing, and that unit."""
     table, chosen = columns.table, columns.chosen
+    for role in chosen.keys() & roles:
+        table.lift_unit(chosen[role])
     stated = {role: _unit(table, role, chosen[role]) for role in roles if role in chosen}
     common = next(filter(None, stated.values()), "")
     lengths = []
