@@ -177,5 +177,7 @@ def _without_header(line: str) -> list[str]:
     """A line's cells, where only its blanks can part them. A name may hold single ones."""
     if line.lstrip().startswith("#") or _RULE.fullmatch(line):
         return []
+    if all(map(_NUMBER.fullmatch, line.split())):
+        return line.split()
     phrases = _cells(_PHRASE, line)
     return phrases if len(phrases) != 1 else phrases[0].rsplit(" ", 1)

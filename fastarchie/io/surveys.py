@@ -15,11 +15,12 @@ from ..physics import units
 from ..physics.arrays import FloatArray
 from . import roles, store
 from .headers import key
-from .log import sheet_name
+from .las import read_las
+from .log import Log, sheet_name
 from .nulls import without_nulls
 from .printed import read_any_layout
 from .store import Place
-from .tables import Column, Table
+from .tables import Column, Table, from_arrow, speaks_of_a_well
 
 _HEADERS = {
     "inclination": re.compile(
@@ -31,9 +32,9 @@ _HEADERS = {
         r"(grid|true|[gt]n|gridnorth|truenorth)?(deg\w*|rad)?|hazi|sazi"
     ),
     "md": re.compile(
-        r"(survey|station|wlbpoint)?(md|meas(ured)?depth|depth|dept|ahd?|ahdepth|depthah)(md|b?r?kb|b?rt)?"
+        r"(survey|station|wlbpoint|surveypoint)?(md|meas(ured)?depth|depth|dept|ahd?|ahdepth|depthah)(md|b?r?kb|b?rt)?"
     ),
-    "tvd": re.compile(r"(wlbpoint)?(tvd|(true)?vert(ical)?depth|tvdepth|depthtvd)(b?r?kb|b?rt|df)?"),
+    "tvd": re.compile(r"(wlbpoint|surveypoint)?(tvd|(true)?vert(ical)?depth|tvdepth|depthtvd)(b?r?kb|b?rt|df)?"),
     "tvdss": re.compile(r"tvdss|sstvd|tvdb?msl|tvdnap|subsea(depth|tvd)?|z|elevation"),
     "datum": re.compile(r"(r?kb|ekb|datum)(elev\w*)?"),
     "unit": re.compile(r"(depth|md)?(units?|uom)"),
@@ -41,6 +42,8 @@ _HEADERS = {
     "uwi": re.compile("|".join(roles.UWIS).lower()),
 }
 _NO_TABLES = {".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".tif", ".tiff", ".zip", ".dlis", ".lis", ".log"}
+_STEEPEST = 120
+"""In degrees. Hardly a hole climbs more, so larger angles are azimuths."""
 _QUADRANT = re.compile(r"(?i)([NS])\s*(\d+(?:\.\d*)?)\s*°?\s*([EW])")
 
 
@@ -117,7 +120,11 @@ def _role(name: str) -> str:
 def _add(surveys: Surveys, source: Any, path: Place | None) -> None:
     found: list[Stations] = []
     errors, notes = [], []
-    tables = read_any_layout(source, lambda name: bool(_role(name)))
+    if path and path.suffix.lower() == ".las":
+        with store.fetched(path) as file:
+            tables = [_table_of(log) for log in read_las(file)]
+    else:
+        tables = read_any_layout(source, lambda name: bool(_role(name)))
     for table in tables:
         try:
             found += _read_table(table)
@@ -132,14 +139,43 @@ def _add(surveys: Surveys, source: Any, path: Place | None) -> None:
         surveys.files.append(path)
 
 
+def _table_of(log: Log) -> Table:
+    table = from_arrow(log.to_arrow(), log.place)
+    table.above = [[f"Well: {log.well}"], [f"UWI: {log.uwi}"]]
+    return table
+
+
 def _has_logs(table: Table) -> bool:
     claims = (roles.candidacy(column.name, column.unit) for column in table.columns)
     return any(claim and claim[0] in ("rt", "phi", "rhob", "nphi", "gr") for claim in claims)
 
 
+def _name_columns(table: Table) -> None:
+    """Head three columns of numbers as MD, INC and AZI, after any of wells, if their values rule out other orders."""
+    columns = [column for column in table.columns if column.filled.any()]
+    if len(columns) == 4 and table.parse(columns[0]).text.all():
+        names = ["WELL", "MD", "INC", "AZI"]
+    else:
+        names = ["MD", "INC", "AZI"]
+    if len(columns) == len(names):
+        md, inclination, azimuth = (table.parse(column).values for column in columns[-3:])
+        rises = 2 * np.count_nonzero(np.diff(md) > 0) >= md.size and md.max() > _STEEPEST
+        if rises and inclination.min() >= 0 and inclination.max() <= _STEEPEST and np.abs(azimuth).max() <= 360:
+            for column, name in zip(columns, names, strict=True):
+                column.name = column.stem = name
+            table.notes.append(f"{table.place} has no header. Its columns were taken as {listing(names)}.")
+            return
+    raise InputError(
+        f"{table.place} has no header, and its columns are not plainly measured depth, inclination and azimuth. Add "
+        "a first line that names them, such as MD INC AZI TVD."
+    )
+
+
 def _match_columns(table: Table) -> dict[str, Column]:
     if not table.rows.size:
         raise InputError(f"{table.place} has no stations below its header.")
+    if table.is_headless:
+        _name_columns(table)
     chosen: dict[str, Column] = {}
     for column in sorted(table.columns, key=lambda column: column.reference != "md"):
         role = _role(column.stem) or _role(column.name)
@@ -149,6 +185,12 @@ def _match_columns(table: Table) -> dict[str, Column]:
             chosen.setdefault(role, column)
     if "well" in chosen:
         chosen["well"] = table.wellbores(chosen["well"])
+    elif "uwi" not in chosen and not table.title.well:
+        for column in filter(speaks_of_a_well, table.columns):
+            if column not in chosen.values() and table.parse(column).text.any():
+                chosen.setdefault("well", column)
+    for role in chosen.keys() & {"md", "tvd", "tvdss", "datum"}:
+        table.lift_unit(chosen[role])
     if "md" not in chosen or chosen.keys().isdisjoint(("inclination", "tvd", "tvdss")):
         raise InputError(
             f"{table.place} is no deviation survey: it needs measured depth, with inclination and azimuth or with TVD. "
@@ -175,7 +217,7 @@ def _degrees(table: Table, column: Column) -> NDArray[np.float64]:
 
 
 def _length_unit(table: Table, column: Column) -> str:
-    if units.is_blank(column.unit):
+    if units.is_blank(column.unit) or key(column.unit) == "md":
         return ""
     unit = "ft" if key(column.unit) == "usft" else column.unit
     if not units.find(unit, "length"):
