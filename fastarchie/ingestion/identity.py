@@ -1,7 +1,6 @@
 """Which runs are one well. In doubt they stay apart, since a merged pair of wells is a silent error."""
 
 import itertools
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -9,10 +8,19 @@ from pathlib import PurePath
 
 from ..errors import InputError, counted, listing
 from ..io.store import Place, shared_parts
-from ..io.well_names import could_be_one, country, is_rounded, same_well, tokens, uwi_key, well_key
+from ..io.well_names import (
+    are_siblings,
+    could_be_one,
+    country,
+    is_rounded,
+    is_sidetrack_of,
+    same_well,
+    tokens,
+    uwi_key,
+    well_key,
+)
 from .read import Run
 
-_SIDETRACK = re.compile(r"([a-z]|[a-z]?t|st|bp|sidetrack|pilot)?( ?\d+)?( ?(t|st) ?\d+)?")
 _Label = tuple[str, str]
 """A name and an identifier, either of which may be blank."""
 
@@ -54,17 +62,6 @@ class Well:
         return list(dict.fromkeys(filter(None, [self.name, *itertools.chain(*self.labels)])))
 
 
-def _are_siblings(one: str, other: str) -> bool:
-    """Whether two names are plainly of different bores, as F-1 and F-15 are, or F-15 and F-15 B."""
-    short, long = sorted(([t.lstrip("0") or t for t in tokens(x)[bool(country(x)) :]] for x in (one, other)), key=len)
-    if not short or short == long or same_well(one, other):
-        return False
-    differing = [token for pair in zip(short, long, strict=False) if pair[0] != pair[1] for token in pair]
-    rest = " ".join(long[len(short) :])
-    only_codes_differ = all(token.isdecimal() or len(token) == 1 for token in differing)
-    return only_codes_differ and not rest.isdecimal() and bool(_SIDETRACK.fullmatch(rest))
-
-
 def _own_uwi(name: str, uwi: str) -> str:
     """An identifier in one spelling, unless it only repeats the name."""
     return "" if name and same_well(name, uwi) else uwi_key(uwi)
@@ -78,7 +75,7 @@ def _conflict(one: _Label, other: _Label) -> bool:
         return True
     if country(one[0]) and country(other[0]) and country(one[0]) != country(other[0]):
         return True
-    return _are_siblings(one[0], other[0])
+    return are_siblings(one[0], other[0])
 
 
 def _telling(name: str, uwi: str) -> str:
@@ -159,7 +156,7 @@ def group_runs(runs: Sequence[Run], notes: list[str]) -> list[Well]:
             beside = [well for well in namesakes if any(path.absolute().parent == folder for path in paths[well])]
             if beside:
                 name, found = run.path.stem, beside
-            is_sister = not beside and _is_sidetrack_of(folder.name, run.path.stem)
+            is_sister = not beside and is_sidetrack_of(folder.name, run.path.stem)
             if (is_sister or not found) and (owner := _named_by_folder(run, index)):
                 notes.append(f"{run.path}: it names no well, and was joined to {owner.name}, as its folder is called.")
                 well_of[run] = owner
@@ -180,11 +177,6 @@ def group_runs(runs: Sequence[Run], notes: list[str]) -> list[Well]:
         notes.append(f"{path}: each sheet was taken as a well. If they are runs of one, name it with --well.")
     notes += _disagreements(wells)
     return wells
-
-
-def _is_sidetrack_of(name: str, main: str) -> bool:
-    """Whether a name is another's with the mark of a further bore, as F-15 B is F-15's."""
-    return tokens(name)[: len(tokens(main))] == tokens(main) and _are_siblings(name, main)
 
 
 def _named_by_folder(run: Run, index: WellIndex) -> Well | None:

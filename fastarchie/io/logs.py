@@ -16,6 +16,7 @@ from .folders import search
 from .las import read_las
 from .lasio_files import CURVE_SHEET, HEADER_SHEET, add_header, header_sheet
 from .log import Curve, Log, sheet_name
+from .log_wells import name_wells
 from .store import Place
 from .tables import Column, Table, read_tables
 from .text import PathLike, check_file
@@ -116,6 +117,8 @@ def from_table(table: Table) -> Log:
         raise InputError(f"{table.place} has no rows of data below its header.")
     if not depths and not np.isnan(parse_numbers(pa.array(table.headers(), pa.string()), grouping=False).values).any():
         raise InputError(f"{table.place} has no header. Add a first row that names the curves, such as DEPTH and RT.")
+    if depths:
+        name_wells(table, depths[0])
     log = Log(table.place, [], notes=table.notes)
     for column in depths[:1] + [c for c in table.columns if c not in depths[:1]]:
         numbers = None if _holds_names(column) else table.parse(column)

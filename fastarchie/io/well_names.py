@@ -6,6 +6,7 @@ import unicodedata
 
 _COUNTRIES = frozenset(["no", "nor", "uk", "gb", "dk", "nl", "de", "ie", "fo", "us", "ca", "au", "nz", "br"])
 _PLACEHOLDERS = frozenset(["", "unknown", "none", "null", "n a", "well", "well name", "unique well id", "uwi"])
+_SIDETRACK = re.compile(r"([a-z]|[a-z]?t|st|bp|sidetrack|pilot)?( ?\d+)?( ?(t|st) ?\d+)?")
 _ROUNDED = re.compile(r"(\d)[.,]?(\d*)[eE]\+?(?:0?[89]|1\d)")
 
 # A Canadian identifier is a survey system, a code for the well's place in its tract, the tract, and an event (CAPP,
@@ -133,3 +134,19 @@ def same_well(one: str, other: str) -> bool:
     if country(one) and country(other) and country(one) != country(other):
         return False
     return well_key(one) == well_key(other) or (uwi_key(one) == uwi_key(other) != "")
+
+
+def are_siblings(one: str, other: str) -> bool:
+    """Whether two names are plainly of different bores, as F-1 and F-15 are, or F-15 and F-15 B."""
+    short, long = sorted(([t.lstrip("0") or t for t in tokens(x)[bool(country(x)) :]] for x in (one, other)), key=len)
+    if not short or short == long or same_well(one, other):
+        return False
+    differing = [token for pair in zip(short, long, strict=False) if pair[0] != pair[1] for token in pair]
+    rest = " ".join(long[len(short) :])
+    only_codes_differ = all(token.isdecimal() or len(token) == 1 for token in differing)
+    return only_codes_differ and not rest.isdecimal() and bool(_SIDETRACK.fullmatch(rest))
+
+
+def is_sidetrack_of(name: str, main: str) -> bool:
+    """Whether a name is another's with the mark of a further bore, as F-15 B is F-15's."""
+    return tokens(name)[: len(tokens(main))] == tokens(main) and are_siblings(name, main)
