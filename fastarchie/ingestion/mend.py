@@ -86,11 +86,23 @@ def _between_samples(depth: FloatArray, curve: Curve) -> FloatArray | None:
     return values
 
 
+def _without_repeats(depth: FloatArray, vertical: FloatArray) -> FloatArray:
+    """A vertical depth without the values that were filled down from each station, if it leaps as no hole can."""
+    repeats = vertical[1:] == vertical[:-1]
+    if 2 * np.count_nonzero(repeats) <= repeats.size:
+        return vertical
+    moves, steps = np.abs(np.diff(vertical)), np.diff(depth)
+    if 2 * np.count_nonzero(moves > 1.5 * steps) <= max(2, int(np.count_nonzero(moves > 0))):
+        return vertical
+    return np.where(np.append(False, repeats), np.nan, vertical)
+
+
 def bridge(well: str, name: str, depth: FloatArray, vertical: FloatArray, notes: list[str]) -> FloatArray:
     """A vertical depth on the rows between its values, since a hole has no gaps whatever its logs have.
 
     Where it is given only at survey stations, it keeps its slope for one more interval at each end.
     """
+    vertical = _without_repeats(depth, vertical)
     rows = np.flatnonzero(~np.isnan(vertical))
     if not rows.size or rows[-1] + 1 - rows[0] == rows.size:
         return vertical

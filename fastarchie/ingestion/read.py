@@ -1,6 +1,7 @@
 """The first step of ingest: one file becomes runs, each of one well on a rising depth."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,13 +15,15 @@ from ..io.exported import name_zones
 from ..io.log import Curve, Log
 from ..io.logs import read_logs
 from ..io.store import Place, StoreError
-from ..io.well_names import is_placeholder, uwi_key
+from ..io.well_names import is_placeholder, tokens, uwi_key
+from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .own_tops import Outline, outline
 from .staged import Staged, stage
 
 _MOST_PASSES = 20
+_OF_CORE = re.compile(r"(CORE)?(PLUG|SAMPLE|CORE)(NO|NR|NUMBER|ID|NAME)?|GRAINDENSITY|CPOR|CKH[AL]?|KAIR|RCAL?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +80,10 @@ def read_runs(job: FileJob) -> FileResult:
         raise
     except InputError as error:
         if job.is_optional and job.path.suffix.lower() == ".txt":
-            return FileResult(notes=[f"Not taken as a log: {error}"])
+            return FileResult(notes=[_passed_over(job, str(error))])
         return FileResult(error=str(error))
     result = FileResult(notes=[note for log in logs for note in log.notes])
-    result.notes += [f"Not taken as a log: {reason}" for reason in skipped]
+    result.notes += [_passed_over(job, reason) for reason in skipped]
     several, by_sheet = len({(part.well, part.uwi) for part in parts}) > 1, _sheets_are_wells(parts)
     fits = sum(curve.values.nbytes for part in parts for curve in part.curves) <= job.room
     for k, part in enumerate(parts):
@@ -90,6 +93,12 @@ def read_runs(job: FileJob) -> FileResult:
         sheet = part.sheet if by_sheet else ""
         result.runs.append(Run(job.path, well, uwi, sheet, several, staged, part.is_export, outline(part)))
     return result
+
+
+def _passed_over(job: FileJob, reason: str) -> Note:
+    """Tables that have no depth, or no curve with a role, are common in a folder and fold into a line each."""
+    kind = next((cause for cause in ("has no depth", "has no curve", "table of core") if cause in reason), "")
+    return Note(f"Not taken as a log: {reason}", kind=kind, subject=job.path.name)
 
 
 def _usable_logs(job: FileJob) -> tuple[list[Log], list[str]]:
@@ -104,6 +113,8 @@ def _usable_logs(job: FileJob) -> tuple[list[Log], list[str]]:
             continue
         if job.is_optional and not any(_is_wanted(curve, job.named_curves) for curve in log.curves[1:]):
             reasons.append(f"{log.place} has no curve with a known role.")
+        elif job.is_optional and _is_core(log, job.path):
+            reasons.append(f"{log.place} seems to be a table of core. Name the file itself to have it read.")
         else:
             logs.append(log)
     if not logs and not job.is_optional:
@@ -115,6 +126,21 @@ def _is_wanted(curve: Curve, named: frozenset[str]) -> bool:
     claim = roles.claim(curve.name, curve.unit, curve.description)
     has_role = claim is not None and not claim.objection and claim.role not in ("tvd", "tvdss")
     return has_role or curve.name.casefold() in named
+
+
+def _is_core(log: Log, path: Place) -> bool:
+    """Whether a table has no curve of a logging tool, and either names plugs or is of core at scattered depths."""
+    claims = {claim[0] for curve in log.curves[1:] if (claim := roles.candidacy(curve.name, curve.unit))}
+    if not claims <= {"phi", "rhob", "rt"}:
+        return False
+    full = [roles.mnemonic(curve.name) for curve in log.curves if 2 * curve.valid().sum() > curve.values.size]
+    signs = [name for name in [*full, *map(str.upper, tokens(path.stem))] if _OF_CORE.fullmatch(name)]
+    if any("PLUG" in name for name in signs):
+        return True
+    steps = np.abs(np.diff(log.curves[0].values))
+    if not signs or not steps.size or "rt" in claims:
+        return False
+    return bool(np.mean(np.abs(steps - np.median(steps)) < 0.05 * np.median(steps)) < 0.9)
 
 
 def _sheets_are_wells(logs: Sequence[Log]) -> bool:

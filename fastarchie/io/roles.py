@@ -154,6 +154,7 @@ DEPTHS = (
     "MDEPTH",
     "MDRKB",
     "DMEA",
+    "LOGDEPTH",
     "ГЛУБИНА",
 )
 PLAIN_WELLS = ("WELL", "WELLNAME", "WELLBORE", "WELLBORENAME", "WELLID", "WELLIDENTIFIER", "BOREHOLE", "WELLNO")
@@ -193,6 +194,10 @@ _FILLERS = re.compile(
     r"\{.*|\(.*?\)|^[\d\s]+|\b(corrected|calibrated|compensated|environmentally|borehole|edited|final|log|curve)\b"
 )
 _NO_MEASUREMENT = re.compile(r"\b(flag|indicator|quality|code|counts?|uncertainty|standard deviation)\b")
+_OTHER_QUANTITY = re.compile(
+    r"^(?!.*(\bres|ohm|poro|dens|gamma|neutron|sonic|slow|delta|transit|shale|clay|potential|depth))"
+    r".*\b(type|class|facies|lithology|pressure|gradient|rate|speed|azimuth|angle)\b"
+)
 _SHALLOW = re.compile(r"^(?!.*\b(deep|true)\b).*\b(shallow|medium|micro\w*|short normal|flushed)\b")
 _LOGARITHM = re.compile(r"(?i)(?:(log_?10|lg|ln)[\W_]+(.+?)\)?|(log10)(.+)|(.+?)[\W_]+(log_?10|lg|ln)\)?)")
 _KINDS = {
@@ -283,7 +288,8 @@ def _by_name(key: str, name: str, unit: str, description: str) -> Claim:
         return Claim(role, rank, "it has no unit of conductivity, such as mS/m")
     # A unit of the right quantity outweighs a word that may only be a remark.
     is_unscaled = role == "rt" and "conductivity" in text and "resistivity" not in text
-    if re.search(spec.not_described_as, text) or (found is None and (is_unscaled or _NO_MEASUREMENT.search(text))):
+    is_other = found is None and (is_unscaled or _NO_MEASUREMENT.search(text) or _OTHER_QUANTITY.match(text))
+    if is_other or re.search(spec.not_described_as, text):
         return Claim(role, rank, f'it is described as "{description.partition("{")[0].strip()}"')
     return Claim(role, rank)
 
