@@ -92,7 +92,8 @@ def _after_export(given: Arguments) -> Ending:
 def _after_info(given: Arguments) -> Ending:
     from ..io.store import as_place, is_ours
 
-    place, path = as_place(given["path"], "The path"), _typed(given["path"])
+    place = as_place(given["path"], "The path")
+    path = _typed(given["path"])
     if is_ours(place, "results"):
         return Ending(f"fastarchie report --results {path} -o report.html")
     if is_ours(place, "field") or Path(place.name).suffix.lower() == ".parquet":

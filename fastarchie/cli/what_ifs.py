@@ -56,7 +56,8 @@ def with_settings(model: "Model", items: Iterable[str] | None) -> tuple["Model",
     values = {key: value_of(text) for key, text in by_key(items, "--set").items()}
     if not values:
         return model, []
-    changed, lines = model.with_values(values), []
+    changed = model.with_values(values)
+    lines = []
     warn_of_temperatures(model, values)
     for key in find_keys(contents_of(model), list(values)):
         value = values[key.name]

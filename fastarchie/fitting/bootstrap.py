@@ -46,7 +46,9 @@ class Bootstrap(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What weakens the intervals."""
-        cohort, total, doubts = cohort_of(self.fit), len(self.draws) + self.failed, []
+        cohort = cohort_of(self.fit)
+        total = len(self.draws) + self.failed
+        doubts = []
         if cohort.units < FEW:
             doubts.append(f"Under {FEW} plugs are too few for an interval to mean much: take it as a rough guide.")
         if 0 < cohort.stepped < min(FEW, cohort.units):
@@ -88,7 +90,8 @@ class Bootstrap(Result):
         if name not in NAMES:
             raise InputError(f'There is no parameter "{name}". {suggestion(name, NAMES)}')
         intervals.check_interval(level, kind)
-        k, cohort = NAMES.index(name), cohort_of(self.fit)
+        k = NAMES.index(name)
+        cohort = cohort_of(self.fit)
         if name == "a" and self.fit.fixed_a:
             return self.fit.a, self.fit.a
         if kind == "bootstrap-t" or _plugs_behind(cohort, name) < MIN_UNITS:
@@ -165,21 +168,24 @@ def _as_shown(name: str, ends: FloatArray) -> FloatArray:
 
 def default_interval(cohort: Cohort, resamples: Resamples | None, name: str, level: float) -> FloatArray:
     """[2, study]: the ends of a parameter's interval, or NaN. `resamples` are needed from 8 plugs up."""
-    k, plugs = NAMES.index(name), _plugs_behind(cohort, name)
+    k = NAMES.index(name)
+    plugs = _plugs_behind(cohort, name)
     if plugs < MIN_UNITS:
         return np.full((2, len(cohort)), np.nan)
     if plugs < FEW or resamples is None:
         deviations = intervals.jackknife_deviations(cohort.without)
         ends = intervals.jackknife_t(cohort.best[:, k], deviations[:, k], plugs, level)
     else:
-        draws, errors = resamples.whole[:, k], resamples.whole[:, 3 + k]
+        draws = resamples.whole[:, k]
+        errors = resamples.whole[:, 3 + k]
         ends = intervals.symmetric_t(cohort.best[:, k], cohort.errors[:, k], draws, errors, level)
     return _as_shown(name, ends)
 
 
 def model_settings(boot: Bootstrap, stream: int = 0) -> dict[str, object]:
     """The parameters for a model, with their draws. Groups that share a seed get a `stream` each."""
-    fit, values = boot.fit, fitted_values(boot.fit)
+    fit = boot.fit
+    values = fitted_values(boot.fit)
     columns = boot.draws.T if len(fit.core.plugs) < FEW else _stretched(boot)
     drawn = shuffled({name: columns[NAMES.index(name)] for name in values}, boot.seed, stream)
     origin = {"method": fit.method, "plugs": len(fit.core.plugs), "seed": boot.seed}

@@ -57,7 +57,8 @@ def best_cape(studies: Studies, a: float | None) -> FloatArray:
 @quiet
 def pose_cape(studies: Studies, a: float | None) -> Problem:
     """Least squares on Sw itself."""
-    core, free = studies.core, a is None
+    core = studies.core
+    free = a is None
     coefficients, x0, z0 = _search(studies, a)
     x = less(np.log(core.phi), x0, studies.rows)
     z = less(np.log(core.rw / core.rt), z0, studies.rows)

@@ -58,7 +58,8 @@ def formation_lines(
     phi: FloatArray, f: FloatArray, labels: Labels, resampling: tuple[int, int]
 ) -> Iterator[tuple[Estimate, Resampled]]:
     """F = a/φ^m through one point a plug: with a free, and then with a = 1."""
-    x, y = -np.log(phi), np.log(f)
+    x = -np.log(phi)
+    y = np.log(f)
     fits: dict[str, Callable[[FloatArray], tuple[float, float]]] = {
         "free": functools.partial(power_law, x, y),
         "1": lambda w: (1.0, float(np.sum(w * x * y) / np.sum(w * x * x))),
@@ -111,7 +112,8 @@ class _Ranking:
 
     def caveats(self) -> Iterator[str]:
         """Where the choice is less than it seems."""
-        name, varies = self.chosen, self.chosen not in (CONSTANT, FREE_A)
+        name = self.chosen
+        varies = self.chosen not in (CONSTANT, FREE_A)
         if varies and FREE_A in self.squares and not _beats(self.squares, name, FREE_A):
             yield f"{name} does no better than {FREE_A} beyond noise, so these plugs do not show that m varies."
         if name in FORMS and self.found[name].values[FORMS[name].names[0]] in FORMS[name].bounds:
@@ -171,13 +173,17 @@ def fit_cementation(
         raise InputError(f"outliers is {outliers!r}, but must be a number of standard deviations, such as 3.")
     if relation is not None and relation not in CANDIDATES:
         raise InputError(f'There is no relation "{relation}" for m. {suggestion(relation, CANDIDATES)}')
-    rows, rules, points, notes = list[Estimate](), list[Rule](), {}, list[str]()
+    rows = list[Estimate]()
+    rules = list[Rule]()
+    points = {}
+    notes = list[str]()
     caption = [_CAPTIONS[RANKING]]
     if by != "pressure" and (pressures := find_column(core, "pressure")) is not None and len(set(pressures)) > 1:
         notes.append("Each plug's pressures were averaged. Fit by pressure to keep them apart.")
 
     for group, data in ({"": core} if by is None else core.groups(by)).items():
-        plugs, labels = _plugs_of(data, curve, notes), {by or "group": group}
+        plugs = _plugs_of(data, curve, notes)
+        labels = {by or "group": group}
         prefix = f"{by} {group}: " if by else ""
         dropped = _outlying(plugs, outliers) if outliers and plugs.m.size > 4 else np.zeros(plugs.m.size, bool)
         rows += _plug_rows(data, labels, dropped)
@@ -189,7 +195,8 @@ def fit_cementation(
         if plugs.m.size < MIN_UNITS:
             notes.append(f"{prefix}{counted(plugs.m.size, 'plug')}, too few to fit.")
             continue
-        phi, ranking = plugs.inputs["phi"], _Ranking.of(plugs, relation, resampling)
+        phi = plugs.inputs["phi"]
+        ranking = _Ranking.of(plugs, relation, resampling)
         with np.errstate(all="ignore"):
             rows += [row for row, _ in formation_lines(phi, phi**-plugs.m, labels, resampling)]
         rows += ranking.rows(labels)

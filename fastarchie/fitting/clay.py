@@ -112,7 +112,8 @@ def _plug(name: str, rows: Rows, brines: int) -> Estimate:
 
 
 def _trend(plugs: list[Estimate], options: tuple[int, int]) -> tuple[list[Estimate], list[Rule]]:
-    x, y = -np.log([row["phi"] for row in plugs]), np.log([row["f_star"] for row in plugs])
+    x = -np.log([row["phi"] for row in plugs])
+    y = np.log([row["f_star"] for row in plugs])
     if np.unique(x).size < 3:
         return [], []
     found = with_resamples(functools.partial(power_law, x, y), ["a", "m"], np.arange(x.size), *options)

@@ -142,7 +142,8 @@ class Comparison(JsonResult):
         boots = [entry.bootstrap for entry in chosen_entries(self) if entry.bootstrap]
         if not boots:
             return " ".join(sentences)
-        total, most = len(boots[0].draws) + boots[0].failed, max(boot.failed for boot in boots)
+        total = len(boots[0].draws) + boots[0].failed
+        most = max(boot.failed for boot in boots)
         sizes = [len(boot.fit.core.plugs) for boot in boots]
         if max(sizes) < FEW:
             source = f"95% intervals and {total:,} draws from the fits without each plug"
@@ -182,7 +183,8 @@ def _choice(ranked: Sequence[Fit]) -> Fit:
 
 def _verdict(ranked: Sequence[Fit]) -> str:
     """What the held-out plugs say, and why the choice is what it is."""
-    top, chosen = ranked[0].method, _choice(ranked).method
+    top = ranked[0].method
+    chosen = _choice(ranked).method
     if math.isnan(ranked[0].errors["held_out"]):
         reason = (
             ": its volumes stay true where plugs differ" if chosen in UNBIASED else " by its error on the fitted ones"
@@ -204,7 +206,8 @@ def _verdict(ranked: Sequence[Fit]) -> str:
 
 @quiet
 def _lead(ranked: Sequence[Fit]) -> str:
-    least, plugs = held_out_squares(ranked[0]), len(ranked[0].core.plugs)
+    least = held_out_squares(ranked[0])
+    plugs = len(ranked[0].core.plugs)
     margin = intervals.student(plugs, 0.95) / math.sqrt(plugs)
     gaps = {fit.method: held_out_squares(fit) - least for fit in ranked[1:]}
     level = [name for name, gap in gaps.items() if not gap.mean() > margin * gap.std(ddof=1) + 1e-20]
@@ -229,7 +232,8 @@ def _fit_groups(
     places: dict[str | None, int] = {None: 0}
     studies = Studies.of(core)
     if by is not None:
-        groups, grouping = core.groups(by), group(core, [by])
+        groups = core.groups(by)
+        grouping = group(core, [by])
         studies = grouping.studies(0, len(grouping))
         places = {label: k for k, label in enumerate(grouping.labels[0])}
     batches = [solve(studies, method, a) for method in methods]
@@ -288,7 +292,8 @@ def compare(
     """
     check_core(core)
     names = list(dict.fromkeys(map(method_name, [methods] if isinstance(methods, str) else methods or METHODS)))
-    a, interval = check_a(a), str(interval).lower()
+    a = check_a(a)
+    interval = str(interval).lower()
     resampling = check_resampling(resamples, seed, 0)
     intervals.check_interval(0.95, interval)
     found, skipped = _fit_groups(core, names, a, by)

@@ -40,7 +40,8 @@ def from_ratio(rows: Rows) -> None:
 
 def porosity_from_volumes(rows: Rows) -> None:
     """Give porosity from the pore and bulk volumes, less the brine that stress expelled."""
-    stressed, sized = "expelled" in rows, "pore_volume" in rows and "bulk_volume" in rows
+    stressed = "expelled" in rows
+    sized = "pore_volume" in rows and "bulk_volume" in rows
     if stressed and "sw" in rows and "plug" in rows:
         usual = first_known(rows["expelled"], factorize(rows["plug"])[0])
         if (np.abs(rows["expelled"] - usual) > 0).any():

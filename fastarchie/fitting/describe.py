@@ -30,7 +30,8 @@ def describe_core(path: Path, options: Options) -> Description | None:
     """A file's sheets, blocks, columns and plugs, as far as it can be read. None if nothing in it is of core."""
     if not path.is_file() or path.suffix.lower() in _NEVER_CORE or path.stat().st_size > _LARGEST:
         return None
-    account, refusal = Account(), None
+    account = Account()
+    refusal = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         try:

@@ -97,7 +97,8 @@ def settings_of(estimates: Estimates) -> list[dict[str, Any]]:
 
 def _sheet(title: str, rows: Sequence[Estimate], caption: str) -> Sheet:
     """A column for each value. To fit a terminal, long remarks move below and values get a line each."""
-    names, filled = list(dict.fromkeys(name for row in rows for name in row.values)), [r for r in rows if r.values]
+    names = list(dict.fromkeys(name for row in rows for name in row.values))
+    filled = [r for r in rows if r.values]
     plain = [name for name in names if all(name in row.values and name not in row.intervals for row in filled)]
     long = dict.fromkeys(row.remark for row in rows if len(row.remark) > _LONG_REMARK)
     marks = {remark: f"note {k}" for k, remark in enumerate(long, 1)}
@@ -113,7 +114,8 @@ def _grid(
     rows: Sequence[Estimate], across: Sequence[str], down: Sequence[str], notes: Mapping[str, str]
 ) -> tuple[list[str], list[list[str]]]:
     labels = list(dict.fromkeys(name for row in rows for name, text in row.labels.items() if text))
-    header, lines = [*labels, *across, *(["parameter", "value"] if down else []), ""], []
+    header = [*labels, *across, *(["parameter", "value"] if down else []), ""]
+    lines = []
     for row in rows:
         start = [*(row.labels.get(name) or "" for name in labels), *(_cell(row, name) for name in across)]
         first, *rest = [[name, _cell(row, name)] for name in row.values if name in down] or [["", ""] if down else []]
@@ -138,7 +140,8 @@ def block_count(residual: FloatArray) -> int:
 
     A block must be several times as long as that stretch, or resamples would vary less than the rock does.
     """
-    size, centred = residual.size, residual - residual.mean()
+    size = residual.size
+    centred = residual - residual.mean()
     covariance = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * size)) ** 2)[:size]
     alike = covariance[: np.argmax(covariance <= 0)]
     stretch = 2 * alike.sum() / alike[0] - 1 if alike.size else 1.0

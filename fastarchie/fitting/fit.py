@@ -106,7 +106,8 @@ class Fit(Result):
     @quiet
     def plugs(self) -> Plugs:
         """Each plug's own m and n, and its influence on the fit."""
-        core, outliers = self.core, set(self.outliers)
+        core = self.core
+        outliers = set(self.outliers)
         per_plug = by_plug(core)
         f, phi = per_plug.f, per_plug.phi
         s = -np.log(core.sw) * ~per_plug.full
@@ -188,11 +189,14 @@ def _outliers(core: CoreData, without: FloatArray) -> list[str]:
 
 @quiet
 def _errors(core: CoreData, method: str, best: FloatArray, without: FloatArray) -> dict[str, float]:
-    held_out, errors = np.sqrt(np.mean(_held_out(core, without) ** 2)), {}
+    held_out = np.sqrt(np.mean(_held_out(core, without) ** 2))
+    errors = {}
     per_plug = by_plug(core)
     if per_plug.has_steps:
         sw = np.exp(_log_sw(core, best))
-        e, x, y = np.abs(sw - core.sw) / core.sw, sw - sw.mean(), core.sw - core.sw.mean()
+        e = np.abs(sw - core.sw) / core.sw
+        x = sw - sw.mean()
+        y = core.sw - core.sw.mean()
         errors = {"ea": e.mean(), "emin": e.min(), "emax": e.max(), "erms": np.sqrt(np.mean(e**2))}
         errors |= {"s": e.std(ddof=1), "r": (x * y).sum() / np.sqrt((x * x).sum() * (y * y).sum())}
         errors |= {"rms_sw": np.sqrt(np.mean((sw - core.sw) ** 2)), "held_out": held_out}
@@ -255,7 +259,8 @@ def fit_of(core: CoreData, solved: Solved, study: int) -> Fit:
 
 def fit_quietly(core: CoreData, method: str, a: float | None) -> Fit:
     """`fit`, with its warnings only in the result."""
-    method, a = method_name(method), check_a(a)
+    method = method_name(method)
+    a = check_a(a)
     check_core(core)
     return fit_of(core, solve(Studies.of(core), method, a), 0)
 

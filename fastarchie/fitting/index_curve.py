@@ -58,7 +58,8 @@ class Steps:
 
     def _curve(self, weights: FloatArray, start: FloatArray | Sequence[float]) -> FloatArray:
         """The least-squares (n1, n2, ln C) within their bounds, or NaN."""
-        root, u = np.sqrt(weights), self.u
+        root = np.sqrt(weights)
+        u = self.u
 
         def misfit(p: FloatArray) -> FloatArray:
             return root * (_log_ri(p, u) - self.y)
@@ -96,7 +97,8 @@ class Steps:
 
     def _chance(self, straight: FloatArray, squares: float) -> float:
         """How often noise alone would let a curve improve on a straight line so far, by the F test."""
-        freedom, gain = self.u.size - 3, max(np.sum((self.y - straight) ** 2) - squares, 0)
+        freedom = self.u.size - 3
+        gain = max(np.sum((self.y - straight) ** 2) - squares, 0)
         return float(fdtrc(1, freedom, gain / ((squares + 1e-30) / freedom)))
 
     def _least_on_a_grid(self) -> float:

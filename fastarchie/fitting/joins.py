@@ -129,7 +129,8 @@ def part_stresses_from_steps(rows: Rows) -> tuple[Rows, Rows | None]:
             apart[own] = steps.size > 0 and one_run and not on_the_last
     if not apart.any():
         return rows, None
-    stresses, steps_alone = rows.take(apart & of_stress), rows.take(~apart | (rows["sw"] < FULL))
+    stresses = rows.take(apart & of_stress)
+    steps_alone = rows.take(~apart | (rows["sw"] < FULL))
     for name in ("sw", "rt", "ri", "resistance"):
         stresses.columns.pop(name, None)
     moved = apart[~apart | (rows["sw"] < FULL)]

@@ -177,7 +177,8 @@ def _as_core(rows: Rows) -> CoreData:
 
 def _at_the_steps_stress(rows: Rows, account: Account) -> CoreData:
     """The data with each plug at the stress of its steps, since its RI is over the Ro of that stress alone."""
-    drained, pressures = rows["sw"] < FULL, np.nan_to_num(rows["pressure"], nan=-1)
+    drained = rows["sw"] < FULL
+    pressures = np.nan_to_num(rows["pressure"], nan=-1)
     if "pressure" not in rows or not drained.any():
         return _as_core(rows)
     tested = np.unique(pressures[drained])

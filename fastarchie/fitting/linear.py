@@ -51,7 +51,8 @@ def plug_moments(
 
 def pose_conventional(studies: Studies, a: float | None) -> Problem:
     """ln F against ln φ, and ln RI against ln Sw. A study without steps gets n = 1, which stands for none."""
-    core, free = studies.core, a is None
+    core = studies.core
+    free = a is None
     per_plug = by_plug(core)
     x, x0 = _centred(-np.log(per_plug.phi), studies.plugs, None if a is None else 0.0)
     y, y0 = _centred(np.log(per_plug.f), studies.plugs, None if a is None else math.log(a))

@@ -31,7 +31,9 @@ class Form:
     def fit(self, x: FloatArray, m: FloatArray, weights: FloatArray) -> list[float]:
         """Search ever finer grids of the first coefficient, since the misfit can have more than one minimum."""
         drawn = weights > 0
-        x, m, root = x[drawn], m[drawn], np.sqrt(weights[drawn])
+        x = x[drawn]
+        m = m[drawn]
+        root = np.sqrt(weights[drawn])
         if np.unique(x).size <= len(self.names):
             return [math.nan] * len(self.names)
         low, high = self.bounds
@@ -46,7 +48,8 @@ class Form:
             except np.linalg.LinAlgError:
                 return [math.nan] * len(self.names)
             best = int(np.sum((design.swapaxes(1, 2) @ rest - target) ** 2, axis=(1, 2)).argmin())
-            low, high = grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)]
+            low = grid[max(best - 1, 0)]
+            high = grid[min(best + 1, grid.size - 1)]
         return [float(grid[best]), *rest[best, :, 0].tolist()]
 
 
@@ -102,7 +105,8 @@ class Plugs:
 
     def held_out(self, relation: str) -> FloatArray:
         """Each plug's squared error, from a fit without it or, among many plugs, without its fold."""
-        folds, errors = np.arange(self.m.size) % _FOLDS, np.empty(self.m.size)
+        folds = np.arange(self.m.size) % _FOLDS
+        errors = np.empty(self.m.size)
         for fold in range(folds.max() + 1):
             inside = folds == fold
             errors[inside] = self.misfit(relation, self.fit(relation, 1.0 - inside))[inside]
@@ -124,7 +128,8 @@ class Plugs:
             columns = found.model_columns({name: name for name in found.values})
         else:
             x = self.inputs[input_name(relation)]
-            nodes, function = np.linspace(x.min(), x.max(), _NODES), RELATIONS[relation].function
+            nodes = np.linspace(x.min(), x.max(), _NODES)
+            function = RELATIONS[relation].function
             refit = functools.partial(FORMS[relation].fit, nodes, weights=np.ones(_NODES))
             drawn = found.curve_columns(lambda values: function(nodes, **values), refit)
             columns = {f"m.{name}": values for name, values in drawn.items()}
@@ -137,6 +142,7 @@ class Plugs:
         found = with_resamples(lambda weights: [np.average(misfit, weights=weights)], ["level"], units, *resampling)
         if not found.draws:
             return {}
-        bias, error = misfit.mean(), misfit.std(ddof=1) / math.sqrt(misfit.size)
+        bias = misfit.mean()
+        error = misfit.std(ddof=1) / math.sqrt(misfit.size)
         widening = math.hypot(bias, error) / error if error else 1.0
         return {"a": np.exp(np.clip(widening * (found.spread("level", 0.8) - bias), -20, 20))}

@@ -171,7 +171,9 @@ def fit_many(
     array([2., 3.])
     """
     check_core(core)
-    names, method, a = _columns_of(by), method_name(method), check_a(a)
+    names = _columns_of(by)
+    method = method_name(method)
+    a = check_a(a)
     resampling = check_resampling(resamples, seed, 0)
     grouping = group(core, names)
     fit_rows = functools.partial(_fit_rows, method=method, a=a, resampling=resampling)

@@ -33,7 +33,8 @@ def gather_plugs(tables: Sequence[Rows], account: Account) -> Rows:
     others = [table for table in tables if _rank(table) != best]
     for k, table in enumerate(main):
         main[k], stresses = _with_names(table)
-        others += [stresses] if stresses else []
+        if stresses:
+            others.append(stresses)
     others = _plug_lists(others)
     _keep_wells_apart([table for table in (*main, *others) if "plug" in table])
     spare: list[Rows] = []

@@ -26,7 +26,8 @@ from . import intervals
 from .intervals import FEW, MIN_UNITS
 
 MAX_RESAMPLES = 10_000_000
-_SMALLEST_JOB, _LARGEST_JOB = 512, 1 << 17
+_SMALLEST_JOB = 512
+_LARGEST_JOB = 1 << 17
 
 
 class Resampling(NamedTuple):
@@ -84,7 +85,9 @@ class Resamples:
 
 def resample(estimators: Sequence[Estimator], resampling: Resampling, pool: Pool | None = None) -> list[Resamples]:
     """Each estimator's resamples. Resample j depends on the seed and j, and never on the pool."""
-    pool, total, key = pool or Pool(1), resampling.resamples, resampling.key
+    pool = pool or Pool(1)
+    total = resampling.resamples
+    key = resampling.key
     parts = math.ceil(total / _LARGEST_JOB)
     if len(estimators) < 4 * pool.workers:
         parts = pool.workers * math.ceil(parts / pool.workers)  # equal jobs, and as many for each worker
@@ -123,7 +126,8 @@ class Weighted:
     @quiet
     def solve(self, key: int, first: int, count: int) -> FloatArray:
         """As `Estimator.solve`."""
-        weights, rows = np.empty((self.units, WIDTH)), []
+        weights = np.empty((self.units, WIDTH))
+        rows = []
         for start in range(0, count, WIDTH):
             weigh(key, first + start, self.units, weights)
             rows += [self.estimate(column) for column in weights.T[: count - start]]
@@ -142,7 +146,9 @@ class Resampled:
     @quiet
     def spread(self, name: str, level: float, *, logarithm: bool = False) -> FloatArray:
         """Draws of a value whose middle share `level` holds the truth that often, however few the units."""
-        factor, value, draws = intervals.widening(self.units, level), self.values[name], self.draws[name]
+        factor = intervals.widening(self.units, level)
+        value = self.values[name]
+        draws = self.draws[name]
         if logarithm:
             return value * np.maximum(draws / value, 0) ** factor
         return value + factor * (draws - value)
@@ -203,7 +209,8 @@ class _Jackknifed(Resampled):
 
     @quiet
     def spread(self, name: str, level: float, *, logarithm: bool = False) -> FloatArray:
-        value, without = np.array([self.values[name]]), self.draws[name][None]
+        value = np.array([self.values[name]])
+        without = self.draws[name][None]
         if logarithm and (without > 0).all():
             return value * np.exp(student_draws(np.zeros(1), np.log(without), self.units - 1, self.resampling)[0])
         return student_draws(value, without, self.units - 1, self.resampling)[0]

@@ -52,10 +52,12 @@ def _cycles(core: CoreData, notes: list[str]) -> NDArray[np.object_]:
         if not unknown[core.sw < FULL].all():
             raise InputError(f'The core has the cycle {words}. Write "drainage" or "imbibition" in its place.')
         notes.append(f"The column of cycles holds {words}, not drainage or imbibition, and was not used.")
-    cycles, turned = np.full(len(core), DRAINAGE, object), []
+    cycles = np.full(len(core), DRAINAGE, object)
+    turned = []
     for name, rows in zip(core.plugs, by_plug(core).rows(), strict=True):
         rows = rows[core.sw[rows] < FULL]
-        steps, turn = np.diff(core.sw[rows]), core.sw[rows].argmin() if rows.size else 0
+        steps = np.diff(core.sw[rows])
+        turn = core.sw[rows].argmin() if rows.size else 0
         if 3 <= turn <= rows.size - 4 and (steps[:turn] < 0).all() and (steps[turn:] > 0).all():
             cycles[rows[turn + 1 :]] = IMBIBITION
             turned.append(name)
@@ -174,7 +176,9 @@ def fit_resistivity_index(
         points[len(rows)] = (core.sw[chosen], ri[chosen])
         return Steps(-np.log(core.sw[chosen]), np.log(ri[chosen]), per_plug.codes[chosen])
 
-    rows, inverses, rules = list[Estimate](), list[Estimate](), list[Rule]()
+    rows = list[Estimate]()
+    inverses = list[Estimate]()
+    rules = list[Rule]()
     points: dict[int, tuple[FloatArray, FloatArray]] = {}
     of_one_plug = resampling if len(core.plugs) <= _MOST_PLUGS else Resampling(0, seed)
     for plug, cycle, chosen in _sets(core.plug, cycles, below):

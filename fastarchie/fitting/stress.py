@@ -54,7 +54,8 @@ def fit_stress(
     0.9
     """
     rows, core = _read(sources, Options(rw, columns, sheet, temperature, by_stress=True))
-    laws, lines = list(_laws(rows, (resamples, seed))), list(_lines(core, (resamples, seed))) if core else []
+    laws = list(_laws(rows, (resamples, seed)))
+    lines = list(_lines(core, (resamples, seed))) if core else []
     starts = _starts(rows)
     lowest = " or ".join(f"{pressure:g}" for pressure in sorted(set(starts.values())))
     start = f"{lowest} {rows.units.get('pressure', '')}".strip()

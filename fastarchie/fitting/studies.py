@@ -90,7 +90,8 @@ def group(core: CoreData, by: Sequence[str]) -> Grouping:
     columns = [np.ascontiguousarray(required_column(core, name)) for name in by]
     # Equal labels are nearly always one object, so comparing addresses finds the runs of a study without reading text.
     heads = np.flatnonzero(np.any([_changes(np.frombuffer(column, np.intp)) for column in columns], axis=0))
-    study, firsts = np.zeros(heads.size, np.intp), heads
+    study = np.zeros(heads.size, np.intp)
+    firsts = heads
     for column in columns:
         codes, labels = factorize(column[heads])
         folded = factorize(np.array([label and label.casefold() for label in labels], object))[0]

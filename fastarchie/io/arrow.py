@@ -95,7 +95,10 @@ def to_codes(column: pa.Array | pa.ChunkedArray) -> tuple[NDArray[np.int32], lis
         array = array.cast(pa.string()).dictionary_encode()
     words = array.dictionary if array.dictionary.type == pa.string() else array.dictionary.cast(pa.string())
     indices = array.indices if array.indices.type == pa.int32() else array.indices.cast(pa.int32())
-    return _view(indices, np.int32, len(words)), words.to_pylist() + [None] * bool(array.null_count)
+    labels = words.to_pylist()
+    if array.null_count:
+        labels.append(None)
+    return _view(indices, np.int32, len(words)), labels
 
 
 def run_edges(codes: NDArray[Any]) -> NDArray[np.intp]:

@@ -170,7 +170,8 @@ def _gives_the_laboratorys_m(found: CoreTable, porosity: Column, panel: Panel) -
     exponents = [column for column, its in claims.items() if its and its.name == "m" and its.match != Match.CORRECTED]
     if not exponents or "f" not in panel.columns:
         return False
-    f, phi = read_column(found.table, "f", panel.columns["f"]), read_column(found.table, "phi", porosity)
+    f = read_column(found.table, "f", panel.columns["f"])
+    phi = read_column(found.table, "phi", porosity)
     with np.errstate(all="ignore"):
         misses = np.abs(np.log(f) / -np.log(phi) - np.abs(found.table.parse(exponents[0]).values))
     return bool((misses < 0.008).sum() > 0.8 * np.isfinite(misses).sum())

@@ -54,7 +54,8 @@ def read_column(table: Table, name: str, column: Column) -> NDArray[Any]:
         return _pressures(table, column)
     # These only describe a plug, and may read "<0.01".
     numbers = table.parse(column) if name in ("permeability", "depth", "qv") else table.numbers(column)
-    values, unit = without_nulls(numbers.values), _unit(table, name, column)
+    values = without_nulls(numbers.values)
+    unit = _unit(table, name, column)
     if name in _POSITIVE:
         check_range(name, values, table.at)
     if unit is None:
@@ -91,8 +92,10 @@ def _pressures(table: Table, column: Column) -> NDArray[np.float64]:
 
 def _fractions(table: Table, name: str, column: Column) -> NDArray[np.float64]:
     """Fractions, from a column whose header or values say whether it is in percent."""
-    numbers, title = table.numbers(column), HEADINGS[name].title
-    values, unit = without_nulls(numbers.values), units.find(column.unit, "fraction")
+    numbers = table.numbers(column)
+    title = HEADINGS[name].title
+    values = without_nulls(numbers.values)
+    unit = units.find(column.unit, "fraction")
     bare = np.where(numbers.percent, np.nan, values)
     high = bare > (1 if name == "phi" else 1.5)
     low = (bare > 0) & ~high
@@ -109,7 +112,8 @@ def _fractions(table: Table, name: str, column: Column) -> NDArray[np.float64]:
     if percent and high.any():  # a tight plug can have under 1% porosity, but not among porous ones
         odd = odd & (name != "so") & ((name != "phi") | (bare < bare[high].min() / 5))
     if odd.any() and usual.any():
-        index, kind = int(odd.argmax()), "percent" if percent else "fractions"
+        index = int(odd.argmax())
+        kind = "percent" if percent else "fractions"
         raise InputError(
             f"{table.at(index)}: {title} is {values[index]:g}, but the other rows hold {kind} "
             f"({bare[usual].min():g} to {bare[usual].max():g}). Correct the cell, or give it its own percent sign."
@@ -123,7 +127,8 @@ def check_range(name: str, values: NDArray[Any], where: Callable[[int], str]) ->
         bad = (values <= 0) | (values >= 1 if name == "phi" else values > SW_SLACK)
         remedy = "a fraction above 0 and " + ("below 1" if name == "phi" else "at most 1")
     else:
-        bad, remedy = (values <= 0) | (values == np.inf), "a finite number above zero"
+        bad = (values <= 0) | (values == np.inf)
+        remedy = "a finite number above zero"
     if bad.any():
         index = int(bad.argmax())
         hint = "Correct the value, or leave it out."

@@ -163,7 +163,8 @@ def read_rows(
 
     With `by_stress`, porosities or permeabilities at several stresses side by side give a panel each, as F does.
     """
-    named, account = dict(columns or {}), account or Account()
+    named = dict(columns or {})
+    account = account or Account()
     check_names(named)
     flat = [one for source in sources for one in (source if isinstance(source, list | tuple) else [source])]
     unique: dict[object, object] = {}
@@ -302,7 +303,8 @@ def _add_conditions(rows: Rows, found: CoreTable, panel: Panel, wanted: Collecti
     stress = panel.stress
     if stress and np.isfinite(stress.value) and "pressure" in wanted and ("pressure" not in rows or not stress.value):
         rows.columns["pressure"] = np.full(len(rows), stress.value)
-        rows.units |= {"pressure": stress.unit} if stress.unit else {}
+        if stress.unit:
+            rows.units["pressure"] = stress.unit
     if panel.cycle and "cycle" in wanted:
         rows.fill("cycle", np.full(len(rows), panel.cycle, object))
     for name, column in found.stated.items():
@@ -358,7 +360,8 @@ def firsts(codes: NDArray[np.intp]) -> NDArray[np.intp]:
 
 def first_known(values: NDArray[Any], groups: NDArray[np.intp]) -> NDArray[Any]:
     """For each entry, the first number that its group has."""
-    known, first = np.flatnonzero(present(values)), np.full(groups.max(initial=0) + 1, np.nan)
+    known = np.flatnonzero(present(values))
+    first = np.full(groups.max(initial=0) + 1, np.nan)
     known = known[firsts(groups[known])]
     first[groups[known]] = values[known]
     return first[groups]
@@ -373,5 +376,6 @@ def stack(parts: Sequence[Rows]) -> Rows:
         name: np.concatenate([part.columns.get(name, blank(like, len(part))) for part in parts])
         for name, like in kinds.items()
     }
-    places, numbers = np.concatenate([p.places for p in parts]), np.concatenate([p.numbers for p in parts])
+    places = np.concatenate([p.places for p in parts])
+    numbers = np.concatenate([p.numbers for p in parts])
     return _described(Rows(columns, places, numbers), parts)

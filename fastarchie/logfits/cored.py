@@ -59,7 +59,8 @@ class _Join:
 
     def onto(self, rows: Rows, names: Sequence[str]) -> Rows:
         """The plugs that have a log sample near them, in order of depth, with its values as `log_…`."""
-        shift, tolerance = units.measure(self.shift, "length"), units.measure(self.tolerance, "length")
+        shift = units.measure(self.shift, "length")
+        tolerance = units.measure(self.tolerance, "length")
         if tolerance < 0:
             raise InputError(f"tolerance is {self.tolerance}, but cannot be below zero.")
         rows, own = self._of_wells(rows)
@@ -76,7 +77,8 @@ class _Join:
             spellings = [well, *file.record.get("names", ())]
             here = np.array([x is None or names_well(x, spellings) for x in labels])[codes]
             scale = units.FOOT if "depth" not in rows.units and file.depth_unit == "ft" else 1
-            depth, inside = rows["depth"][here] * scale + shift, np.flatnonzero(logs["well"] == well)
+            depth = rows["depth"][here] * scale + shift
+            inside = np.flatnonzero(logs["well"] == well)
             inside = inside[np.argsort(logs["depth"][inside], kind="stable")]
             found = inside[nearest(logs["depth"][inside], depth)]
             close = np.abs(logs["depth"][found] - depth) <= tolerance + 1e-9
@@ -148,14 +150,23 @@ def fit_sealed_core(
     """
     noise = check_phi_error(phi_error)
     rows = _read(core, ("sw", "so", "phi"), columns, sheet)
-    rows = _checked(rows.complete("sw", *["so"] * correct, *["phi"] * (not log_porosity)))
+    needed = ["sw"]
+    if correct:
+        needed.append("so")
+    if not log_porosity:
+        needed.append("phi")
+    rows = _checked(rows.complete(*needed))
     rows = _Join(field, model, well, shift, tolerance).onto(rows, ["rt", "phi"] if log_porosity else ["rt"])
-    so, sw, phi = rows["so"], rows["sw"], rows["log_phi" if log_porosity else "phi"]
-    estimates, notes = [], list[str]()
+    so = rows["so"]
+    sw = rows["sw"]
+    phi = rows["log_phi" if log_porosity else "phi"]
+    estimates = []
+    notes = list[str]()
     if kept := fit_retention(so, sw, resamples, seed):
         values = {"plugs": len(rows), **kept.values, "r": correlation(so, sw)}
         estimates.append(Estimate(LOSS, {}, values, kept.intervals(), kept.remark if correct else "not applied"))
-        notes += retention_doubts(kept, values["r"]) if correct else ()
+        if correct:
+            notes += retention_doubts(kept, values["r"])
     elif correct:
         raise InputError(f"{rows.place}: Sw does not fall as So rises, so lost fluid is unknown. Use --no-correct.")
     found, used, fitted = regress(sw, so if correct else None, phi, rows["log_rt"], resamples, seed, phi_error=noise)
@@ -227,7 +238,8 @@ def calibrate_porosity(
     >>> round(found.rows[0]["slope"], 1)
     1.0
     """
-    rows, notes = _read(core, ("phi",), columns, sheet), list[str]()
+    rows = _read(core, ("phi",), columns, sheet)
+    notes = list[str]()
     check_range("phi", rows["phi"], rows.at)
     rows = _Join(field, model, well, shift, tolerance).onto(rows, ["phi"])
     x, y = rows["log_phi"], rows["phi"]

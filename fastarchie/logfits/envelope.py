@@ -54,19 +54,24 @@ class Edge:
 
 def through(cloud: Cloud, weights: FloatArray, noise_weights: FloatArray | None = None) -> Edge:
     """The line through all the samples. Their noise counts by `noise_weights`, which by default are `weights`."""
-    x, y, total = cloud.x, cloud.y, weights.sum()
+    x = cloud.x
+    y = cloud.y
+    total = weights.sum()
     noise = float((weights if noise_weights is None else noise_weights) @ cloud.noise)
     if cloud.slope is None:
         slope, intercept = line(x, y, weights, noise=noise)
     else:
-        slope, intercept = cloud.slope, weights @ (y - cloud.slope * x) / total
+        slope = cloud.slope
+        intercept = weights @ (y - cloud.slope * x) / total
     squares = weights @ (y - intercept - slope * x) ** 2 - slope**2 * noise
     return Edge(slope, intercept, math.sqrt(max(squares / total, 0)), np.ones(x.size))
 
 
 def resistant(cloud: Cloud) -> Edge:
     """The line through most of the samples, whatever a few washouts or spikes read."""
-    x, y, ones = cloud.x, cloud.y, np.ones(len(cloud))
+    x = cloud.x
+    y = cloud.y
+    ones = np.ones(len(cloud))
     thin = slice(None, None, 1 + x.size // 300)
     run, rise = x[thin, None] - x[thin], y[thin, None] - y[thin]
     if cloud.slope is not None:
@@ -122,11 +127,14 @@ def centre(cloud: Cloud, weights: FloatArray, edge: Edge, *, passes: int = 25) -
     """
     near = 0.5
     for _ in range(passes):
-        residual, share = edge.residual(cloud), weights @ edge.members / weights.sum()
+        residual = edge.residual(cloud)
+        share = weights @ edge.members / weights.sum()
         widths = edge.widths(cloud)
-        z, reach = residual / widths, np.maximum(6 * widths, 0.5)
+        z = residual / widths
+        reach = np.maximum(6 * widths, 0.5)
         on = max(share, 0.02) * np.exp(-0.5 * z**2) / (widths * math.sqrt(2 * math.pi))
-        above, rest = ndtr(z), max(1 - share, 0.01)
+        above = ndtr(z)
+        rest = max(1 - share, 0.01)
         close = rest * near * above * np.exp(-np.maximum(residual, 0) / reach) / reach
         far = rest * (1 - near) * np.maximum(above, 0.05) / max(residual.max(), 1.0)
         members = on / (on + close + far)

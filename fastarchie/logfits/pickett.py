@@ -81,12 +81,15 @@ class _Plot:
         if self.lines is None:
             return Estimate(self.table, {"zone": self.zone}, {}, {}, self.reason)
         found = self.lines.found
-        fitted, ends = dict(found.values), found.intervals(["product", "buckles"])
+        fitted = dict(found.values)
+        ends = found.intervals(["product", "buckles"])
         a, a_ends = fitted.pop("product"), ends.pop("product", None)
         values = {"samples": int(self.lines.wet.sum()), "arw": a * self.scale, **fitted}
-        ends |= {"arw": (a_ends[0] * self.scale, a_ends[1] * self.scale)} if a_ends else {}
+        if a_ends:
+            ends["arw"] = (a_ends[0] * self.scale, a_ends[1] * self.scale)
         if self.brine > 0:
-            values, ends = values | {"a": a}, ends | ({"a": a_ends} if a_ends else {})
+            values = values | {"a": a}
+            ends = ends | ({"a": a_ends} if a_ends else {})
         source = {"from": "envelope" if self.named is None else "interval"} if self.table == WATER else {}
         remark = remarks(self.lines.remark, found.remark)
         return Estimate(self.table, {"zone": self.zone} | source, values, ends, remark)
@@ -138,7 +141,8 @@ def pickett(
         if value is not None:
             parse_number(value, name, 0, above=True)
     model = as_model(Model() if model is None else model)
-    names, marks = ("rt", "phi", "shale", "rxo", "rw", "rmf"), {"water": water} if water else None
+    names = ("rt", "phi", "shale", "rxo", "rw", "rmf")
+    marks = {"water": water} if water else None
     data = collect(field, model.override(rw=rw), names, where=where, marks=marks)
     data.require("rt", "phi")
     if water and not data["water"].any():
@@ -162,7 +166,8 @@ def pickett(
     every = [*plots, *flushed.values()]
     points = {(plot.table, plot.zone): (np.exp(plot.x), data[_CURVES[plot.table][0]][plot.rows]) for plot in every}
     remedy = "No zone gave a line. Name a water interval with --water, hold m with --fix-m, or raise --clean."
-    notes += [] if found else [remedy]
+    if not found:
+        notes.append(remedy)
     captions = _CAPTIONS | {WATER: f"{_CAPTIONS[WATER]} {_bias(phi_error)}"} if m is None else _CAPTIONS
     return announced(Estimates([plot.row() for plot in every], notes, captions, rules, points, remedy))
 
@@ -257,18 +262,24 @@ def _rules(
     notes: list[str],
 ) -> list[Rule]:
     """A rule for each zone, such that `sw` runs with no value that nobody found or stated."""
-    rules, borrowed, kept, blank, without_n = list[Rule](), [], [], [], []
+    rules = list[Rule]()
+    borrowed = []
+    kept = []
+    blank = []
+    without_n = []
     layers = Rules(contents_of(model).layers)
     for zone, place in places.items():
         had = layers.throughout([], (zone,), parse_where(place)).entries
         if zone in found or lender:
             settings = dict(found[zone if zone in found else lender])
-            borrowed += [] if zone in found else [zone]
+            if zone not in found:
+                borrowed.append(zone)
             if had.get("equation") == NO_EQUATION:
                 settings["equation"] = layers.layers[0].entries.get("equation", "archie")
             if n is not None:
                 settings.setdefault("n", n)
-            without_n += [] if {"n", "ri"} & {*settings, *had} else [zone]
+            if {"n", "ri"}.isdisjoint([*settings, *had]):
+                without_n.append(zone)
             rules.append((place, settings))
         elif "m" in had and ("arw" in had or {"a", "rw"} <= had.keys()):
             kept.append(zone)

@@ -68,7 +68,8 @@ def _median(values: FloatArray) -> float:
 
 def _static_sp(data: Collected, well: _Mask, clean: _Mask) -> float:
     """The baseline drifts, so each clean sample is measured against the shales above and below it."""
-    shales, sands = well & (data["shale"] >= 0.7) & ~np.isnan(data["sp"]), clean & ~np.isnan(data["sp"])
+    shales = well & (data["shale"] >= 0.7) & ~np.isnan(data["sp"])
+    sands = clean & ~np.isnan(data["sp"])
     if shales.sum() < 10 or sands.sum() < 10:
         return math.nan
     groups = np.array_split(np.flatnonzero(shales), max(1, shales.sum() // 100))
@@ -79,7 +80,8 @@ def _static_sp(data: Collected, well: _Mask, clean: _Mask) -> float:
 
 def _one_zone(data: Collected, well: _Mask, rows: _Mask, ssp: float | None, ppm: float | None) -> Estimate:
     clean = rows & data["clean"]
-    typical, name = clean if clean.any() else rows, data["well"][rows][0]
+    typical = clean if clean.any() else rows
+    name = data["well"][rows][0]
     t, rmf = _median(data["temperature"][typical]), _median(data["rmf"][typical])
     muds = _muds(data.wells[name].record) if math.isnan(rmf) else []
     mud, same_mud = _main_run(muds, data["depth"], typical)
@@ -87,11 +89,13 @@ def _one_zone(data: Collected, well: _Mask, rows: _Mask, ssp: float | None, ppm:
         rmf = float(physics.arps(mud.filtrate.rmf, measured_at=mud.filtrate.temperature, wanted_at=t))
     ssp = _static_sp(data, well & same_mud, clean & same_mud) if ssp is None else ssp
     porous = clean & (data["phi"] >= 0.06) & (data["phi"] < 0.6) & (data["rt"] > 0)
-    a, m = np.nan_to_num(data["a"][porous], nan=1.0), np.nan_to_num(data["m"][porous], nan=2.0)
+    a = np.nan_to_num(data["a"][porous], nan=1.0)
+    m = np.nan_to_num(data["m"][porous], nan=2.0)
     rwa = physics.apparent_rw(data["rt"][porous], data["phi"][porous], a=a, m=m)
     values = {"temperature": t, "rmf": rmf, "ssp": ssp, "sp": float(physics.rw_from_sp(ssp, rmf=rmf, temperature=t))}
     values["rwa"] = float(np.percentile(rwa, 10)) if rwa.size >= 10 else math.nan
-    values |= {"salinity": float(physics.rw_from_salinity(ppm, temperature=t))} if ppm else {}
+    if ppm:
+        values["salinity"] = float(physics.rw_from_salinity(ppm, temperature=t))
     needs = {
         "a temperature (--temperature)": t,
         "Rmf (--rmf)": mud.filtrate.rmf if mud else rmf,
@@ -136,7 +140,8 @@ def _mud(data: Collected, notes: list[str]) -> list[Rule]:
         own = data["well"] == well
         if not np.isnan(data["rmf"][own]).all():
             continue
-        muds, header = _muds(file.record), file.record.get("parameters", {})
+        muds = _muds(file.record)
+        header = file.record.get("parameters", {})
         if not muds and (name := next((name for name in RESISTIVITIES if name in header), None)):
             notes.append(
                 f"Well {well}: the header's {name} ({' '.join(header[name]).strip()}) was not used, since it is not "
@@ -205,7 +210,8 @@ def estimate_rw(
     model = as_model(Model() if model is None else model).override(**given)
     scope = {name: item for name, item in (where or {}).items() if name.lower() == "well"}
     names = ("rt", "phi", "shale", "sp", "a", "m", "rmf", "temperature")
-    data, notes = collect(field, model, names, where=scope, marks={"chosen": where or {}}), list[str]()
+    data = collect(field, model, names, where=scope, marks={"chosen": where or {}})
+    notes = list[str]()
     if not (chosen := data["chosen"]).any():
         raise InputError(f"No sample matches {spelt(where or {})}.")
     data.columns["clean"] = data.clean(CLEAN, notes)
@@ -217,7 +223,10 @@ def estimate_rw(
         cause = data.lacking.get("phi") or data.lacking.get("rt") or ""
         raise InputError(f"Well {place} gives no Rw: it {rows[0].remark or 'has too salty a mud for SP'}. {cause}")
     rows = _mark_hydrocarbon(rows)
-    rules, mud = _rules(rows, use, given), _mud(data, notes)
+    rules = _rules(rows, use, given)
+    mud = _mud(data, notes)
     lack = "give --salinity" if use == "salinity" and not salinity else f"well {place} {rows[0].remark}"
     no_model = f"There is no Rw from {use}: {lack}."
-    return announced(Estimates(rows, notes, {TABLE: _CAPTION}, rules and rules + mud, _no_model=no_model))
+    if rules:
+        rules += mud
+    return announced(Estimates(rows, notes, {TABLE: _CAPTION}, rules, _no_model=no_model))

@@ -81,7 +81,9 @@ def collect(
     column that says which samples match it. A very large field is thinned evenly.
     """
     contents = contents_of(Model() if model is None else model)
-    rules, parts, found = Rules(contents.layers), [], Collected({}, {})
+    rules = Rules(contents.layers)
+    parts = []
+    found = Collected({}, {})
     conditions = {name: parse_where(raw) for name, raw in {"where": where or {}, **(marks or {})}.items()}
     tests = {name: Rules([contents.layers[0], Layer(name, own, {})]) for name, own in conditions.items()}
     curves = {*Plan(rules, 0, 0, None, False).names, *names, "gr", "vsh", "uwi"}
@@ -98,7 +100,8 @@ def collect(
         parts.append({name: values[rows] for name, values in own.items()})
         found.wells |= {well.name: well for well in chosen.wells}
         while thin and not where and sum(part["depth"].size for part in parts) > _ENOUGH:
-            parts, stride = [{name: values[::2].copy() for name, values in part.items()} for part in parts], 2 * stride
+            parts = [{name: values[::2].copy() for name, values in part.items()} for part in parts]
+            stride = 2 * stride
     if not parts:
         message = f"No sample matches {spelt(where or {})}. The field has {listing(wells)}; info lists their zones."
         raise InputError(message)

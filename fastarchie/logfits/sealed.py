@@ -81,7 +81,8 @@ def regress(
     With `so`, lost fluid is restored first, anew in each resample so that the intervals include its uncertainty.
     The variance that `phi_error` gives ln φ is taken out of the normal equations.
     """
-    noise, ones = log_noise(phi, phi_error), np.ones(sw.size)
+    noise = log_noise(phi, phi_error)
+    ones = np.ones(sw.size)
     design = np.column_stack([-np.log(rt), -np.log(phi) - noise / 2, ones])
 
     def used(weights: FloatArray) -> FloatArray:
@@ -91,7 +92,8 @@ def regress(
         return sw * math.nan if math.isnan(kept[0]) else corrected_sw(so, sw, *kept)
 
     def coefficients(weights: FloatArray) -> FloatArray:
-        root, target = np.sqrt(weights), np.log(used(weights))
+        root = np.sqrt(weights)
+        target = np.log(used(weights))
         found, _, rank, _ = np.linalg.lstsq(design * root[:, None], np.nan_to_num(target) * root, rcond=1e-10)
         if rank < 3 or not np.isfinite(target).all():
             return np.full(3, np.nan)

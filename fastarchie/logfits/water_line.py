@@ -113,7 +113,9 @@ def _steepened(band: _Band, phi_error: float) -> _Band:
     In ln φ that noise is skewed, and greatest where it has lowered φ. So the logarithm is replaced by its tangent at
     the porosity that the line gives for each sample's resistivity, which leaves noise that is normal and of known size.
     """
-    phi, y, first = np.exp(band.cloud.x), band.cloud.y, band
+    phi = np.exp(band.cloud.x)
+    y = band.cloud.y
+    first = band
     floor = max(_CLEAR_OF_NOISE * phi_error, np.quantile(phi[first.on], 0.005))
     for _ in range(3):
         if not band.edge.slope < -0.1:
@@ -149,7 +151,8 @@ def _water(plot: Cloud, named: Mask | None, phi_error: float) -> _Band:
 
 
 def _check_water(band: _Band, widest: float) -> None:
-    m, free = -band.edge.slope, band.cloud.slope is None
+    m = -band.edge.slope
+    free = band.cloud.slope is None
     if free and not _M_RANGE[0] <= m <= _M_RANGE[1]:
         raise NoLineError(f"no clean water-bearing rock: the line would give m = {m:.2f}")
     if band.edge.scatter > widest:
@@ -218,11 +221,13 @@ def fit_lines(
 
     `m` holds its slope, and `phi_error` is the standard deviation of the noise in porosity.
     """
-    plot, fixed = Cloud(x, y, np.zeros(x.size), None if m is None else -m), m is not None
+    plot = Cloud(x, y, np.zeros(x.size), None if m is None else -m)
+    fixed = m is not None
     water = _water(plot, named, phi_error)
     # With both the water and m stated, only a level is left to find, and that bears more scatter.
     _check_water(water, 2 * _SCATTER if fixed and named is not None else _SCATTER)
-    wet, scatter = np.isin(np.arange(x.size), water.rows[water.on]), water.edge.scatter
+    wet = np.isin(np.arange(x.size), water.rows[water.on])
+    scatter = water.edge.scatter
     remark = f"a poor line, with a scatter of {math.expm1(scatter):.0%}" if scatter > _SCATTER else ""
     if with_n:
         try:

@@ -129,7 +129,8 @@ def _load(path: Path, name: str) -> Draws:
     if not path.is_file():
         raise InputError(f"the draws {path} do not exist. Keep that file beside the model, or delete the draws line.")
     with parquet.Reader(path) as reader:
-        table, details = reader.read(), reader.details
+        table = reader.read()
+        details = reader.details
     try:
         known = _COLUMNS if details.get("kind") == "draws" else NAMES  # in another program's file, c may be anything
         columns = {name: arrow.to_floats(table[name]) for name in known if name in table.column_names}

@@ -139,7 +139,8 @@ def find_key(contents: Contents, name: object) -> Key:
     """Where a key stands in a model. A parameter or a cut-off that stands nowhere is added for all samples."""
     if not isinstance(name, str):
         raise InputError(f'A key must be text such as "cutoffs.vsh", not {name!r}.')
-    tables, inner = dict(enumerate(_tables(contents.data))), name.strip().removeprefix("parameters.")
+    tables = dict(enumerate(_tables(contents.data)))
+    inner = name.strip().removeprefix("parameters.")
     if of_rule := re.fullmatch(r"rules\.(\d+)\.(.+)", inner):
         if not 0 < (number := int(of_rule[1])) < len(tables):
             raise InputError(f'"{name}" names rule {number}, but the model has {len(tables) - 1}, counted from 1.')
@@ -152,7 +153,8 @@ def find_key(contents: Contents, name: object) -> Key:
         sites = [Site(min(tables), path)]
     if not sites or (len(sites[0].path) == 1 and sites[0].path[0] in (*TABLES, "where")):
         raise InputError(f'The model has no number "{name}". {_nearest(inner, list(tables.values()))}')
-    head, moved = sites[0].path[0], {site.place for site in sites}
+    head = sites[0].path[0]
+    moved = {site.place for site in sites}
     others = (head, *RIVALS.get(head, ())) if head in PARAMETERS else ()
     passed = [place for place, table in tables.items() if place not in moved and not table.keys().isdisjoint(others)]
     return Key(name, tuple(sites), not of_rule, tuple(passed))

@@ -51,7 +51,8 @@ def constant_of(value: Any) -> float | None:
 def parse_layer(raw: Mapping[str, Any], place: str, *, is_rule: bool) -> Layer:
     """Check and parse one place. Its `draws` must be loaded already."""
     with located(place):
-        check_keys(raw, (*_KEYS, *TABLES, *["where"] * is_rule), ["where"] * is_rule)
+        required = ["where"] if is_rule else []
+        check_keys(raw, (*_KEYS, *TABLES, *required), required)
         where = parse_where(raw.get("where", {}))
         entries: dict[str, Any] = {}
         for name, item in raw.items():
@@ -92,7 +93,9 @@ def _parse_entry(name: str, raw: Any) -> dict[str, Any]:
             raise InputError("m_bounds must be two numbers, such as [1.3, 3.5].")
         low = parse_number(raw[0], "the lower of m_bounds", 0, above=True)
         return {name: (low, parse_number(raw[1], "the upper of m_bounds", low, above=True))}
-    return {name: raw} if name == "draws" else {f"{name}.{key}": item for key, item in _parse_table(name, raw).items()}
+    if name == "draws":
+        return {name: raw}
+    return {f"{name}.{key}": item for key, item in _parse_table(name, raw).items()}
 
 
 def _parse_table(name: str, raw: Any) -> dict[str, Any]:
@@ -248,7 +251,8 @@ def combine(layers: Sequence[Layer]) -> Settings:
     drawn: set[str] = set()
     dropped = False
     for layer in layers:
-        draws, before = entries.get("draws"), dict(entries)
+        draws = entries.get("draws")
+        before = dict(entries)
         entries |= layer.entries
         displaced = {rival for name in layer.entries for rival in RIVALS.get(name, ())}
         hidden = (hidden | displaced) - layer.entries.keys()

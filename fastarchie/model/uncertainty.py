@@ -98,10 +98,13 @@ def parse_doubt(name: str, raw: Any) -> Doubt:
     if not isinstance(raw, Mapping) or set(raw) not in ({"sd"}, {"relative"}, {"low", "high"}):
         raise InputError(f"{name} must be one of {{ sd = … }}, {{ relative = … }} and {{ low = …, high = … }}.")
     if name.startswith(PREFIX):
-        is_fraction, is_positive = Cutoff.of(name).curve in USUAL_ENDS, False
+        is_fraction = Cutoff.of(name).curve in USUAL_ENDS
+        is_positive = False
         least = 0 if is_fraction else -np.inf
     else:
-        is_fraction, is_positive, least = PARAMETERS[name].quantity == "fraction", PARAMETERS[name].positive, 0
+        is_fraction = PARAMETERS[name].quantity == "fraction"
+        is_positive = PARAMETERS[name].positive
+        least = 0
     greatest = 1.0 if is_fraction else np.inf
     if "low" in raw:
         if name in ("rt", "phi", "vsh"):

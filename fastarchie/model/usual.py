@@ -42,7 +42,8 @@ _ARGUMENTS: dict[str, Mapping[str, Usual]] = {
     "salinity": {"ppm": Usual(300, 400_000, "ppm")},
     "sp": {"ssp": Usual(-250, 100, "mV")},
 }
-_LOW_END, _HIGH_END = Usual(0, 50), Usual(50, 100, advice="It is in percent: 95, not 0.95.")
+_LOW_END = Usual(0, 50)
+_HIGH_END = Usual(50, 100, advice="It is in percent: 95, not 0.95.")
 _MOST = 3
 """Warnings of one key that are given in full."""
 

@@ -145,7 +145,8 @@ class Related(Value):
     arguments: tuple[tuple[str, Value], ...]
 
     def evaluate(self, source: Source) -> FloatArray:
-        function, given = RELATIONS[self.name].function, dict(self.arguments)
+        function = RELATIONS[self.name].function
+        given = dict(self.arguments)
         arguments = {name: value.evaluate(source) for name, value in self.arguments}
         for pair in _ORDERED:
             if all(isinstance(given.get(name), Constant | Percentile) for name in pair):
@@ -178,7 +179,9 @@ def parse_number(raw: Any, name: str, low: float = -math.inf, high: float = math
         raise InputError(f"{name} is {reprlib.repr(raw)}, but must be a finite number, without quotes.")
     value = float(raw)
     if value < low or value > high or (above and value == low):
-        limits = f"{'above' if above else 'at least'} {low:g}" + f" and at most {high:g}" * (high < math.inf)
+        limits = f"above {low:g}" if above else f"at least {low:g}"
+        if high < math.inf:
+            limits += f" and at most {high:g}"
         hint = " Write percent as a fraction." if high == 1 < value <= 100 else ""
         raise InputError(f"{name} is {value:g}, but must be {limits}.{hint}")
     return value
@@ -225,7 +228,8 @@ def _parse(raw: Any, name: str, quantity: str, parameter: str) -> Value:
 
 
 def _relation(raw: Mapping[str, Any], parameter: str) -> Related:
-    name, given = str(raw["relation"]), {key: item for key, item in raw.items() if key != "relation"}
+    name = str(raw["relation"])
+    given = {key: item for key, item in raw.items() if key != "relation"}
     choices = [key for key, relation in RELATIONS.items() if parameter in relation.supplies or not relation.supplies]
     if name not in choices:
         raise InputError(f'there is no relation "{name}" for {parameter}. {suggestion(name, choices)}')
@@ -248,7 +252,12 @@ def _relation(raw: Mapping[str, Any], parameter: str) -> Related:
             percent = parse_number(item["percentile"], "percentile", 0, 100)
             arguments[key] = Percentile(getattr(arguments[main], "name", main), percent)
         else:
-            inner = "vsh" if key == "vsh" else "phi" if quantity == "fraction" else parameter
+            if key == "vsh":
+                inner = "vsh"
+            elif quantity == "fraction":
+                inner = "phi"
+            else:
+                inner = parameter
             arguments[key] = value = _parse(item, key, quantity, inner)
             if key == "curve" and isinstance(value, Curve):
                 arguments[key] = Curve(value.name, PARAMETERS[parameter].quantity, any_unit=True)

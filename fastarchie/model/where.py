@@ -131,7 +131,8 @@ def _test(column: str, raw: object) -> Test:
     if not isinstance(raw, Mapping):
         return Test(_condition(column, raw))
     check_keys(raw, ("min", "max", "outside", "minus"))
-    minus, ends = raw.get("minus", ""), {key: item for key, item in raw.items() if key != "minus"}
+    minus = raw.get("minus", "")
+    ends = {key: item for key, item in raw.items() if key != "minus"}
     if not isinstance(minus, str) or not ends:
         raise InputError(f'{column} must name a curve and a limit, as in {{ minus = "BS", min = 1.5 }}.')
     if "outside" not in ends:

@@ -30,7 +30,8 @@ def station_depths(md: FloatArray, inclination: FloatArray, azimuth: FloatArray)
     [0.0, 100.0]
     """
     directions = _directions(inclination, azimuth)
-    down, dogleg = directions[:, 2], _doglegs(directions)
+    down = directions[:, 2]
+    dogleg = _doglegs(directions)
     drops = np.diff(md) * (down[:-1] + down[1:]) * np.tan(dogleg / 2) / dogleg
     return np.concatenate([[0.0], np.cumsum(drops)])
 
@@ -46,8 +47,10 @@ def along_path(
     directions = _directions(inclination, azimuth)
     within = np.clip(depth, md[0], md[-1])
     above = np.minimum(np.searchsorted(md, within, side="right") - 1, md.size - 2)
-    length, dogleg = np.diff(md)[above], _doglegs(directions)[above]
-    first, second = directions[above, 2], directions[above + 1, 2]
+    length = np.diff(md)[above]
+    dogleg = _doglegs(directions)[above]
+    first = directions[above, 2]
+    second = directions[above + 1, 2]
     half = dogleg * (within - md[above]) / length / 2
     # The chord to the point has the direction of the hole halfway there.
     chord = 2 * length * np.sin(half) / dogleg
