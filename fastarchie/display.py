@@ -7,13 +7,13 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
 
-Record = dict[str, Any]
+Record = dict[str, object]
 """A row of a table or an object of JSON, on its way out of the package: each value is of its own type."""
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?%?( .*)?|–|")
@@ -156,7 +156,7 @@ def json_of(result: JsonResult) -> Record:
     return result._json()
 
 
-def without_nan(value: object) -> Any:
+def without_nan(value: object) -> object:
     """Nested lists and dictionaries with None for NaN and infinity, which JSON cannot hold."""
     if isinstance(value, dict):
         return {key: without_nan(item) for key, item in value.items()}

@@ -25,7 +25,7 @@ COMMANDS = tuple(_GUIDES)
 class _Grouped(TyperGroup):
     """Lists the commands by task."""
 
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
+    def format_commands(self, ctx: object, formatter: Any) -> None:
         width = max(map(len, COMMANDS))
         for title, guides in GROUPS.items():
             with formatter.section(title):
@@ -74,7 +74,7 @@ class _Once(logging.Handler):
 _COMPILING = _Once()
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Warning: {plain(message)}", file=sys.stderr)
 
 

@@ -160,7 +160,7 @@ def with_ending(command: Callable[..., Ending | None], guide: Guide) -> Callable
     """A command that ends as its guide says, or as it returns, also where some wells failed and the rest did not."""
 
     @functools.wraps(command)
-    def guided(**given: Any) -> None:
+    def guided(**given: object) -> None:
         try:
             own = command(**given)
         except Exit as stop:

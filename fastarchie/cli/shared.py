@@ -3,9 +3,9 @@
 import json
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Protocol
 
 from typer import Argument, Exit, Option
 
@@ -56,7 +56,7 @@ def pairs(items: Iterable[str] | None, flag: str) -> dict[str, str]:
     return found
 
 
-def conditions(items: Iterable[str] | None, flag: str) -> dict[str, Any]:
+def conditions(items: Iterable[str] | None, flag: str) -> dict[str, str | list[str]]:
     """A rule's `where`. A range of depth has a colon between its ends."""
     found = pairs(items, flag).items()
     return {name: value.split(":") if name.lower() in ("depth", "tvd", "tvdss") else value for name, value in found}
@@ -131,7 +131,14 @@ def finish(
         print(plain(f"\nWrote {what} to {output}."), file=sys.stderr if as_json else sys.stdout)
 
 
-def exit_if_failed(result: Any) -> None:
+class _OverWells(Protocol):
+    """The result of work that goes on when a well fails."""
+
+    @property
+    def failed(self) -> Sized: ...
+
+
+def exit_if_failed(result: _OverWells) -> None:
     """Exit with 3 if some wells failed."""
     if result.failed:
         print(f"{len(result.failed):,} failed, as the warnings say. The rest were written.", file=sys.stderr)

@@ -10,7 +10,8 @@ _SPELT = {"φ": "phi", "Δ": "d", "τ": "tau", "η": "eta", "ρ": "rho", "Σ": "
 _SPELT |= {"─": "-", "–": "-", "−": "-", "·": "*", "×": "x", "²": "^2", "³": "^3", "≤": "<=", "≥": ">=", "…": "..."}
 
 
-def _spell(error: Any) -> tuple[str, int]:
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)  # the streams are only written to
     return "".join(_SPELT.get(letter, "?") for letter in error.object[error.start : error.end]), error.end
 
 

@@ -4,12 +4,11 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..display import Result, Sheet, number
+from ..display import Record, Result, Sheet, number
 from ..errors import InputError, counted, listing, suggestion, warn
 from ..kernels.regression import determined
 from ..model.beds import BedScatter
@@ -138,12 +137,12 @@ class Bootstrap(Result):
     def _settings(self) -> dict[str, object]:
         return model_settings(self)
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         ends = {name: self.interval(name) for name in NAMES}
         return [{"parameter": k, "value": getattr(self.fit, k), "low": v[0], "high": v[1]} for k, v in ends.items()]
 
     def _sheets(self) -> list[Sheet]:
-        rows = [[r["parameter"], *(number(r[name]) for name in ("value", "low", "high"))] for r in self._records()]
+        rows = [[name, number(getattr(self.fit, name)), *map(number, self.interval(name))] for name in NAMES]
         plugs = len(self.fit.core.plugs)
         title = f"{self.fit.method} fit to {counted(plugs, 'plug')}, with 95% intervals"
         source = "draws from the fits without each plug" if plugs < FEW else "resamples of whole plugs"
@@ -245,7 +244,7 @@ def bootstrap(
     resamples: int = 10_000,
     seed: int = 0,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
 ) -> Bootstrap:
     """Fit a, m and n, and refit them to resamples of whole plugs.
 

@@ -12,10 +12,11 @@ from ..kernels.arrays import Mask
 from ..model.beds import PlugRange
 from ..model.draws import Draws
 from ..model.parameters import M_BOUNDS
+from ..model.update import Rule
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
 from .core import CoreData, by_plug, check_core, column_numbers, find_column
-from .estimates import RESAMPLES, Estimate, Estimates, Labels, Rule, announced, power_law
+from .estimates import RESAMPLES, Estimate, Estimates, Labels, announced, power_law
 from .intervals import MIN_UNITS
 from .m_relations import CANDIDATES, CONSTANT, FORMS, FREE_A, Plugs, input_name
 from .resample import Resampled, Resampling, check_resampling, shuffled, with_resamples

@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,8 @@ from ..errors import InputError, listing
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, factorize, fill_down, read_rows, stack
 from ..io.headers import key
-from .estimates import RESAMPLES, Estimate, Estimates, Rule, announced, line, power_law
+from ..model.update import Rule
+from .estimates import RESAMPLES, Estimate, Estimates, announced, line, power_law
 from .resample import with_resamples
 
 PLUGS, LINE = "Clay conductivity of each plug", "F* = a/φ^m"
@@ -20,7 +20,7 @@ _NOT_SUSPECT = ("", "no", "n", "false", "0", "ok")
 
 
 def fit_clay(
-    *sources: Any,
+    *sources: object,
     brines: int = 3,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from ..display import JsonResult, Sheet, ranged, records_of, sheets_of
+from ..display import JsonResult, Record, Sheet, ranged, records_of, sheets_of
 from ..errors import InputError, counted, listing, warn
 from ..io.sheets.headings import standard_name
+from ..model.update import Rule
 from ..parallel import open_pool
 from ..physics.arrays import quiet
 from . import intervals
@@ -76,7 +76,7 @@ class Comparison(JsonResult):
             groups.setdefault(entry.group, []).append(entry.fit)
         return " ".join(_merged(self.by, [(name, _verdict(fits)) for name, fits in groups.items() if len(fits) > 1]))
 
-    def _rules(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    def _rules(self) -> list[Rule]:
         column = "well" if standard_name(self.by or "") == "well" else self.by
         return [
             (
@@ -86,7 +86,7 @@ class Comparison(JsonResult):
             for k, e in enumerate(chosen_entries(self))
         ]
 
-    def _json(self) -> dict[str, Any]:
+    def _json(self) -> Record:
         fits = [
             {"method": e.fit.method, "group": e.group, "fixed_a": e.fit.fixed_a}
             | {name: getattr(e.fit, name) for name in NAMES}
@@ -97,7 +97,7 @@ class Comparison(JsonResult):
         ]
         return {"fits": fits, "verdict": self.verdict, "warnings": self.warnings}
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         return [
             {"group": entry.group, **records_of(entry.fit)[0], "chosen": entry.chosen}
             | {
@@ -271,7 +271,7 @@ def compare(
     seed: int = 0,
     interval: str = "bootstrap-t",
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
 ) -> Comparison:
     """Fit and bootstrap by several methods, list them by their error on held-out plugs, and choose one for volumes.
 

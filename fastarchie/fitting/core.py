@@ -4,12 +4,12 @@ import functools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..display import Result, Sheet, number
+from ..display import Record, Result, Sheet, number
 from ..errors import InputError, counted, listing, suggestion
 from ..io.core_columns import check_range
 from ..io.core_tables import MAX_ROWS, factorize
@@ -180,7 +180,7 @@ class CoreData(Result):
         groups = {labels[codes[part[0]]]: self._take(part) for part in parts}
         return dict(sorted(groups.items(), key=lambda item: _as_number(item[0])))
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         own = {name: getattr(self, name) for name in _OWN}
         columns = {name: values.tolist() for name, values in (own | self.columns | own).items()}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..display import JsonResult, Sheet, number, ranged
+from ..display import JsonResult, Record, Sheet, number, ranged
 from ..errors import InputError, warn
+from ..model.update import Rule
 from ..physics.arrays import FloatArray
 
 RESAMPLES = 400
@@ -18,7 +19,6 @@ _WIDTH, _LONG_REMARK = 100, 16
 Labels = dict[str, str | None]
 Points = Mapping[Any, Any]
 """The arrays that a fit was made to, under keys that the fit chooses."""
-Rule = tuple[dict[str, Any], dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Estimates(JsonResult):
             raise InputError(f"No model was written. {self._no_model}")
         return self._model
 
-    def _json(self) -> dict[str, Any]:
+    def _json(self) -> Record:
         fits = [
             {"table": row.table, **row.labels, **row.values, "intervals": dict(row.intervals), "remark": row.remark}
             for row in self.rows
@@ -61,7 +61,7 @@ class Estimates(JsonResult):
         captions = {row.table: self._captions.get(row.table, "") for row in self.rows}
         return {"fits": fits, "captions": captions, "warnings": list(self.warnings)}
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         return [
             {"table": row.table, **row.labels, **row.values, "remark": row.remark}
             | {
@@ -90,7 +90,7 @@ def points_of(estimates: Estimates) -> Points:
     return estimates._points
 
 
-def settings_of(estimates: Estimates) -> list[dict[str, Any]]:
+def settings_of(estimates: Estimates) -> list[Mapping[str, object]]:
     """What each of the rules would set in a model, if there are any."""
     return [settings for _, settings in estimates._model]
 

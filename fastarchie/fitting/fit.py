@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ..display import Result, Sheet, number
+from ..display import Record, Result, Sheet, number
 from ..errors import InputError, counted, listing, warn
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
@@ -44,20 +44,37 @@ def error_text(value: float) -> str:
     return number(round(value, 4), 4)
 
 
+class PlugValues(NamedTuple):
+    """The columns of the table of plugs, in their order."""
+
+    plug: list[str]
+    phi: list[float]
+    f: list[float]
+    m: list[float]
+    n: list[float]
+    tortuosity: list[float]
+    czi: list[float]
+    a_influence: list[float]
+    m_influence: list[float]
+    n_influence: list[float]
+    held_out: list[float]
+    outlying: list[bool]
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Plugs(Result):
     """Each plug's own values and its influence: how far the fit's a, m and n move when it is left out."""
 
-    _columns: dict[str, list[Any]]
+    _columns: PlugValues
 
-    def _records(self) -> list[dict[str, Any]]:
-        return [dict(zip(self._columns, row, strict=True)) for row in zip(*self._columns.values(), strict=True)]
+    def _records(self) -> list[Record]:
+        return [dict(zip(PlugValues._fields, row, strict=True)) for row in zip(*self._columns, strict=True)]
 
     def _sheets(self) -> list[Sheet]:
         header = ["plug", "φ", "F", "m", "n", "τ", "CZI", "Δa", "Δm", "Δn", "held out", ""]
         rows = [
             [name, *(number(round(value, 3)) for value in values), "outlying" if outlying else ""]
-            for name, *values, outlying in zip(*self._columns.values(), strict=True)
+            for name, *values, outlying in zip(*self._columns, strict=True)
         ]
         caption = (
             "m takes a = 1, τ is tortuosity and CZI the current zone indicator. Δ is the change in the fit when the "
@@ -111,25 +128,27 @@ class Fit(Result):
         per_plug = by_plug(core)
         f, phi = per_plug.f, per_plug.phi
         s = -np.log(core.sw) * ~per_plug.full
-        columns = {
-            "phi": phi,
-            "f": f,
-            "m": porosity_exponent(f, phi),
-            "n": per_plug.sum(s * np.log(per_plug.ri)) / per_plug.sum(s * s),
-            "tortuosity": tortuosity(f, phi),
-            "czi": current_zone_indicator(f, phi),
-            "a_influence": np.exp(self._without[0]) - np.exp(self._best[0]),
-            "m_influence": self._without[1] - self.m,
-            "n_influence": self._without[2] - self.n,
-            "held_out": _plug_errors(core, self._without),
-        }
-        lists = {name: values.tolist() for name, values in columns.items()}
-        return Plugs({"plug": core.plugs, **lists, "outlying": [name in outliers for name in core.plugs]})
+        a_influence = np.exp(self._without[0]) - np.exp(self._best[0])
+        values = PlugValues(
+            plug=core.plugs,
+            phi=phi.tolist(),
+            f=f.tolist(),
+            m=porosity_exponent(f, phi).tolist(),
+            n=(per_plug.sum(s * np.log(per_plug.ri)) / per_plug.sum(s * s)).tolist(),
+            tortuosity=tortuosity(f, phi).tolist(),
+            czi=current_zone_indicator(f, phi).tolist(),
+            a_influence=a_influence.tolist(),
+            m_influence=(self._without[1] - self.m).tolist(),
+            n_influence=(self._without[2] - self.n).tolist(),
+            held_out=_plug_errors(core, self._without).tolist(),
+            outlying=[name in outliers for name in core.plugs],
+        )
+        return Plugs(values)
 
     def _settings(self) -> dict[str, float]:
         return fitted_values(self)
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         return [{"method": self.method, "fixed_a": self.fixed_a, "a": self.a, "m": self.m, "n": self.n, **self.errors}]
 
     def _sheets(self) -> list[Sheet]:
@@ -140,7 +159,7 @@ class Fit(Result):
         return [Sheet(title, ["a", "m", "n", *(ERRORS[name] for name in self.errors)], [row], " ".join(self.warnings))]
 
 
-def plug_columns(fit: Fit) -> dict[str, list[Any]]:
+def plug_columns(fit: Fit) -> PlugValues:
     """The columns of a fit's table of plugs."""
     return fit.plugs._columns
 

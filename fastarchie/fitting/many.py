@@ -4,12 +4,11 @@ import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ..display import Result, Sheet, ranged
+from ..display import Record, Result, Sheet, ranged
 from ..errors import InputError, counted, listing, warn
 from ..kernels.arrays import Ints
 from ..parallel import Pool, open_pool
@@ -65,7 +64,7 @@ class Fits(Result):
         columns |= {name: pa.array(own, from_pandas=True) for name, own in zip(_ENDS, rows.ends.T, strict=False)}
         return pa.table(columns)
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         return self.to_arrow().to_pylist()
 
     def _sheets(self) -> list[Sheet]:
@@ -150,7 +149,7 @@ def fit_many(
     resamples: int = 0,
     seed: int = 0,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
 ) -> Fits:
     """Fit a, m and n to each study of a table. A study that fails gets its reason in its row, and the rest go on.
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +12,11 @@ from ..io.core_tables import factorize
 from ..kernels.arrays import Mask
 from ..model.beds import PlugRange
 from ..model.draws import Draws
+from ..model.update import Rule
 from ..physics.arrays import FloatArray
 from .by_plug import FULL
 from .core import CoreData, by_plug, find_column, required_column
-from .estimates import RESAMPLES, Estimate, Estimates, Labels, Rule, announced, remarks
+from .estimates import RESAMPLES, Estimate, Estimates, Labels, announced, remarks
 from .index_curve import MIN_STEPS, Steps, log_index
 from .intervals import MIN_UNITS
 from .resample import Resampled, Resampling, check_resampling, shuffled
@@ -133,7 +133,7 @@ def fit_resistivity_index(
     core: CoreData,
     *,
     by: str | None = None,
-    flooded: Mapping[str, Any] | None = None,
+    flooded: Mapping[str, object] | None = None,
     resamples: int = RESAMPLES,
     seed: int = 0,
 ) -> Estimates:
@@ -189,7 +189,7 @@ def fit_resistivity_index(
         if fitted.is_curved:
             inverses.append(_inverse(rows[-1], core.sw[chosen].min()))
         notes += _doubts(fitted, f"{by} {group}, {cycle}" if by else cycle.capitalize(), resampling)
-        where = {by: group} if by else {}
+        where: dict[str, object] = {by: group} if by else {}
         if cycle == IMBIBITION:
             where |= flooded or {"cycle": cycle}
         rules.append((where, fitted.settings(core.phi[chosen], seed, len(rules))))

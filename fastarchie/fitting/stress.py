@@ -10,10 +10,11 @@ from ..errors import InputError, listing, warn
 from ..io.core_columns import check_range
 from ..io.core_tables import Rows, read_rows, row_groups
 from ..io.sheets.account import Account
+from ..model.update import Rule
 from ..physics.arrays import FloatArray
 from .cementation import LINES, formation_lines
 from .core import CoreData, by_plug, label
-from .estimates import RESAMPLES, Estimate, Estimates, Rule, announced, correlation, line, power_law
+from .estimates import RESAMPLES, Estimate, Estimates, announced, correlation, line, power_law
 from .laboratory import Options, read_study
 from .plugs import gather_plugs
 from .resample import Resampled, with_resamples

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing
 from ..physics import units
+from ..physics.arrays import FloatArray
 from .cells import matches
 from .nulls import without_nulls
 from .sheets.headings import HEADINGS
@@ -121,7 +122,7 @@ def _fractions(table: Table, name: str, column: Column) -> NDArray[np.float64]:
     return np.where(numbers.percent | percent, values / 100, values)
 
 
-def check_range(name: str, values: NDArray[Any], where: Callable[[int], str]) -> None:
+def check_range(name: str, values: FloatArray, where: Callable[[int], str]) -> None:
     """Refuse an impossible value. NaN, for a missing one, passes."""
     if name in ("phi", "sw"):
         bad = (values <= 0) | (values >= 1 if name == "phi" else values > SW_SLACK)

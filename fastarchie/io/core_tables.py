@@ -22,29 +22,31 @@ from .tables import Column, Table, check_length
 MAX_ROWS = 1_000_000
 _AUXILIARY = ("resistance", "length", "diameter", "temperature", "rw_temperature", "pressure")
 """Many studies have no use for these, so a fault in one counts only once it is required."""
+Entries = NDArray[Any]
+"""A column: floats with NaN where one is missing, or text as objects with None."""
 _DITTO = {'"', "''", "〃", "-", "–", "—"}
 
 
-def present(values: NDArray[Any]) -> NDArray[np.bool_]:
+def present(values: Entries) -> NDArray[np.bool_]:
     """Which entries of a column of numbers or of text are not missing."""
     return np.not_equal(values, np.array(None)) if values.dtype.kind == "O" else ~np.isnan(values)
 
 
-def factorize(values: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
+def factorize(values: Entries) -> tuple[NDArray[np.intp], list[Any]]:
     """Codes into a list of the distinct values, in order of first appearance."""
     items = values.tolist()
     codes = {value: code for code, value in enumerate(dict.fromkeys(items))}
     return np.fromiter(map(codes.__getitem__, items), np.intp, len(items)), list(codes)
 
 
-def row_groups(values: NDArray[Any]) -> dict[Any, NDArray[np.intp]]:
+def row_groups(values: Entries) -> dict[Any, NDArray[np.intp]]:
     """The rows of each distinct value, in order of first appearance."""
     codes, distinct = factorize(values)
     parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     return dict(zip(distinct, parts, strict=False))
 
 
-def blank(like: NDArray[Any], size: int) -> NDArray[Any]:
+def blank(like: Entries, size: int) -> Entries:
     """Missing entries for a column of numbers or of text."""
     return np.full(size, None if like.dtype.kind == "O" else np.nan, like.dtype)
 
@@ -53,7 +55,7 @@ def blank(like: NDArray[Any], size: int) -> NDArray[Any]:
 class Rows:
     """Columns by their standard names, or else by their headers, and where each row came from."""
 
-    columns: dict[str, NDArray[Any]]
+    columns: dict[str, Entries]
     places: NDArray[np.object_]
     """Each row's file and sheet, followed by the word for a row."""
     numbers: NDArray[np.int64]
@@ -73,7 +75,7 @@ class Rows:
     def __contains__(self, name: str) -> bool:
         return name in self.columns and bool(present(self.columns[name]).any())
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
+    def __getitem__(self, name: str) -> Entries:
         return self.columns[name] if name in self.columns else np.broadcast_to(np.nan, len(self))
 
     @property
@@ -85,7 +87,7 @@ class Rows:
         """Where a row is, for a message."""
         return f"{self.places[index]} {self.numbers[index]}"
 
-    def take(self, chosen: NDArray[Any]) -> "Rows":
+    def take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "Rows":
         """Some of the rows."""
         columns = {name: values[chosen] for name, values in self.columns.items()}
         return _described(
@@ -99,7 +101,7 @@ class Rows:
             warn(f"{name}: skipped {counted(numbers.size, 'row')} {reason} ({word} {listing(numbers)}).")
         return self.take(~mask) if mask.any() else self
 
-    def fill(self, name: str, values: NDArray[Any]) -> None:
+    def fill(self, name: str, values: Entries) -> None:
         """Supply a column's missing entries."""
         old = self.columns.get(name)
         if old is None or old.dtype == values.dtype:
@@ -347,7 +349,7 @@ def carried_names(names: NDArray[np.object_]) -> NDArray[np.object_]:
     return fill_down(written_names(names))
 
 
-def fill_down(values: NDArray[Any], groups: NDArray[np.intp] | None = None) -> NDArray[Any]:
+def fill_down(values: Entries, groups: NDArray[np.intp] | None = None) -> Entries:
     """Each missing entry takes the one above it, but not from another group."""
     last = np.maximum.accumulate(np.where(present(values), np.arange(values.size), 0))
     return values[last if groups is None else np.where(groups[last] == groups, last, np.arange(values.size))]
@@ -358,7 +360,7 @@ def firsts(codes: NDArray[np.intp]) -> NDArray[np.intp]:
     return np.unique(codes, return_index=True)[1]
 
 
-def first_known(values: NDArray[Any], groups: NDArray[np.intp]) -> NDArray[Any]:
+def first_known(values: Entries, groups: NDArray[np.intp]) -> Entries:
     """For each entry, the first number that its group has."""
     known = np.flatnonzero(present(values))
     first = np.full(groups.max(initial=0) + 1, np.nan)

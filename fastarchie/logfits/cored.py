@@ -3,13 +3,12 @@
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing, suggestion
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, announced, correlation, depth_blocks, line
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, announced, correlation, depth_blocks, line, points_of
 from ..fitting.intervals import MIN_UNITS
 from ..fitting.resample import with_resamples
 from ..ingestion.grid import nearest
@@ -18,6 +17,7 @@ from ..io.core_tables import Rows, factorize, fill_down, present, read_rows, sta
 from ..io.text import PathLike
 from ..io.well_names import same_well
 from ..model.model import Model, as_model
+from ..model.update import Rule
 from ..model.where import names_well
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -35,10 +35,29 @@ _CAPTIONS = {
 
 
 @dataclass(frozen=True)
+class SealedPlugs:
+    """The plugs behind a saturation regression. Porosity and saturations are fractions."""
+
+    well: NDArray[np.object_]
+    depth: FloatArray
+    """Of the log sample that each plug was joined to, in metres."""
+    phi: FloatArray
+    so: FloatArray
+    sw: FloatArray
+    used_sw: FloatArray
+    """Sw as it was fitted: corrected for lost fluid, or else as measured."""
+
+
+def sealed_plugs(fitted: Estimates) -> SealedPlugs:
+    """The plugs behind a result of `fit_sealed_core`."""
+    return points_of(fitted)[REGRESSION]
+
+
+@dataclass(frozen=True)
 class _Join:
     """How core meets logs. `shift` is added to core depths."""
 
-    field: Any
+    field: object
     model: Model | PathLike | None
     well: str | None
     shift: str
@@ -101,7 +120,7 @@ class _Join:
         return rows.take(np.lexsort((rows["log_depth"], rows["log_order"])))
 
 
-def _read(core: Any, names: Sequence[str], columns: Mapping[str, str] | None, sheet: str | None) -> Rows:
+def _read(core: object, names: Sequence[str], columns: Mapping[str, str] | None, sheet: str | None) -> Rows:
     """The rows that have the first of the names. A routine analysis measures that on only some of its plugs."""
     rows = stack(read_rows([core], ("plug", "well", "depth", *names), columns=columns, sheet=sheet))
     rows.require(names[0], "depth")
@@ -111,8 +130,8 @@ def _read(core: Any, names: Sequence[str], columns: Mapping[str, str] | None, sh
 
 
 def fit_sealed_core(
-    core: Any,
-    field: Any,
+    core: object,
+    field: object,
     *,
     well: str | None = None,
     correct: bool = True,
@@ -173,11 +192,10 @@ def fit_sealed_core(
     values = {"plugs": len(rows), **found.values, "rms_sw": float(np.sqrt(np.mean((fitted - used) ** 2)))}
     labels = {"sw": "corrected" if correct else "as measured"}
     estimates.append(Estimate(REGRESSION, labels, values, found.intervals(NAMES), found.remark))
-    points = {"well": rows["log_well"], "depth": rows["log_depth"], "so": so, "sw": sw, "phi": phi}
-    points |= {"used_sw": used, "fitted_sw": fitted}
+    plugs = SealedPlugs(rows["log_well"], rows["log_depth"], phi=phi, so=so, sw=sw, used_sw=used)
     rule: Rule = ({}, found.for_model({name: name for name in NAMES}))
     captions = _CAPTIONS | {REGRESSION: f"{_CAPTIONS[REGRESSION]} {_bias(used, phi, rows['log_rt'], noise)}"}
-    return announced(Estimates(estimates, [*notes, *regression_doubts(found)], captions, [rule], points))
+    return announced(Estimates(estimates, [*notes, *regression_doubts(found)], captions, [rule], {REGRESSION: plugs}))
 
 
 def _bias(sw: FloatArray, phi: FloatArray, rt: FloatArray, phi_error: float) -> str:
@@ -206,8 +224,8 @@ def _checked(rows: Rows) -> Rows:
 
 
 def calibrate_porosity(
-    core: Any,
-    field: Any,
+    core: object,
+    field: object,
     *,
     well: str | None = None,
     shift: str = "0 m",

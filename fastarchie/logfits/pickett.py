@@ -1,7 +1,7 @@
 """Archie's parameters from logs alone, zone by zone (Abdulkareem et al. 2020)."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing, suggestion
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Rule, announced, remarks
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, announced, remarks
 from ..fitting.resample import Resampling, check_resampling
 from ..io.core_tables import factorize
 from ..io.text import PathLike
 from ..model.model import Model, as_model, contents_of
 from ..model.parameters import NO_EQUATION
 from ..model.rules import Rules
+from ..model.update import Rule
 from ..model.values import parse_number
 from ..model.where import parse_where
 from ..results.sheets import NO_ZONE
@@ -96,11 +97,11 @@ class _Plot:
 
 
 def pickett(
-    field: Any,
+    field: object,
     *,
     model: Model | PathLike | None = None,
-    where: Mapping[str, Any] | None = None,
-    water: Mapping[str, Any] | None = None,
+    where: Mapping[str, object] | None = None,
+    water: Mapping[str, object] | None = None,
     rw: float | None = None,
     m: float | None = None,
     n: float | None = None,
@@ -243,7 +244,7 @@ def _settings(plot: _Plot, flushed: _Plot | None, rw: float | None) -> dict[str,
     return settings
 
 
-def _lender(borrow: str | None, found: Mapping[str | None, Any]) -> str | None:
+def _lender(borrow: str | None, found: Collection[str | None]) -> str | None:
     if borrow is None:
         return None
     (condition,) = parse_where({"zone": borrow})
@@ -255,7 +256,7 @@ def _lender(borrow: str | None, found: Mapping[str | None, Any]) -> str | None:
 
 def _rules(
     model: Model,
-    places: Mapping[str | None, dict[str, Any]],
+    places: Mapping[str | None, dict[str, object]],
     found: Mapping[str | None, dict[str, Any]],
     lender: str | None,
     n: float | None,

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from .. import physics
 from ..errors import InputError, suggestion
-from ..fitting.estimates import Estimate, Estimates, Rule, announced, remarks
+from ..fitting.estimates import Estimate, Estimates, announced, remarks
 from ..io.core_tables import factorize
 from ..io.mud import RESISTIVITIES, Filtrate, filtrate
 from ..io.text import PathLike
 from ..model.model import Model, as_model
+from ..model.update import Rule
 from ..model.values import parse_number
 from ..physics.arrays import FloatArray
 from .samples import CLEAN, Collected, collect, spelt
@@ -122,7 +123,7 @@ def _mark_hydrocarbon(rows: list[Estimate]) -> list[Estimate]:
     ]
 
 
-def _rules(rows: list[Estimate], use: str, given: Mapping[str, Any]) -> list[Rule]:
+def _rules(rows: list[Estimate], use: str, given: Mapping[str, object]) -> list[Rule]:
     """Rw for each well and zone. Where only one was asked for, its Rw serves them all."""
     differing = [name for name in ("well", "zone") if len({row.labels[name] for row in rows}) > 1]
     rules: list[Rule] = [
@@ -163,19 +164,19 @@ def _needed(muds: Sequence[_Mud], depth: FloatArray) -> list[_Mud]:
     return list(dict.fromkeys(muds[: last + 1]))[::-1]
 
 
-def _place(well: str, mud: _Mud, depth: FloatArray) -> dict[str, Any]:
+def _place(well: str, mud: _Mud, depth: FloatArray) -> dict[str, object]:
     if _spans(mud, depth):
         return {"well": well}
     return {"well": well, "depth": [f"{mud.top - _SLACK:.3f} m", f"{mud.base + _SLACK:.3f} m"]}
 
 
 def estimate_rw(
-    field: Any,
+    field: object,
     *,
     model: Model | PathLike | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, object] | None = None,
     temperature: str | None = None,
-    rmf: float | Mapping[str, Any] | None = None,
+    rmf: float | Mapping[str, object] | None = None,
     ssp: float | None = None,
     salinity: float | None = None,
     use: str = "rwa",

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ from ..engine.plan import Plan
 from ..errors import InputError, listing
 from ..field.catalog import parquet_files
 from ..field.large import whole_wells
-from ..io.core_tables import factorize
+from ..io.core_tables import Entries, factorize
 from ..io.store import as_places
 from ..io.text import PathLike
 from ..model.layers import Layer
@@ -38,11 +37,11 @@ CLEAN = 0.15
 class Collected:
     """Columns over the samples of some wells, NaN where a well lacks one, and why it does."""
 
-    columns: dict[str, NDArray[Any]]
+    columns: dict[str, Entries]
     wells: dict[str, Well]
     lacking: dict[str, str] = field(default_factory=dict)
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
+    def __getitem__(self, name: str) -> Entries:
         return self.columns[name]
 
     def require(self, *names: str) -> None:
@@ -61,18 +60,18 @@ class Collected:
         return (self["shale"] <= limit) | blind[codes]
 
 
-def spelt(where: Mapping[str, Any]) -> str:
+def spelt(where: Mapping[str, object]) -> str:
     """Conditions, for a message."""
     return "; ".join(f"{name} = {listing(v) if isinstance(v, list | tuple) else v}" for name, v in where.items())
 
 
 def collect(
-    source: Any,
+    source: object,
     model: Model | PathLike | None,
     names: Sequence[str],
     *,
-    where: Mapping[str, Any] | None = None,
-    marks: Mapping[str, Mapping[str, Any]] | None = None,
+    where: Mapping[str, object] | None = None,
+    marks: Mapping[str, Mapping[str, object]] | None = None,
     thin: bool = True,
 ) -> Collected:
     """Parameters and curves of the samples that `where` matches, with `well`, `zone` and `depth`.
@@ -109,7 +108,7 @@ def collect(
     return found
 
 
-def _batches(source: Any, names: tuple[str, ...]) -> Iterable[Batch]:
+def _batches(source: object, names: tuple[str, ...]) -> Iterable[Batch]:
     if is_places(source):
         source = as_places(source, "The field")
         if (files := parquet_files(source)) is not None:
@@ -125,7 +124,7 @@ def _holds(test: Rules, batch: Batch) -> NDArray[np.bool_]:
     return np.repeat(holds, np.diff(matches.edges))
 
 
-def _columns(batch: Batch, rules: Rules, names: Sequence[str], lacking: dict[str, str]) -> dict[str, NDArray[Any]]:
+def _columns(batch: Batch, rules: Rules, names: Sequence[str], lacking: dict[str, str]) -> dict[str, Entries]:
     codes, labels = batch.codes("zone")
     wells = np.repeat(np.array([well.name for well in batch.wells], object), batch.lengths)
     try:
@@ -138,7 +137,7 @@ def _columns(batch: Batch, rules: Rules, names: Sequence[str], lacking: dict[str
     return columns | {"depth": batch.depth(), "well": wells, "zone": np.array(labels, object)[codes]}
 
 
-def _parameters(batch: Batch, rules: Rules, names: Sequence[str], lacking: dict[str, str]) -> dict[str, NDArray[Any]]:
+def _parameters(batch: Batch, rules: Rules, names: Sequence[str], lacking: dict[str, str]) -> dict[str, Entries]:
     columns = {name: np.full(len(batch), np.nan) for name in names}
     for samples in classify(rules, batch, find_matches(rules, batch)):
         values = Evaluation(samples)

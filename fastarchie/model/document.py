@@ -117,7 +117,7 @@ def _match_listed(tables: Any, rules: Sequence[Table]) -> None:
         _match(tables[k], rule)
 
 
-def _match(table: MutableMapping[str, Any], data: Mapping[str, Any]) -> None:
+def _match(table: MutableMapping[str, Any], data: Mapping[str, object]) -> None:
     """Change a tomlkit table where it differs from the data."""
     import tomlkit
 
@@ -128,7 +128,7 @@ def _match(table: MutableMapping[str, Any], data: Mapping[str, Any]) -> None:
             table[name] = tomlkit.value(spelt(item))
 
 
-def _pairs(table: Mapping[str, Any]) -> list[str]:
+def _pairs(table: Mapping[str, object]) -> list[str]:
     keys = [name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else spelt(name) for name in table]
     return [f"{key} = {spelt(value)}" for key, value in zip(keys, table.values(), strict=True)]
 

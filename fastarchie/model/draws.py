@@ -33,7 +33,7 @@ class Draws:
     columns: Mapping[str, FloatArray]
     centre: Mapping[str, float]
     name: str = ""
-    origin: Mapping[str, Any] = field(default_factory=dict)
+    origin: Mapping[str, object] = field(default_factory=dict)
     """How they were made: the method, the number of plugs and the seed."""
     beds: BedScatter | None = None
     """What gives the band of one bed, where the draws come from plugs with saturation steps."""

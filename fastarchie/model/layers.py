@@ -42,7 +42,7 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def constant_of(value: Any) -> float | None:
+def constant_of(value: object) -> float | None:
     """The number that a value states, if it states one."""
     value = value.resistivity if isinstance(value, Brine) else value
     return value.number if isinstance(value, Constant) else None
@@ -75,7 +75,7 @@ def stated(entries: Mapping[str, Any], draws: Draws) -> dict[str, float | None]:
     return {column: constant_of(Settings(entries).value(column)) for column in draws.columns}
 
 
-def _parse_entry(name: str, raw: Any) -> dict[str, Any]:
+def _parse_entry(name: str, raw: object) -> Mapping[str, object]:
     if name in PARAMETERS:
         return {name: parse_parameter(name, raw)}
     if name == "equation":
@@ -83,7 +83,7 @@ def _parse_entry(name: str, raw: Any) -> dict[str, Any]:
             raise InputError(f"there is no equation {raw!r}. {suggestion(raw, [*EQUATIONS, NO_EQUATION])}")
         return {name: raw.lower()}
     if name == "ri":
-        check_keys(raw, ("relation", "n1", "n2", "c"), ("relation", "n1", "n2", "c"))
+        raw = check_keys(raw, ("relation", "n1", "n2", "c"), ("relation", "n1", "n2", "c"))
         if raw["relation"] != "fleury":
             raise InputError(f'there is no relation {raw["relation"]!r} for ri. Did you mean "fleury"?')
         n1, c = parse_number(raw["n1"], "n1", 0, above=True), parse_number(raw["c"], "c", 0)
@@ -98,15 +98,15 @@ def _parse_entry(name: str, raw: Any) -> dict[str, Any]:
     return {f"{name}.{key}": item for key, item in _parse_table(name, raw).items()}
 
 
-def _parse_table(name: str, raw: Any) -> dict[str, Any]:
+def _parse_table(name: str, raw: object) -> Mapping[str, object]:
     if name == "cutoffs":
         return parse_cutoffs(raw)
     if name == "volumes":
-        check_keys(raw, ("area", "bo"))
+        raw = check_keys(raw, ("area", "bo"))
         given = {key: units.measure(item, "area") if key == "area" else item for key, item in raw.items()}
         return {key: parse_number(item, key, 0, above=True) for key, item in given.items()}
     of_cutoffs = [key for key in raw if str(key).partition(".")[0] == "cutoffs"] if isinstance(raw, Mapping) else []
-    check_keys(raw, (*_UNCERTAIN, "cutoffs", *of_cutoffs))
+    raw = check_keys(raw, (*_UNCERTAIN, "cutoffs", *of_cutoffs))
     doubts = {key: parse_doubt(key, item) for key, item in raw.items() if key not in of_cutoffs}
     for key in of_cutoffs:
         doubts |= parse_cutoff_doubts(key, raw[key])

@@ -36,11 +36,11 @@ class Model:
     def __init__(
         self,
         *,
-        rules: Sequence[Mapping[str, Any]] = (),
-        cutoffs: Mapping[str, Any] | None = None,
-        uncertainty: Mapping[str, Any] | None = None,
-        volumes: Mapping[str, Any] | None = None,
-        **parameters: Any,
+        rules: Sequence[Mapping[str, object]] = (),
+        cutoffs: Mapping[str, object] | None = None,
+        uncertainty: Mapping[str, object] | None = None,
+        volumes: Mapping[str, object] | None = None,
+        **parameters: object,
     ) -> None:
         tables = {"cutoffs": cutoffs, "uncertainty": uncertainty, "volumes": volumes, "rules": rules}
         given = {name: table for name, table in copied(tables).items() if table}
@@ -118,7 +118,7 @@ class Model:
         """
         return self._of(with_fit(self._contents, _rules_of(result)))
 
-    def override(self, **parameters: Any) -> "Model":
+    def override(self, **parameters: object) -> "Model":
         """Set parameters everywhere, whatever the rules say.
 
         parameters : by name, in the forms and units that `Model` takes. One that is None is passed over.
@@ -204,7 +204,7 @@ def contents_of(model: "Model | PathLike") -> Contents:
     return as_model(model)._contents
 
 
-def _stated(parameters: Mapping[str, Any]) -> dict[str, Any]:
+def _stated(parameters: Mapping[str, object]) -> dict[str, object]:
     return {name: value for name, value in parameters.items() if value is not None}
 
 

@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,7 +83,7 @@ class Doubt:
         return self.at((order + 0.5) / count)
 
 
-def parse_doubt(name: str, raw: Any) -> Doubt:
+def parse_doubt(name: str, raw: object) -> Doubt:
     """An entry of `[uncertainty]`."""
     if isinstance(raw, list | tuple) and len(raw) == 2:
         raw = {"low": raw[0], "high": raw[1]}

@@ -5,7 +5,7 @@ import numbers
 import reprlib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -161,8 +161,8 @@ class Related(Value):
             yield from value.walk()
 
 
-def check_keys(table: Any, known: Collection[str], required: Collection[str] = ()) -> None:
-    """Refuse what is not a table of these keys."""
+def check_keys(table: object, known: Collection[str], required: Collection[str] = ()) -> Mapping[str, object]:
+    """Refuse what is not a table of these keys, and return what is."""
     if not isinstance(table, Mapping):
         raise InputError(f"expected a table of keys such as {next(iter(known))}, not {table!r}.")
     for name in table:
@@ -171,9 +171,12 @@ def check_keys(table: Any, known: Collection[str], required: Collection[str] = (
     for name in required:
         if name not in table:
             raise InputError(f'"{name}" is missing.')
+    return table
 
 
-def parse_number(raw: Any, name: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False) -> float:
+def parse_number(
+    raw: object, name: str, low: float = -math.inf, high: float = math.inf, *, above: bool = False
+) -> float:
     """A finite number within limits. With `above`, the lower limit itself is refused."""
     if isinstance(raw, bool) or not isinstance(raw, numbers.Real) or not -1e300 < cast(float, raw) < 1e300:
         raise InputError(f"{name} is {reprlib.repr(raw)}, but must be a finite number, without quotes.")
@@ -187,13 +190,13 @@ def parse_number(raw: Any, name: str, low: float = -math.inf, high: float = math
     return value
 
 
-def _curve(raw: Any, quantity: str) -> Curve:
+def _curve(raw: object, quantity: str) -> Curve:
     if not isinstance(raw, str) or not raw.strip():
         raise InputError(f"curve is {raw!r}, but must be a curve's name in quotes.")
     return Curve(raw.strip(), quantity)
 
 
-def parse_parameter(name: str, raw: Any) -> Value:
+def parse_parameter(name: str, raw: object) -> Value:
     """The value of a parameter, from its entry in a model."""
     spec = PARAMETERS[name]
     if name == "temperature":
@@ -209,7 +212,7 @@ def parse_parameter(name: str, raw: Any) -> Value:
     return value
 
 
-def _parse(raw: Any, name: str, quantity: str, parameter: str) -> Value:
+def _parse(raw: object, name: str, quantity: str, parameter: str) -> Value:
     if isinstance(raw, str):
         if raw.strip().replace(",", ".").lstrip("+-").replace(".", "", 1).isdecimal():
             raise InputError(f'{name} is the text "{raw}". Write a number without quotes, with a decimal point.')
@@ -227,7 +230,7 @@ def _parse(raw: Any, name: str, quantity: str, parameter: str) -> Value:
     return _curve(raw["curve"], quantity) if "curve" in raw else Constant(parse_number(raw["value"], name))
 
 
-def _relation(raw: Mapping[str, Any], parameter: str) -> Related:
+def _relation(raw: Mapping[str, object], parameter: str) -> Related:
     name = str(raw["relation"])
     given = {key: item for key, item in raw.items() if key != "relation"}
     choices = [key for key, relation in RELATIONS.items() if parameter in relation.supplies or not relation.supplies]
@@ -278,11 +281,11 @@ def _check_constants(relation: str, given: Mapping[str, float]) -> None:
             raise InputError(f"{low} ({given[low]:g}) must be below {high} ({given[high]:g}).")
 
 
-def _degrees(raw: Any) -> float:
+def _degrees(raw: object) -> float:
     return parse_number(units.measure(raw, "temperature"), "the temperature in °C", -15, 500)
 
 
-def _temperature(raw: Any) -> Value:
+def _temperature(raw: object) -> Value:
     if not isinstance(raw, Mapping):
         return _curve(raw, "temperature") if isinstance(raw, str) and raw[:1].isalpha() else Constant(_degrees(raw))
     if "curve" in raw:

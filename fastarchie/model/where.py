@@ -105,7 +105,7 @@ class AnyOf(Condition):
         return tuple(column for test in self.tests for column in test.columns)
 
 
-def parse_where(raw: Any) -> tuple[Condition, ...]:
+def parse_where(raw: object) -> tuple[Condition, ...]:
     """The conditions of a rule, all of which must hold."""
     if not isinstance(raw, Mapping):
         raise InputError(f'where is {raw!r}, but must be a table such as {{ zone = "Hugin*" }}.')
@@ -142,7 +142,7 @@ def _test(column: str, raw: object) -> Test:
     return Test(_condition(column, dict(zip(("min", "max"), ends["outside"], strict=True))), minus, is_outside=True)
 
 
-def _condition(column: str, raw: Any) -> Condition:
+def _condition(column: str, raw: object) -> Condition:
     column = column.lower() if column.lower() in (*DEPTHS, "well", "zone") else column
     if column in DEPTHS and not isinstance(raw, Mapping):
         if not isinstance(raw, list | tuple) or len(raw) != 2:

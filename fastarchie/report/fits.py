@@ -293,14 +293,15 @@ def plug_influence(fitted: Fitted, *, group: str | None = None, ax: c.Target = N
     """
     fit = _chosen(fitted, group).fit
     plugs, names = plug_columns(fit), _free(fit)
-    moves = np.array([plugs[f"{name}_influence"] for name in names])
+    influences = {"a": plugs.a_influence, "m": plugs.m_influence, "n": plugs.n_influence}
+    moves = np.array([influences[name] for name in names])
     if not np.isfinite(moves).any():
         raise c.NoDataError("There are too few plugs to leave one out.")
     sizes = np.abs(np.nan_to_num(moves))
     sway = (sizes / (sizes.max(axis=1, keepdims=True) + 1e-300)).max(axis=0)
     shown = np.sort(np.argsort(-sway)[:_MOST_PLUGS])
-    outlying = np.array(plugs["outlying"])[shown]
-    labels = [c.literal(plugs["plug"][k], 14) for k in shown]
+    outlying = np.array(plugs.outlying)[shown]
+    labels = [c.literal(plugs.plug[k], 14) for k in shown]
     margins = {"left": 0.8, "bottom": 0.2 + c.room_for(labels)}
     axes = c.panels(ax, len(names), (10.0, 1.3 + 1.1 * len(names)), columns=1, margins=margins, hspace=0.12)
     title = f"Change in the {fit.method} fit without each plug"

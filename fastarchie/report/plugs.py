@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..fitting.core import CoreData
-from ..fitting.estimates import Estimates, points_of
+from ..fitting.estimates import Estimates
 from ..io.well_names import same_well
+from ..logfits.cored import sealed_plugs
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .relations import is_corrected
@@ -28,14 +29,14 @@ def sealed_points(sealed: Estimates | None, well: Well) -> list[CorePoints]:
     if sealed is None:
         return []
     label = "core, corrected" if is_corrected(sealed) else "core, as measured"
-    data = points_of(sealed)
-    here = np.array([same_well(name, well.name) for name in data["well"]])
+    data = sealed_plugs(sealed)
+    here = np.array([same_well(name, well.name) for name in data.well])
     if not here.any():
         return []
-    depth = units.from_metres(data["depth"][here], well.unit)
-    points = [CorePoints("sw", label, depth, data["used_sw"][here])]
-    if not np.isin(data["phi"][here], well["phi"]).all():  # a fit may use the log's porosity
-        points.append(CorePoints("phi", "core", depth, data["phi"][here]))
+    depth = units.from_metres(data.depth[here], well.unit)
+    points = [CorePoints("sw", label, depth, data.used_sw[here])]
+    if not np.isin(data.phi[here], well["phi"]).all():  # a fit may use the log's porosity
+        points.append(CorePoints("phi", "core", depth, data.phi[here]))
     return points
 
 

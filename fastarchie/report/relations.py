@@ -244,7 +244,8 @@ def sealed_saturations(sealed: Estimates, *, ax: Axes | None = None) -> Figure:
     'Sealed core'
     """
     rows_of(sealed, cored.REGRESSION, "fit_sealed_core")
-    so, sw = points_of(sealed)["so"], points_of(sealed)["sw"]
+    plugs = cored.sealed_plugs(sealed)
+    so, sw = plugs.so, plugs.sw
     if np.isnan(so).all():
         raise c.NoDataError("The sealed core has no So.")
     ax = c.single(ax)
@@ -276,10 +277,10 @@ def corrected_saturation(sealed: Estimates, *, ax: Axes | None = None) -> Figure
     """
     if not is_corrected(sealed):
         raise c.NoDataError("The sealed core was not corrected for lost fluid.")
-    data = points_of(sealed)
+    data = cored.sealed_plugs(sealed)
     ax = c.single(ax)
-    c.points(ax, data["sw"], data["used_sw"], label="water", **c.symbol(0))
-    c.points(ax, data["so"], 1 - data["used_sw"], label="oil", **c.symbol(1))
+    c.points(ax, data.sw, data.used_sw, label="water", **c.symbol(0))
+    c.points(ax, data.so, 1 - data.used_sw, label="oil", **c.symbol(1))
     ax.plot([0, 1], [0, 1], color=c.GREY, linestyle="--", linewidth=1, label="unchanged")
     _unit_square(ax)
     return c.finish(ax, "Lost fluid restored", "Measured saturation (v/v)", "Corrected (v/v)", legend="lower right")
