@@ -87,6 +87,11 @@ def read_label(header: str, below: str = "") -> Label:
     >>> label = read_label("Rw at 77 F", "ohm.m")
     >>> label.stem, label.qualifiers, label.unit
     ('Rw', ('at 77 F',), 'ohm.m')
+    >>> labels = map(read_label, ["Porosity (%)", "Rw_ohmm", "GR[0]"])
+    >>> [(label.name, label.stem, label.unit) for label in labels]
+    [('Porosity', 'Porosity', '%'), ('Rw_ohmm', 'Rw', 'ohmm'), ('GR[0]', 'GR[0]', '')]
+    >>> [(label.name, label.stem, label.unit) for label in map(read_label, ["Depth (MD)", "K (md)"])]
+    [('Depth', 'Depth', ''), ('K', 'K', 'md')]
     """
     text = " ".join(header.translate(_BRACKETS).split()).lstrip("#").strip()
     qualifiers = tuple(_QUALIFIER.findall(f"{text} | {below}"))
@@ -105,18 +110,6 @@ def read_label(header: str, below: str = "") -> Label:
     if reference and key(unit) == "md" and stem != name:  # in DEPTH_MD, the MD is part of the name
         stem, parts = name, (*parts, "md")
     return Label(header, name, stem, length, parts, qualifiers, reference)
-
-
-def split_header(header: str) -> tuple[str, str, str]:
-    """A header's name, the part of the name that is no unit, and its unit.
-
-    >>> split_header("Porosity (%)"), split_header("Rw_ohmm"), split_header("GR[0]")
-    (('Porosity', 'Porosity', '%'), ('Rw_ohmm', 'Rw', 'ohmm'), ('GR[0]', 'GR[0]', ''))
-    >>> split_header("Depth (MD)"), split_header("K (md)")
-    (('Depth', 'Depth', ''), ('K', 'K', 'md'))
-    """
-    label = read_label(header)
-    return label.name, label.stem, label.unit
 
 
 def _without_qualifiers(text: str) -> str:
