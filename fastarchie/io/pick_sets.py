@@ -1,13 +1,15 @@
 """One set of picks from a table that may hold several: of two interpreters, or of rock units and of ages."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError, counted, listing, suggestion
 from .picks import Pick, zone_key
-from .top_columns import TopColumns, advice
+from .top_columns import TopColumns, advice, holds_numbers, values_of
 
+_AGE = re.compile(r"age|time|chrono\w*|period|epoch|stage|series|system|biozone")
 WellLabel = tuple[str, str]
 """A well's name and identifier, either of which may be blank."""
 
@@ -26,6 +28,7 @@ def one_set(rows: list[PickRow], columns: TopColumns) -> list[PickRow]:
         if role in columns.chosen:
             rows = _choose(rows, columns, role)
     _check_unused(rows, columns)
+    _check_ages(columns)
     return rows
 
 
@@ -55,6 +58,22 @@ def _choose(rows: list[PickRow], columns: TopColumns, role: str) -> list[PickRow
             f"{advice(role, f'{column.header}:{left[0]}')}."
         )
     return [row for row, kept in zip(rows, is_kept, strict=True) if kept]
+
+
+def _check_ages(columns: TopColumns) -> None:
+    """Look for a column that marks some picks as ages and others as something else, if none was taken for that."""
+    if "scheme" in columns.chosen or "scheme" in columns.by_hand:
+        return
+    for column in [*columns.unused, *(columns.chosen[role] for role in ("type", "level") if role in columns.chosen)]:
+        if holds_numbers(column):
+            continue
+        values = values_of(column)
+        if (others := sorted(value for value in values if not _AGE.fullmatch(value))) and len(others) < len(values):
+            columns.table.notes.append(
+                f'{columns.table.place}: "{column.header}" shows both ages and other picks, and all were used. For '
+                f"one kind, give {advice('scheme', f'{column.header}:{others[0]}')}."
+            )
+            return
 
 
 def _check_unused(rows: Sequence[PickRow], columns: TopColumns) -> None:

@@ -153,6 +153,8 @@ def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
     tops.unused += [column.header for column in columns.unused]
     if "well" not in by_hand:
         tops.labels += columns.unused
+    if "depth" not in by_hand and not columns.chosen["depth"].reference:
+        _mention_vertical(columns)
     for role in ("well", "name", "depth", "base"):
         if role in columns.chosen and role not in by_hand:
             _mention_rival(columns, role)
@@ -174,6 +176,21 @@ def _require_name_and_depth(columns: TopColumns) -> None:
         f"{listing(table.headers(), 12)}; head them well, name and depth (measured), or well, name, top and base. "
         f"Or name one, as in {advice(lacking[0], 'HEADER')}."
     )
+
+
+def _mention_vertical(columns: TopColumns) -> None:
+    """Say so if a line of title or a column of types calls the table's only depths vertical."""
+    table = columns.table
+    if not columns.chosen.keys().isdisjoint(("tvd", "tvdss")):
+        return
+    lines = [line for row in table.above if "depth" in (line := " ".join(row).casefold())]
+    cells = [cell for column in columns.unused if not holds_numbers(column) for cell in column.texts()[:100]]
+    in_title = any(re.search(r"\btvd|subsea", line) and not re.search(r"\bmd|measured", line) for line in lines)
+    if in_title or any(key(cell or "") in ("tvd", "tvdss") for cell in cells):
+        table.notes.append(
+            f'{table.place}: it speaks of vertical depth, but "{columns.chosen["depth"].header}" was taken as '
+            "measured. Tops need depth along the hole."
+        )
 
 
 def _mention_rival(columns: TopColumns, role: str) -> None:
