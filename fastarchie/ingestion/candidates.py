@@ -58,7 +58,7 @@ class Candidate:
             doubt = ""
         objection, has_unit = "", units.find(curve.unit, ROLES[role].quantity) is not None
         if role in ("tvd", "tvdss") and extent.known:
-            objection = checks.steeper_than_hole(depth, values)
+            objection = checks.steeper_than_hole(depth, values) or checks.unfilled(depth, extent)
         elif role in ("phi", "nphi") and _are_flags(curve, has_unit):
             objection = "it holds only a few whole numbers, as a flag does"
         elif doubt and not has_unit and extent.low > checks.RANGES[role].usual[1]:

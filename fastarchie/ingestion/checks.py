@@ -82,6 +82,13 @@ def steeper_than_hole(depth: FloatArray, vertical: FloatArray) -> str:
     return ""
 
 
+def unfilled(depth: FloatArray, extent: Extent) -> str:
+    """A clause on a vertical depth that stays at one value near the surface while the hole is far below it."""
+    if extent.known > 1 and extent.low == extent.high and 0 < abs(extent.low) < 0.05 * depth[0]:
+        return f"it stays at {extent.low:.4g} m, as if it was never filled in"
+    return ""
+
+
 def check_well(
     well: str,
     depth: FloatArray,

@@ -94,7 +94,8 @@ class WellIndex:
         self._wells: defaultdict[str, dict[Well, None]] = defaultdict(dict)
         self._labels: defaultdict[Well, set[_Label]] = defaultdict(set)
         for well in wells:
-            self._wells[well_key(well.name)][well] = None
+            for key in _keys(well.name, ""):  # a file's name may be an identifier
+                self._wells[key][well] = None
             for name, uwi in well.labels:
                 self.add(well, name, uwi)
 

@@ -1,14 +1,17 @@
 """The repairs that make a run's curves mean what they would in a clean file. Each is reported."""
 
+import itertools
 import operator
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
 from ..errors import counted, listing
 from ..io.log import Curve, Log
-from ..io.roles import ROLES, Claim
+from ..io.roles import ROLES, Claim, is_vertical
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -19,14 +22,32 @@ _NEVER_ZERO = ("resistivity", "density", "slowness", "length")
 
 def measured_runs(well: str, logs: Sequence[Log]) -> tuple[Sequence[Log], list[str]]:
     """The runs on measured depth. One on vertical depth is a copy of them, and would count their rock twice."""
-    if not any(log.is_vertical for log in logs):
+    vertical = [log.is_vertical or _is_called_a_copy(log, logs) for log in logs]
+    if not any(vertical):
         return logs, []
-    places = listing((log.place for log in logs if log.is_vertical), 3)
-    if measured := [log for log in logs if not log.is_vertical]:
+    places = listing((log.place for log in itertools.compress(logs, vertical)), 3)
+    if measured := [log for log, is_copy in zip(logs, vertical, strict=True) if not is_copy]:
         message = f"left out what is indexed by vertical depth, since it has logs on measured depth: {places}."
         return measured, [Note.of_well(well, message, kind="vertical copy")]
     message = f"it has only vertical depth ({places}), which stands for measured depth. Its tops must be vertical too."
     return logs, [Note.of_well(well, message, kind="only vertical")]
+
+
+def _is_called_a_copy(log: Log, logs: Sequence[Log]) -> bool:
+    """Whether a run's file has TVD in its name, although no curve is one, and another run has all its curves."""
+    if len(logs) < 2 or not _says_vertical(log):
+        return False
+    index, *curves = log.curves
+    if re.search(r"(?i)\b(md|measured)\b", f"{index.name} {index.description}"):
+        return False
+    if any(is_vertical(curve.name, curve.description) for curve in curves):
+        return False
+    names = {curve.name for curve in curves}
+    return any(names <= {curve.name for curve in other.curves} for other in logs if not _says_vertical(other))
+
+
+def _says_vertical(log: Log) -> bool:
+    return bool(re.search(r"(?i)(?<![a-z])tvd(ss)?(?![a-z])", PurePath(log.place).name))
 
 
 def mend(well: str, log: Log, chosen: Mapping[str, str], notes: list[str]) -> Log:

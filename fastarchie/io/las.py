@@ -16,6 +16,7 @@ from .picks import Pick, picks_in_curve, picks_in_text, without_contacts, zone_n
 from .roles import ZONES, is_depth, mnemonic
 from .tables import check_width
 from .text import decode, read_bytes
+from .well_names import is_sidetrack_of
 
 _WELL_ITEMS = frozenset({"STRT", "STOP", "STEP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
 """The items of the well section that a log has members for."""
@@ -135,6 +136,8 @@ def describe_well(log: Log, well: Iterable[Item], parameters: Sequence[Item], ve
         next(filter(None, (well_value(items.get(name), version) for name in names)), "")
         for names in (("WELL", "WN"), ("UWI", "API", "APIN"))
     )
+    for bore in (well_value(items[name], version) for name in ("WBN", "WELLBORE") if name in items):
+        log.well = bore if is_sidetrack_of(bore, log.well) else log.well
     log.parameters, log.mud_runs = mud_parameters(parameters), mud_runs(parameters)
     log.is_export = any(item.name == "PROG" and item.description == SIGNATURE for item in parameters)
     header = {name: in_order(item, version) for name, item in items.items() if name not in _WELL_ITEMS}

@@ -337,7 +337,7 @@ def is_vertical(name: str, description: str) -> bool:
     """
     if key := family(name):
         return _RANKS[key][0] in ("tvd", "tvdss")
-    text = description.casefold()
+    text = f"{name.replace('_', ' ')} {description}".casefold()
     return bool(re.search(r"\btvd|vertical.depth", text)) and not re.search(r"\b(measured|md|not)\b", text)
 
 

@@ -74,6 +74,9 @@ def test_tops_that_need_no_warning(ingest, tops, zones):
         ("Zone,Top,Lower Depth / Upper,1000,1002 / Lower,1005,1007", HALVES, '"base=Lower Depth"'),
         ("Zone,Top,Isochore / Upper,1000,2 / Lower,1005,2", HALVES, '"thickness=Isochore"'),
         ("Zone,MD / Sand,1000 / O/W contact,1002 / Top Perf,1004 / 9 5/8 csg,1006", {"Sand": 10}, "3 picks went"),
+        ("Name,Type,MD / Upper,Rock,1000 / Triassic,Age,1005", {"Upper": 5, "Triassic": 5}, '"scheme=Type:rock"'),
+        ("All depths in m TVDSS / Zone,Depth / Upper,1000 / Lower,1005", HALVES, "speaks of vertical depth"),
+        ("Zone,Depth,Depth type / Upper,1000,TVD / Lower,1005,TVD", HALVES, "speaks of vertical depth"),
         ("Bore,Zone,MD / B-1,Upper,1000", {}, "without a log: B-1"),
         ("SitID,HorID,Pick / 102496,13000,1000", {}, "such as 00/10-01-002-03W4/0"),
         ("SitID,HorID,Pick,Site / 102496,13000,1000,A-1", {}, '"well=Site"'),
@@ -157,3 +160,27 @@ def test_vertical_depth_that_was_filled_down_from_stations(ingest):
     field, notes = ingest({"a.las": las(("RT.OHMM :", lambda k: 20 + k), ("TVD.M :", lambda k: 900 + k // 4 * 3))})
     assert_allclose(field["tvd"], [900 + 0.75 * k for k in range(10)])
     assert "interpolated" in notes
+
+
+def test_vertical_depth_that_stays_at_the_datum_is_not_used(ingest):
+    field, notes = ingest({"a.las": las(("RT.OHMM :", lambda k: 20 + k), ("TVDSS.M :", lambda k: -25))})
+    assert "tvdss" not in field
+    assert "never filled in" in notes
+
+
+@pytest.mark.parametrize(("name", "index"), [("a_TVD.las", "DEPT"), ("b.las", "DEPT_TVD")])
+def test_a_copy_on_vertical_depth_is_known_by_its_names(ingest, name, index):
+    field, notes = ingest({"a.las": las(), name: las().replace("\n100", "\n90").replace("DEPT", index)})
+    assert field["depth"].tolist() == DEPTHS
+    assert "indexed by vertical depth" in notes
+
+
+def test_a_file_that_is_called_after_its_identifier_gets_its_tops(ingest):
+    logs = {"00-10-01-002-03W4-0.csv": "DEPTH (m),RT / 1000,20 / 1001,21"}
+    field, _ = ingest(logs, tops="UWI,Zone,MD / 100100100203W400,Upper,1000")
+    assert metres(field) == {"Upper": 2}
+
+
+def test_a_sidetrack_is_known_by_the_name_of_its_wellbore(ingest):
+    field, _ = ingest({"a.las": las(), "b.las": las().replace("~C", "WBN. A-1 B :\n~C")})
+    assert sorted(set(field["well"])) == ["A-1", "A-1 B"]
