@@ -23,6 +23,8 @@ from .own_tops import Outline, outline
 from .staged import Staged, stage
 
 _MOST_PASSES = 20
+_COARSEST_LOG = 0.5
+"""The step, in metres or feet, beyond which even samples may be plugs."""
 _OF_CORE = re.compile(r"(CORE)?(PLUG|SAMPLE|CORE)(NO|NR|NUMBER|ID|NAME)?|GRAINDENSITY|CPOR|CKH[AL]?|KAIR|RCAL?")
 
 
@@ -129,7 +131,7 @@ def _is_wanted(curve: Curve, named: frozenset[str]) -> bool:
 
 
 def _is_core(log: Log, path: Place) -> bool:
-    """Whether a table has no curve of a logging tool, and either names plugs or is of core at scattered depths."""
+    """Whether a table has no curve of a logging tool, and either names plugs or is of core at sparse depths."""
     claims = {claim[0] for curve in log.curves[1:] if (claim := roles.candidacy(curve.name, curve.unit))}
     if not claims <= {"phi", "rhob", "rt"}:
         return False
@@ -140,7 +142,8 @@ def _is_core(log: Log, path: Place) -> bool:
     steps = np.abs(np.diff(log.curves[0].values))
     if not signs or not steps.size or "rt" in claims:
         return False
-    return bool(np.mean(np.abs(steps - np.median(steps)) < 0.05 * np.median(steps)) < 0.9)
+    step = np.median(steps)
+    return bool(step > _COARSEST_LOG or np.mean(np.abs(steps - step) < 0.05 * step) < 0.9)
 
 
 def _sheets_are_wells(logs: Sequence[Log]) -> bool:

@@ -145,6 +145,12 @@ def test_core_in_a_folder_does_not_take_the_porosity(ingest, name, more):
     assert "table of core" in notes
 
 
+def test_core_may_be_evenly_spaced(ingest):
+    core = "Well,Depth (m),phi / A-1,1001,0.3 / A-1,1002,0.3 / A-1,1003,0.3"
+    field, _ = ingest({"a core.csv": core, "b.las": las(("PHIE.V/V :", lambda k: 0.1))})
+    assert_allclose(field["phi"], 0.1)
+
+
 def test_tables_that_are_no_logs_share_a_warning(ingest):
     _, notes = ingest({"a.las": las(), **{f"{name}.csv": f"phi,{name} / 0.2,1" for name in "bcdef"}})
     assert notes.count("Not taken as a log") == 1
