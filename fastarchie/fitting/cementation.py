@@ -174,10 +174,10 @@ def fit_cementation(
         raise InputError(f"outliers is {outliers!r}, but must be a number of standard deviations, such as 3.")
     if relation is not None and relation not in CANDIDATES:
         raise InputError(f'There is no relation "{relation}" for m. {suggestion(relation, CANDIDATES)}')
-    rows = list[Estimate]()
-    rules = list[Rule]()
+    rows: list[Estimate] = []
+    rules: list[Rule] = []
     points = {}
-    notes = list[str]()
+    notes: list[str] = []
     caption = [_CAPTIONS[RANKING]]
     if by != "pressure" and (pressures := find_column(core, "pressure")) is not None and len(set(pressures)) > 1:
         notes.append("Each plug's pressures were averaged. Fit by pressure to keep them apart.")
@@ -203,7 +203,7 @@ def fit_cementation(
         rows += ranking.rows(labels)
         caption += [prefix + caveat for caveat in ranking.caveats()]
         points[group] = (phi, plugs.m)
-        rules.append(({by: group} if by else {}, _settings(plugs, ranking, curve, resampling, len(rules))))
+        rules.append(Rule({by: group} if by else {}, _settings(plugs, ranking, curve, resampling, len(rules))))
     if not rules:
         raise InputError(f"Too few plugs: a relation for m needs at least {MIN_UNITS}. {notes[-1]}")
     captions = _CAPTIONS | {RANKING: " ".join(caption)}

@@ -118,4 +118,6 @@ def _trend(plugs: list[Estimate], options: tuple[int, int]) -> tuple[list[Estima
         return [], []
     found = with_resamples(functools.partial(power_law, x, y), ["a", "m"], np.arange(x.size), *options)
     row = Estimate(LINE, {}, {"plugs": len(plugs), **found.values}, found.intervals(["a"]), found.remark)
-    return [row], [({}, found.for_model({"a": "a", "m": "m"}))] if found.values["m"] > 0 else []
+    if found.values["m"] > 0:
+        return [row], [Rule({}, found.for_model({"a": "a", "m": "m"}))]
+    return [row], []

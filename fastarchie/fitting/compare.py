@@ -78,13 +78,12 @@ class Comparison(JsonResult):
 
     def _rules(self) -> list[Rule]:
         column = "well" if standard_name(self.by or "") == "well" else self.by
-        return [
-            (
-                {column: e.group} if column else {},
-                model_settings(e.bootstrap, k) if e.bootstrap else fitted_values(e.fit),
-            )
-            for k, e in enumerate(chosen_entries(self))
-        ]
+        rules = []
+        for stream, entry in enumerate(chosen_entries(self)):
+            where = {column: entry.group} if column else {}
+            settings = model_settings(entry.bootstrap, stream) if entry.bootstrap else fitted_values(entry.fit)
+            rules.append(Rule(where, settings))
+        return rules
 
     def _json(self) -> Record:
         fits = [

@@ -92,7 +92,7 @@ def points_of(estimates: Estimates) -> Points:
 
 def settings_of(estimates: Estimates) -> list[Mapping[str, object]]:
     """What each of the rules would set in a model, if there are any."""
-    return [settings for _, settings in estimates._model]
+    return [rule.settings for rule in estimates._model]
 
 
 def _sheet(title: str, rows: Sequence[Estimate], caption: str) -> Sheet:

@@ -176,9 +176,9 @@ def fit_resistivity_index(
         points[len(rows)] = (core.sw[chosen], ri[chosen])
         return Steps(-np.log(core.sw[chosen]), np.log(ri[chosen]), per_plug.codes[chosen])
 
-    rows = list[Estimate]()
-    inverses = list[Estimate]()
-    rules = list[Rule]()
+    rows: list[Estimate] = []
+    inverses: list[Estimate] = []
+    rules: list[Rule] = []
     points: dict[int, tuple[FloatArray, FloatArray]] = {}
     of_one_plug = resampling if len(core.plugs) <= _MOST_PLUGS else Resampling(0, seed)
     for plug, cycle, chosen in _sets(core.plug, cycles, below):
@@ -192,7 +192,7 @@ def fit_resistivity_index(
         where: dict[str, object] = {by: group} if by else {}
         if cycle == IMBIBITION:
             where |= flooded or {"cycle": cycle}
-        rules.append((where, fitted.settings(core.phi[chosen], seed, len(rules))))
+        rules.append(Rule(where, fitted.settings(core.phi[chosen], seed, len(rules))))
     return announced(Estimates(rows + inverses, notes, _CAPTIONS, rules, points))
 
 

@@ -69,7 +69,10 @@ def fit_stress(
     choice = f"a and m were found at {listing(free, 20)}." if free else "The table has no F to give a and m."
     if pressure is not None and label(float(pressure)) not in free:
         raise InputError(f"{rows.place} gives no a and m at a pressure of {pressure:g}. {choice}")
-    rules: list[Rule] = [] if pressure is None else [({}, free[label(float(pressure))].for_model({"a": "a", "m": "m"}))]
+    rules = []
+    if pressure is not None:
+        at_pressure = free[label(float(pressure))]
+        rules.append(Rule({}, at_pressure.for_model({"a": "a", "m": "m"})))
     notes = []
     if laws and (late := [name for name in dict.fromkeys(rows["plug"]) if name not in starts]):
         notes.append(f"Left out of the laws for having no value at {start}: plug {listing(late)}.")

@@ -180,7 +180,7 @@ def fit_sealed_core(
     sw = rows["sw"]
     phi = rows["log_phi" if log_porosity else "phi"]
     estimates = []
-    notes = list[str]()
+    notes: list[str] = []
     if kept := fit_retention(so, sw, resamples, seed):
         values = {"plugs": len(rows), **kept.values, "r": correlation(so, sw)}
         estimates.append(Estimate(LOSS, {}, values, kept.intervals(), kept.remark if correct else "not applied"))
@@ -193,7 +193,7 @@ def fit_sealed_core(
     labels = {"sw": "corrected" if correct else "as measured"}
     estimates.append(Estimate(REGRESSION, labels, values, found.intervals(NAMES), found.remark))
     plugs = SealedPlugs(rows["log_well"], rows["log_depth"], phi=phi, so=so, sw=sw, used_sw=used)
-    rule: Rule = ({}, found.for_model({name: name for name in NAMES}))
+    rule = Rule({}, found.for_model({name: name for name in NAMES}))
     captions = _CAPTIONS | {REGRESSION: f"{_CAPTIONS[REGRESSION]} {_bias(used, phi, rows['log_rt'], noise)}"}
     return announced(Estimates(estimates, [*notes, *regression_doubts(found)], captions, [rule], {REGRESSION: plugs}))
 
@@ -257,7 +257,7 @@ def calibrate_porosity(
     1.0
     """
     rows = _read(core, ("phi",), columns, sheet)
-    notes = list[str]()
+    notes: list[str] = []
     check_range("phi", rows["phi"], rows.at)
     rows = _Join(field, model, well, shift, tolerance).onto(rows, ["phi"])
     x, y = rows["log_phi"], rows["phi"]
@@ -289,4 +289,4 @@ def calibrate_porosity(
     if round(error, 4):
         settings["uncertainty"] = {"phi": {"sd": round(error, 4), "scope": "well"}}
     row = Estimate(CALIBRATION, {}, values, found.intervals(), found.remark)
-    return announced(Estimates([row], notes, {CALIBRATION: caption}, [({}, settings)]))
+    return announced(Estimates([row], notes, {CALIBRATION: caption}, [Rule({}, settings)]))

@@ -263,7 +263,7 @@ def _rules(
     notes: list[str],
 ) -> list[Rule]:
     """A rule for each zone, such that `sw` runs with no value that nobody found or stated."""
-    rules = list[Rule]()
+    rules: list[Rule] = []
     borrowed = []
     kept = []
     blank = []
@@ -281,12 +281,12 @@ def _rules(
                 settings.setdefault("n", n)
             if {"n", "ri"}.isdisjoint([*settings, *had]):
                 without_n.append(zone)
-            rules.append((place, settings))
+            rules.append(Rule(place, settings))
         elif "m" in had and ("arw" in had or {"a", "rw"} <= had.keys()):
             kept.append(zone)
         else:
             blank.append(zone)
-            rules.append((place, {"equation": NO_EQUATION}))
+            rules.append(Rule(place, {"equation": NO_EQUATION}))
     outcomes = (
         ("No line", borrowed, f"a model gives them the line of {lender}."),
         ("No line", kept, "they keep what the model has for them."),

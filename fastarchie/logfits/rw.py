@@ -126,12 +126,12 @@ def _mark_hydrocarbon(rows: list[Estimate]) -> list[Estimate]:
 def _rules(rows: list[Estimate], use: str, given: Mapping[str, object]) -> list[Rule]:
     """Rw for each well and zone. Where only one was asked for, its Rw serves them all."""
     differing = [name for name in ("well", "zone") if len({row.labels[name] for row in rows}) > 1]
-    rules: list[Rule] = [
-        ({name: row.labels[name] or "" for name in differing}, {"rw": _at(row[use], row["temperature"])})
+    rules = [
+        Rule({name: row.labels[name] or "" for name in differing}, {"rw": _at(row[use], row["temperature"])})
         for row in rows
         if row.values.get(use, 0) > 0 and not (use == "rwa" and row.remark.startswith(_OILY))
     ]
-    return [({}, dict(given)), *rules] if rules and given else rules
+    return [Rule({}, dict(given)), *rules] if rules and given else rules
 
 
 def _mud(data: Collected, notes: list[str]) -> list[Rule]:
@@ -150,7 +150,7 @@ def _mud(data: Collected, notes: list[str]) -> list[Rule]:
             )
         elif not np.isnan(data["temperature"][own]).all():
             depth = data["depth"][own]
-            rules += [(_place(well, mud, depth), {"rmf": _at(*mud.filtrate)}) for mud in _needed(muds, depth)]
+            rules += [Rule(_place(well, mud, depth), {"rmf": _at(*mud.filtrate)}) for mud in _needed(muds, depth)]
     return rules
 
 
@@ -212,7 +212,7 @@ def estimate_rw(
     scope = {name: item for name, item in (where or {}).items() if name.lower() == "well"}
     names = ("rt", "phi", "shale", "sp", "a", "m", "rmf", "temperature")
     data = collect(field, model, names, where=scope, marks={"chosen": where or {}})
-    notes = list[str]()
+    notes: list[str] = []
     if not (chosen := data["chosen"]).any():
         raise InputError(f"No sample matches {spelt(where or {})}.")
     data.columns["clean"] = data.clean(CLEAN, notes)

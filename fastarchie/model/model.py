@@ -227,4 +227,4 @@ def _rules_of(result: object) -> Sequence[Rule]:
         return result._rules()
     if not isinstance(result, _GivesSettings):
         raise InputError(f"Expected the result of a fit or a bootstrap, not {type(result).__name__}.")
-    return [({}, result._settings())]
+    return [Rule({}, result._settings())]

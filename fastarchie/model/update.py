@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import listing, warn
 from .contents import Contents, copied
@@ -13,8 +13,14 @@ from .parameters import RIVALS
 from .reach import covers, is_wild, is_within, keys_of_wells, overlap, reach_of, replaced_by
 from .where import DEPTHS, parse_where
 
-Rule = tuple[Mapping[str, Any], Mapping[str, Any]]
-"""What a fit found: a `where`, and the settings for it, both as the model file has them."""
+
+class Rule(NamedTuple):
+    """What a fit found: a `where`, and the settings for it, both as the model file has them."""
+
+    where: Mapping[str, object]
+    settings: Mapping[str, Any]
+
+
 _LOCAL = frozenset({"well", *DEPTHS})
 
 
