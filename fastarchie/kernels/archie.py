@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Floats, Vector
 from .formulas import Symbol, exp_normal, formula, limits, log_normal, where
 from .jit import helper, kernel
-from .lanes import WIDTH, every, load, read, spread, store, write
+from .lanes import WIDTH, count, load, read, spread, store, within, write
 from .vmath import exp, log, positive
 
 
@@ -39,10 +39,10 @@ def _is_tame(shift: Symbol, m: Symbol, inverse: Symbol) -> Symbol:
     return (m > 0.0) & (inverse > 0.0) & ((abs(shift) + 18.5 + 9.3 * m) * inverse <= limits(m)[2])
 
 
-@formula
-def _is_ordinary(ratio: Symbol, phi: Symbol) -> Symbol:
-    """Whether |ln Rt| is under 18.5 and |ln φ| under 9.3."""
-    return (ratio >= 1e-8) & (ratio <= 1e8) & (phi >= 1e-4) & (phi <= 1.0)
+@helper
+def _are_ordinary(ratio: Vector, phi: Vector) -> bool:
+    """Whether |ln Rt| is under 18.5 and |ln φ| under 9.3, in all lanes."""
+    return within(ratio, 1e-8, 1e8) & within(phi, 1e-4, 1.0)
 
 
 @formula
@@ -55,17 +55,23 @@ def _quickly(ratio: Symbol, phi: Symbol, shift: Symbol, m: Symbol, inverse: Symb
 def archie(rts: Floats, phis: Floats, arws: Floats, ms: Floats, ns: Floats, ceiling: float, out: Floats) -> None:
     """Set `out` to Sw = (a·Rw / (φ^m·Rt))^(1/n), up to `ceiling`.
 
-    A vector of ordinary samples skips the special cases of log, exp and `settle`, and gets the same bits.
+    A vector of ordinary samples skips the special cases of log, exp and `settle`, and gets the same bits. With
+    constant a·Rw and n, a run of such vectors has a loop of its own.
     """
     shift, m, inverse = log_arw(arws), spread(ms[0]), 1.0 / spread(ns[0])
-    simple = (arws.size == 1) & (ms.size == 1) & (ns.size == 1) & (rts.size == out.size) & (phis.size == out.size)
-    simple &= every(_is_tame(shift, m, inverse))
+    m_varies = ms.size > 1
+    simple = (arws.size == 1) & (ns.size == 1) & (rts.size == out.size) & (phis.size == out.size)
+    simple &= m_varies | (count(_is_tame(shift, m, inverse)) == WIDTH)
     i = 0
     while True:
         while simple & (i + WIDTH <= out.size):
             rt, phi = read(rts, i), read(phis, i)
-            if not every(_is_ordinary(rt, phi)):
+            if not _are_ordinary(rt, phi):
                 break
+            if m_varies:
+                m = read(ms, i)
+                if count(_is_tame(shift, m, inverse)) < WIDTH:
+                    break
             write(out, i, _quickly(rt, phi, shift, m, inverse, ceiling))
             i += WIDTH
         if i >= out.size:
@@ -74,7 +80,7 @@ def archie(rts: Floats, phis: Floats, arws: Floats, ms: Floats, ns: Floats, ceil
             inverse = 1.0 / load(ns, i)
         rt, phi, m = load(rts, i), load(phis, i), load(ms, i)
         ratio = over_arw(rt, arws, i)
-        if every(_is_ordinary(ratio, phi) & _is_tame(shift, m, inverse) & (rt > 0.0)):
+        if _are_ordinary(ratio, phi) & (count(_is_tame(shift, m, inverse) & (rt > 0.0)) == WIDTH):
             sw = _quickly(ratio, phi, shift, m, inverse, ceiling)
         else:
             sw = exp((shift - log(ratio) - m * log(phi)) * inverse)

@@ -5,7 +5,6 @@ up on nested loops and on iterations that end at different times, and picks narr
 A vector here spans several registers, which gives the processor independent work to overlap.
 """
 
-import functools
 import operator
 from collections.abc import Callable, Sequence
 
@@ -65,13 +64,6 @@ def _widen(
         value if isinstance(kind, Lanes) else _repeat(builder, context.cast(builder, value, kind, lanes.dtype))
         for kind, value in zip(kinds, values, strict=True)
     ]
-
-
-def split(builder: ir.IRBuilder, vector: ir.Value, parts: int) -> Values:
-    """A vector as several shorter ones."""
-    size = WIDTH // parts
-    picks = (ir.VectorType(_INDEX, size)(list(range(first, first + size))) for first in range(0, WIDTH, size))
-    return [builder.shuffle_vector(vector, vector, pick) for pick in picks]
 
 
 def _common(*kinds: types.Type) -> Lanes | None:
@@ -155,15 +147,22 @@ def count(_: Context, mask: Lanes) -> Intrinsic:
 
 
 @intrinsic
-def every(_: Context, mask: Lanes) -> Intrinsic:
-    """Whether the mask holds in all lanes. Its registers are joined first, which is quicker than `count`."""
+def within(_: Context, x: Lanes, low: types.Float, high: types.Float) -> Intrinsic:
+    """Whether all lanes lie from `low` to `high`, which must be above zero. NaN does not.
 
-    def build(_context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
-        joined = functools.reduce(builder.and_, split(builder, values[0], 4))
-        bits = builder.bitcast(joined, ir.IntType(WIDTH // 4))
-        return builder.icmp_signed("==", bits, bits.type(-1))
+    Positive floats are in the order of their bits, so this is two subtractions of integers and a look at their signs.
+    That is quicker than to `count` comparisons, whose outcomes AVX2 has to pack.
+    """
 
-    return types.boolean(mask), build
+    def build(context: BaseContext, builder: ir.IRBuilder, _: Signature, values: Values) -> ir.Value:
+        integers = ir.VectorType(ir.IntType(x.dtype.bitwidth), WIDTH)
+        vectors = _widen(context, builder, (x, low, high), values, x)
+        bits, least, most = (builder.bitcast(vector, integers) for vector in vectors)
+        margins = builder.or_(builder.sub(bits, least), builder.sub(most, bits))
+        joined = _call(builder, "vector.reduce.or", integers, integers.element, [margins])
+        return builder.icmp_signed(">=", joined, joined.type(0))
+
+    return types.boolean(x, low, high), build
 
 
 def _pointer(

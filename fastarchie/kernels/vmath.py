@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 
 from .arrays import Truths, Vector
 from .jit import helper
-from .lanes import WIDTH, Intrinsic, Lanes, Values, every, where
+from .lanes import WIDTH, Intrinsic, Lanes, Values, count, where, within
 
 # (2·atanh(s)/s − 2)/s² in powers of s², for |s| ≤ (√2 − 1)/(√2 + 1)
 _LOG_TERMS = {
@@ -144,7 +144,7 @@ def positive(x: Vector) -> Truths:
 def log(x: Vector) -> Vector:
     """ln x for any x, as NumPy gives it."""
     tiny, huge, _ = limits(x)
-    if every((x >= tiny) & (x <= huge)):
+    if within(x, tiny, huge):
         return log_normal(x)
     small = x < tiny
     value = log_normal(where(small, x * 2.0**60, x))
@@ -156,7 +156,7 @@ def log(x: Vector) -> Vector:
 def exp(x: Vector) -> Vector:
     """eˣ for any x, as NumPy gives it."""
     reach = limits(x)[2]
-    if every(~(abs(x) > reach)):
+    if count(abs(x) > reach) == 0:
         return exp_normal(x)
     low, high = x < -reach, x > reach
     value = exp_normal(where(low, x + 64.0, where(high, x - 64.0, x)))

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from fastarchie.kernels.jit import OPTIONS
-from fastarchie.kernels.lanes import WIDTH, load, store
+from fastarchie.kernels.lanes import WIDTH, load, store, within
 from fastarchie.kernels.vmath import exp, log
 
 pytestmark = pytest.mark.parametrize("dtype", [np.float64, np.float32])
@@ -85,3 +85,15 @@ def test_nothing_is_written_past_the_end_of_an_array(dtype):
         _both(values, room[0, :size], room[1, :size])
         np.testing.assert_allclose(room[:, :size], [np.log(values), np.exp(values)], rtol=1e-6)
         assert (room[:, size:] == -7).all()
+
+
+@numba.njit(**OPTIONS)
+def _is_within(values, low, high):
+    return within(load(values, 0), low, high)
+
+
+def test_within_agrees_with_comparisons(dtype):
+    for k, value in enumerate([*edges(dtype), *any_floats(dtype, 2000), -dtype(np.nan)]):
+        values = np.ones(WIDTH, dtype)
+        values[k % WIDTH] = value
+        assert _is_within(values, 0.5, 1.0) == (0.5 <= value <= 1.0)
