@@ -123,7 +123,9 @@ def test_a_legacy_console_and_code_page_change_no_file():
     legacy = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0", "PYTHONIOENCODING": "cp437"}
     lines = ["ingest logs --tops tops.csv -o field", "sw field --model model.toml -o legacy", "export legacy --las las"]
     script = f"from fastarchie import cli; cli.make_tolerant(); exit(max(cli.run(x.split()) for x in {lines}))"
-    Path("logs/Bjørn.las").rename("logs/B.las")
+    Path("logs/Bjørn.las").unlink()  # the C locale also limits the names of files, as no code page does
+    write(Path("tops.csv"), "well,zone,depth (m)\nA,Åre,1\nA,Ωmega,2\n")
+    succeed(lines[0], SW)
     done = subprocess.run([sys.executable, "-c", script], env=os.environ | legacy, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr
     assert "Åre" in done.stdout.decode("cp437")
