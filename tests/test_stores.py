@@ -42,7 +42,7 @@ def test_the_demo_in_a_store_gives_the_numbers_of_local_folders(demo, bucket, ca
         "fit @/synthetic-core.csv -o model.toml",
         "ingest @/logs --tops @/tops.csv -o @/field",
         "sw @/field --model model.toml -o @/results",
-        "report --core @/synthetic-core.csv --results @/results -o report.html",
+        "report --core @/synthetic-core.csv --results @/results --well SYNTHETIC-1 -o report.html",
         "export @/results --las @/las --xlsx @/pay.xlsx",
     ):
         assert run(line.replace("@", bucket).split()) == 0, line

@@ -95,6 +95,17 @@ def test_files_of_format_1_still_open_and_give_the_same_numbers(tmp_path):
     assert len(fa.export_las(stored / "results", tmp_path / "las")) == 1
 
 
+def test_files_of_format_2_still_open_and_give_the_same_numbers(tmp_path):
+    """A packed field of synthetic wells, with the model, draws and results that 0.2 writes."""
+    stored = Path(shutil.copytree(HERE / "stored" / "2", tmp_path / "2"))
+    old = fa.open_results(stored / "results")
+    tables = old.to_arrow(), old.samples()
+    new = fa.recompute(stored / "field", stored / "model.toml", stored / "results")
+    for before, after in zip(tables, (new.to_arrow(), new.samples()), strict=True):
+        pd.testing.assert_frame_equal(before.to_pandas(), after.select(before.column_names).to_pandas(), rtol=1e-3)
+    assert len(new.run["wells"]) == 200
+
+
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_one_way(layer):
     imported = set()
