@@ -12,7 +12,7 @@ from ..display import Record, Result, Sheet, number
 from ..errors import InputError, counted, listing, suggestion, warn
 from ..kernels.regression import determined
 from ..model.beds import BedScatter
-from ..model.draws import Draws
+from ..model.draws import Draws, Making
 from ..parallel import Pool, open_pool
 from ..physics.arrays import FloatArray, floats
 from ..physics.saturation import water_saturation
@@ -187,7 +187,7 @@ def model_settings(boot: Bootstrap, stream: int = 0) -> dict[str, object]:
     values = fitted_values(boot.fit)
     columns = boot.draws.T if len(fit.core.plugs) < FEW else _stretched(boot)
     drawn = shuffled({name: columns[NAMES.index(name)] for name in values}, boot.seed, stream)
-    origin = {"method": fit.method, "plugs": len(fit.core.plugs), "seed": boot.seed}
+    origin: Making = {"method": fit.method, "plugs": len(fit.core.plugs), "seed": boot.seed}
     return {**values, "draws": Draws(drawn, values, origin=origin, beds=boot._beds, plug_range=plug_range(fit.core))}
 
 

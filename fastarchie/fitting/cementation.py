@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +10,13 @@ import numpy as np
 from ..errors import InputError, counted, listing, suggestion
 from ..kernels.arrays import Mask
 from ..model.beds import PlugRange
-from ..model.draws import Draws
+from ..model.draws import Draws, Making
 from ..model.parameters import M_BOUNDS
 from ..model.update import Rule
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
 from .core import CoreData, by_plug, check_core, column_numbers, find_column
-from .estimates import RESAMPLES, Estimate, Estimates, Labels, announced, power_law
+from .estimates import RESAMPLES, Estimate, Estimates, Labels, Scatter, announced, power_law
 from .intervals import MIN_UNITS
 from .m_relations import CANDIDATES, CONSTANT, FORMS, FREE_A, Plugs, input_name
 from .resample import Resampled, Resampling, check_resampling, shuffled, with_resamples
@@ -136,7 +136,7 @@ def _settings(
         settings = {"a": 1.0, "m": {"relation": name, **source, **found.values}}
     if columns := plugs.draws(name, found, resampling):
         phi = plugs.inputs["phi"]
-        origin = {"method": "cementation", "plugs": phi.size, "seed": resampling.seed}
+        origin: Making = {"method": "cementation", "plugs": phi.size, "seed": resampling.seed}
         span = PlugRange((float(phi.min()), float(phi.max())))
         settings["draws"] = Draws(shuffled(columns, resampling.seed, stream), centre, origin=origin, plug_range=span)
     return settings
@@ -176,7 +176,7 @@ def fit_cementation(
         raise InputError(f'There is no relation "{relation}" for m. {suggestion(relation, CANDIDATES)}')
     rows: list[Estimate] = []
     rules: list[Rule] = []
-    points = {}
+    points: dict[Hashable, Scatter] = {}
     notes: list[str] = []
     caption = [_CAPTIONS[RANKING]]
     if by != "pressure" and (pressures := find_column(core, "pressure")) is not None and len(set(pressures)) > 1:
@@ -202,12 +202,12 @@ def fit_cementation(
             rows += [row for row, _ in formation_lines(phi, phi**-plugs.m, labels, resampling)]
         rows += ranking.rows(labels)
         caption += [prefix + caveat for caveat in ranking.caveats()]
-        points[group] = (phi, plugs.m)
+        points[group] = Scatter(phi, plugs.m)
         rules.append(Rule({by: group} if by else {}, _settings(plugs, ranking, curve, resampling, len(rules))))
     if not rules:
         raise InputError(f"Too few plugs: a relation for m needs at least {MIN_UNITS}. {notes[-1]}")
     captions = _CAPTIONS | {RANKING: " ".join(caption)}
-    return announced(Estimates(rows, list(dict.fromkeys(notes)), captions, rules, points))
+    return announced(rows, list(dict.fromkeys(notes)), captions, rules, points=points)
 
 
 def _doubts(names: Sequence[str], m: FloatArray, dropped: Mask) -> Iterator[str]:

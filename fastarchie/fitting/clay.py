@@ -66,7 +66,7 @@ def fit_clay(
     captions = {PLUGS: f"bqv is B·Qv, in {unit}, and b is that over Qv.", LINE: "Intervals resample plugs."}
     lines, rules = _trend([row for row in found if row["phi"] > 0], (resamples, seed))
     no_model = "a and m need three plugs of different porosity, with F* falling as it rises."
-    return announced(Estimates(found + lines, notes, captions, rules, _no_model=no_model))
+    return announced(found + lines, notes, captions, rules, no_model=no_model)
 
 
 def _has_units(rows: Rows) -> bool:

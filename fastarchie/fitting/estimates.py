@@ -1,9 +1,9 @@
 """The one result type of the smaller fits: rows of labelled values with intervals, and rules for a model."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,16 @@ from ..physics.arrays import FloatArray
 RESAMPLES = 400
 _FEWEST_BLOCKS, _MOST_BLOCKS = 5, 30
 _WIDTH, _LONG_REMARK = 100, 16
+_NOTHING_FOUND = "Nothing was found that a model could hold."
 Labels = dict[str, str | None]
-Points = Mapping[Any, Any]
-"""The arrays that a fit was made to, under keys that the fit chooses."""
+_Kind = TypeVar("_Kind")
+
+
+class Scatter(NamedTuple):
+    """The points that a line or a curve was fitted to."""
+
+    x: FloatArray
+    y: FloatArray
 
 
 @dataclass(frozen=True)
@@ -43,10 +50,8 @@ class Estimates(JsonResult):
     warnings: Sequence[str] = ()
     _captions: Mapping[str, str] = field(default_factory=dict)
     _model: Sequence[Rule] = ()
-    _points: Points = field(default_factory=dict)
-    """The data behind the fits, for figures."""
-    _no_model: str = "Nothing was found that a model could hold."
-    """Why there are no rules, if there are none."""
+    _points: Mapping[Hashable, object] = field(default_factory=dict)
+    _no_model: str = _NOTHING_FOUND
 
     def _rules(self) -> Sequence[Rule]:
         if not self._model:
@@ -79,15 +84,28 @@ class Estimates(JsonResult):
         ]
 
 
-def announced(estimates: Estimates) -> Estimates:
-    """The estimates, once their warnings have been given."""
-    warn(*estimates.warnings)
-    return estimates
+def announced(
+    rows: Sequence[Estimate],
+    warnings: Sequence[str],
+    captions: Mapping[str, str],
+    rules: Sequence[Rule] = (),
+    *,
+    points: Mapping[Hashable, object] | None = None,
+    no_model: str = _NOTHING_FOUND,
+) -> Estimates:
+    """The result of a fit, once its warnings have been given.
+
+    captions : by table.
+    points : the data behind the fits, for figures, under keys that the fit chooses.
+    no_model : why there are no `rules`, if there are none.
+    """
+    warn(*warnings)
+    return Estimates(rows, warnings, captions, rules, points or {}, no_model)
 
 
-def points_of(estimates: Estimates) -> Points:
-    """The data behind the fits, for figures."""
-    return estimates._points
+def points_of(estimates: Estimates, kind: type[_Kind]) -> dict[Hashable, _Kind]:
+    """The data of one kind behind the fits, for figures."""
+    return {key: data for key, data in estimates._points.items() if isinstance(data, kind)}
 
 
 def settings_of(estimates: Estimates) -> list[Mapping[str, object]]:

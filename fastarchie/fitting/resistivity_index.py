@@ -1,7 +1,7 @@
 """Curved resistivity index (Fleury et al. 2004), for drainage and imbibition apart."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +11,12 @@ from ..errors import InputError, counted, listing
 from ..io.core_tables import factorize
 from ..kernels.arrays import Mask
 from ..model.beds import PlugRange
-from ..model.draws import Draws
+from ..model.draws import Draws, Making
 from ..model.update import Rule
 from ..physics.arrays import FloatArray
 from .by_plug import FULL
 from .core import CoreData, by_plug, find_column, required_column
-from .estimates import RESAMPLES, Estimate, Estimates, Labels, announced, remarks
+from .estimates import RESAMPLES, Estimate, Estimates, Labels, Scatter, announced, remarks
 from .index_curve import MIN_STEPS, Steps, log_index
 from .intervals import MIN_UNITS
 from .resample import Resampled, Resampling, check_resampling, shuffled
@@ -96,7 +96,7 @@ class _Fitted:
         columns = self.steps.curve_draws(self.found) if self.is_curved else self.found.model_columns({"n": "n"})
         if columns:
             centre = dict(zip(("n", "n2", "c"), values.values(), strict=False))
-            origin = {"method": "ri", "plugs": self.steps.plug_count, "seed": seed}
+            origin: Making = {"method": "ri", "plugs": self.steps.plug_count, "seed": seed}
             porosities = (0.0, 1.0) if np.isnan(phi).any() else (float(phi.min()), float(phi.max()))
             span = PlugRange(porosities, (math.exp(-self.steps.u.max()), 1.0))
             settings["draws"] = Draws(shuffled(columns, seed, stream), centre, origin=origin, plug_range=span)
@@ -173,13 +173,13 @@ def fit_resistivity_index(
         notes.append(f"{counted(lacking, 'step')} without a {by} belong to no group.")
 
     def steps_of(chosen: Mask) -> Steps:
-        points[len(rows)] = (core.sw[chosen], ri[chosen])
+        points[len(rows)] = Scatter(core.sw[chosen], ri[chosen])
         return Steps(-np.log(core.sw[chosen]), np.log(ri[chosen]), per_plug.codes[chosen])
 
     rows: list[Estimate] = []
     inverses: list[Estimate] = []
     rules: list[Rule] = []
-    points: dict[int, tuple[FloatArray, FloatArray]] = {}
+    points: dict[Hashable, Scatter] = {}
     of_one_plug = resampling if len(core.plugs) <= _MOST_PLUGS else Resampling(0, seed)
     for plug, cycle, chosen in _sets(core.plug, cycles, below):
         rows.append(_fit(steps_of(chosen), of_one_plug, for_rock=False).row(PLUGS, {"plug": plug, "cycle": cycle}))
@@ -193,7 +193,7 @@ def fit_resistivity_index(
         if cycle == IMBIBITION:
             where |= flooded or {"cycle": cycle}
         rules.append(Rule(where, fitted.settings(core.phi[chosen], seed, len(rules))))
-    return announced(Estimates(rows + inverses, notes, _CAPTIONS, rules, points))
+    return announced(rows + inverses, notes, _CAPTIONS, rules, points=points)
 
 
 def _doubts(fitted: _Fitted, place: str, resampling: Resampling) -> Iterator[str]:

@@ -84,7 +84,7 @@ def fit_stress(
         LINES: "R² is of ln F. Intervals resample plugs.",
     }
     no_model = f"Name the reservoir's pressure with --pressure: {choice}" if free else choice
-    return announced(Estimates(laws + [row for row, _ in lines], notes, captions, rules, _no_model=no_model))
+    return announced(laws + [row for row, _ in lines], notes, captions, rules, no_model=no_model)
 
 
 def _read(sources: Sequence[object], options: Options) -> tuple[Rows, CoreData | None]:

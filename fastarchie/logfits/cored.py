@@ -50,7 +50,7 @@ class SealedPlugs:
 
 def sealed_plugs(fitted: Estimates) -> SealedPlugs:
     """The plugs behind a result of `fit_sealed_core`."""
-    return points_of(fitted)[REGRESSION]
+    return points_of(fitted, SealedPlugs)[REGRESSION]
 
 
 @dataclass(frozen=True)
@@ -195,7 +195,7 @@ def fit_sealed_core(
     plugs = SealedPlugs(rows["log_well"], rows["log_depth"], phi=phi, so=so, sw=sw, used_sw=used)
     rule = Rule({}, found.for_model({name: name for name in NAMES}))
     captions = _CAPTIONS | {REGRESSION: f"{_CAPTIONS[REGRESSION]} {_bias(used, phi, rows['log_rt'], noise)}"}
-    return announced(Estimates(estimates, [*notes, *regression_doubts(found)], captions, [rule], {REGRESSION: plugs}))
+    return announced(estimates, [*notes, *regression_doubts(found)], captions, [rule], points={REGRESSION: plugs})
 
 
 def _bias(sw: FloatArray, phi: FloatArray, rt: FloatArray, phi_error: float) -> str:
@@ -289,4 +289,4 @@ def calibrate_porosity(
     if round(error, 4):
         settings["uncertainty"] = {"phi": {"sd": round(error, 4), "scope": "well"}}
     row = Estimate(CALIBRATION, {}, values, found.intervals(), found.remark)
-    return announced(Estimates([row], notes, {CALIBRATION: caption}, [Rule({}, settings)]))
+    return announced([row], notes, {CALIBRATION: caption}, [Rule({}, settings)])

@@ -1,7 +1,7 @@
 """Archie's parameters from logs alone, zone by zone (Abdulkareem et al. 2020)."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing, suggestion
-from ..fitting.estimates import RESAMPLES, Estimate, Estimates, announced, remarks
+from ..fitting.estimates import RESAMPLES, Estimate, Estimates, Scatter, announced, remarks
 from ..fitting.resample import Resampling, check_resampling
 from ..io.core_tables import factorize
 from ..io.text import PathLike
@@ -77,6 +77,11 @@ class _Plot:
         """The intercept of a line of another slope through the same water."""
         wet = self.lines.wet if self.lines else slice(None)
         return self.scale * math.exp(np.mean(self.y[wet] + m * self.x[wet]))
+
+    def scatter(self) -> Scatter:
+        """Its resistivity against porosity."""
+        curve, _ = _CURVES[self.table]
+        return Scatter(np.exp(self.x), self.data[curve][self.rows])
 
     def row(self) -> Estimate:
         if self.lines is None:
@@ -165,12 +170,12 @@ def pickett(
     notes += _doubts(plots)
     rules = _rules(model, places, found, _lender(borrow, found), n, notes) if found else []
     every = [*plots, *flushed.values()]
-    points = {(plot.table, plot.zone): (np.exp(plot.x), data[_CURVES[plot.table][0]][plot.rows]) for plot in every}
+    points: dict[Hashable, Scatter] = {(plot.table, plot.zone): plot.scatter() for plot in every}
     remedy = "No zone gave a line. Name a water interval with --water, hold m with --fix-m, or raise --clean."
     if not found:
         notes.append(remedy)
     captions = _CAPTIONS | {WATER: f"{_CAPTIONS[WATER]} {_bias(phi_error)}"} if m is None else _CAPTIONS
-    return announced(Estimates([plot.row() for plot in every], notes, captions, rules, points, remedy))
+    return announced([plot.row() for plot in every], notes, captions, rules, points=points, no_model=remedy)
 
 
 def _bias(phi_error: float | None) -> str:

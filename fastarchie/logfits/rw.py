@@ -230,4 +230,4 @@ def estimate_rw(
     no_model = f"There is no Rw from {use}: {lack}."
     if rules:
         rules += mud
-    return announced(Estimates(rows, notes, {TABLE: _CAPTION}, rules, _no_model=no_model))
+    return announced(rows, notes, {TABLE: _CAPTION}, rules, no_model=no_model)

@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import InputError
 from ..io.output import digest, slug
 from .document import Table
-from .draws import Draws, make_draws
+from .draws import DrawRecord, Draws, make_draws
 from .layers import TABLES, Layer, located, parse_layer, stated
 from .values import check_keys, parse_number
 
@@ -49,11 +49,11 @@ class Contents:
         typed = any(name.startswith("uncertainty.") for layer in self.layers for name in layer.entries)
         return _TYPED_DRAWS if typed else 0
 
-    def draw_records(self) -> list[Table]:
+    def draw_records(self) -> list[DrawRecord]:
         """Each set of draws and how it was made, for the record of a run."""
         places = [self.data["parameters"], *self.data.get("rules", [])]
         stale = {id(place) for place, layer in zip(places, self.layers, strict=True) if layer.stale}
-        records: dict[str, Table] = {}
+        records: dict[str, DrawRecord] = {}
         for place, draws, stem in _draws_in(self.data, "model"):
             name = draws.name or f"{stem}.parquet"
             records[name] = {"file": name, "count": len(draws), **draws.origin, "stale": id(place) in stale}

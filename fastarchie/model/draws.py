@@ -3,10 +3,10 @@
 import functools
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +26,27 @@ _OF_F, _OF_INDEX = frozenset({"a", "arw", "m"}), frozenset({"n", "ri"})
 _FITS_OF_A_HALF = ("cementation", "ri")
 
 
+class Making(TypedDict, total=False):
+    """How some draws were made, as far as that is known."""
+
+    method: str
+    plugs: int
+    seed: int
+    joined_to: str
+    """The method of the earlier draws that these were joined to."""
+
+
+class DrawRecord(Making, total=False):
+    """A set of draws in the record of a run. That of the first release has neither `stale` nor `columns`."""
+
+    file: str
+    count: int
+    stale: bool
+    """Whether the parameters were edited after the fit."""
+    columns: list[str]
+    plug_range: dict[str, Sequence[float] | None]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Draws:
     """Columns named from `NAMES` and `COEFFICIENTS`, one row a draw. `centre` is empty if another program made them."""
@@ -33,8 +54,7 @@ class Draws:
     columns: Mapping[str, FloatArray]
     centre: Mapping[str, float]
     name: str = ""
-    origin: Mapping[str, object] = field(default_factory=dict)
-    """How they were made: the method, the number of plugs and the seed."""
+    origin: Making = field(default_factory=Making)
     beds: BedScatter | None = None
     """What gives the band of one bed, where the draws come from plugs with saturation steps."""
     plug_range: PlugRange | None = None
@@ -102,7 +122,7 @@ def merged(earlier: Draws, later: Draws, replaced: frozenset[str]) -> Draws:
     columns = {name: earlier.columns[name] for name in kept} | dict(later.columns)
     columns = {name: np.resize(columns[name], count) for name in _COLUMNS if name in columns}
     centre = {name: earlier.centre[name] for name in kept if name in earlier.centre} | dict(later.centre)
-    origin = {**later.origin, "joined_to": earlier.origin.get("method", "other draws")}
+    origin: Making = {**later.origin, "joined_to": earlier.origin.get("method", "other draws")}
     of_f, of_index = (earlier, later) if half is _OF_F else (later, earlier)
     span = of_f.plug_range or of_index.plug_range
     if span:

@@ -47,12 +47,6 @@ class Model:
         self._contents = parse_contents({"parameters": _stated(parameters), **given})
 
     @classmethod
-    def _of(cls, contents: Contents) -> "Model":
-        model = cls.__new__(cls)
-        model._contents = contents
-        return model
-
-    @classmethod
     def load(cls, path: PathLike) -> "Model":
         """Read a model file, and the draws that it names.
 
@@ -71,7 +65,7 @@ class Model:
         for layer in contents.layers:
             if layer.stale:
                 warn(f"{layer.place}: a, m or n was edited, so the draws no longer apply and give no bands.")
-        return cls._of(contents)
+        return model_of(contents, cls)
 
     @classmethod
     def from_bootstrap(cls, result: object, **parameters: Any) -> "Model":
@@ -88,7 +82,7 @@ class Model:
         ['a', 'm', 'n', 'rw']
         """
         found = _rules_of(result)
-        given = cls(**parameters)._contents
+        given = contents_of(cls(**parameters))
         fitted = replaced_by(name for where, settings in found if not where for name in settings)
         clashes = {name: item for name, item in given.data["parameters"].items() if name in fitted}
         start = {name: table for name, table in given.data.items() if name not in ("rules", *TABLES)}
@@ -99,7 +93,7 @@ class Model:
             data[table] = data.get(table, {}) | given.data[table]
         if "rules" in given.data:
             data["rules"] = data.get("rules", []) + given.data["rules"]
-        return cls._of(contents.with_data(data)).override(**clashes)
+        return model_of(contents.with_data(data), cls).override(**clashes)
 
     def update(self, result: object) -> "Model":
         """Write a fit into a copy of the model.
@@ -116,7 +110,7 @@ class Model:
         >>> model.to_dict()["parameters"]["a"]
         1.0
         """
-        return self._of(with_fit(self._contents, _rules_of(result)))
+        return self._with(with_fit(self._contents, _rules_of(result)))
 
     def override(self, **parameters: object) -> "Model":
         """Set parameters everywhere, whatever the rules say.
@@ -131,7 +125,7 @@ class Model:
         given = _stated(parameters)
         if "where" in given:
             raise InputError('The override: "where" is not a known key, since an override holds everywhere.')
-        return self._of(self._contents.overridden(given)) if given else self
+        return self._with(self._contents.overridden(given)) if given else self
 
     def with_values(self, values: Mapping[str, object]) -> "Model":
         """Change some values where they stand, and nothing around them, as `--set` does.
@@ -145,7 +139,7 @@ class Model:
         {'rw': {'value': 0.06, 'at': '20 C'}}
         """
         keys = find_keys(self._contents, list(values))
-        return self._of(with_values(self._contents, list(zip(keys, values.values(), strict=True))))
+        return self._with(with_values(self._contents, list(zip(keys, values.values(), strict=True))))
 
     def to_dict(self) -> dict[str, Any]:
         """Returns the model as its file has it, with a file's name for each set of draws.
@@ -172,6 +166,9 @@ class Model:
             temporary.write_text(text, encoding="utf-8", newline="\n")
             for file, draws in unwritten.items():
                 draws.save(file)
+
+    def _with(self, contents: Contents) -> "Model":
+        return model_of(contents, type(self))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._comparable() == other._comparable()
@@ -202,6 +199,13 @@ def as_model(model: "Model | PathLike") -> Model:
 def contents_of(model: "Model | PathLike") -> Contents:
     """What a model or a model file holds."""
     return as_model(model)._contents
+
+
+def model_of(contents: Contents, kind: type[Model] = Model) -> Model:
+    """The model that holds some contents."""
+    model = kind.__new__(kind)
+    model._contents = contents
+    return model
 
 
 def _stated(parameters: Mapping[str, object]) -> dict[str, object]:

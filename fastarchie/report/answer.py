@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..display import Sheet, number
 from ..engine.summary import CASES
@@ -91,24 +92,33 @@ def _formation_sheet(results: Results) -> Sheet | None:
     return _volume_sheet("The same rock by formation, each with its members", results, rows, "") if rows else None
 
 
+class _Quantity(NamedTuple):
+    """A column of the zones' table, and how it is shown."""
+
+    column: str
+    title: str
+    scale: float
+    decimals: int
+
+    def cases(self, row: Record) -> str:
+        return " / ".join(_cases(row, self.column, self.scale, self.decimals))
+
+
 def range_sheet(results: Results) -> Sheet | None:
     """P90, P50 and P10 of the main zones' pay, porosity, Sw and oil in place, as far as the results have them."""
     unit = unit_of(results)
-    quantities = {
-        "oil_in_place": ("oil, MMbbl", 1e-6 / units.BARREL, 2),
-        "net_pay": (f"pay, {unit}", units.from_metres(1.0, unit), 1),
-        "mean_phi": ("φ", 1.0, 3),
-        "mean_sw": ("Sw", 1.0, 3),
-    }
+    quantities = [
+        _Quantity("oil_in_place", "oil, MMbbl", 1e-6 / units.BARREL, 2),
+        _Quantity("net_pay", f"pay, {unit}", units.from_metres(1.0, unit), 1),
+        _Quantity("mean_phi", "φ", 1.0, 3),
+        _Quantity("mean_sw", "Sw", 1.0, 3),
+    ]
     rows = main_zones(results)
-    present = {name: how for name, how in quantities.items() if rows and f"{name}_p50" in rows[0]}
+    present = [quantity for quantity in quantities if rows and f"{quantity.column}_p50" in rows[0]]
     if not present:
         return None
-    cells = [
-        [zone_name(row["zone"]), *(" / ".join(_cases(row, name, *how[1:])) for name, how in present.items())]
-        for row in rows
-    ]
-    return Sheet("P90 / P50 / P10", ["zone", *(how[0] for how in present.values())], cells)
+    cells = [[zone_name(row["zone"]), *(quantity.cases(row) for quantity in present)] for row in rows]
+    return Sheet("P90 / P50 / P10", ["zone", *(quantity.title for quantity in present)], cells)
 
 
 def _amount(row: Record, name: str, scale: float, unit: str) -> str:

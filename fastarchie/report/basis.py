@@ -4,12 +4,12 @@ import collections
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from ..display import number
 from ..engine.bands import JOINT
 from ..errors import counted, listing
 from ..model.cutoffs import ON_SW, PREFIX, Cutoff
+from ..model.draws import DrawRecord
 from ..physics import units
 from ..physics.equations import EQUATIONS
 from ..results.folder import Results
@@ -56,7 +56,7 @@ def _equation(study: Study) -> list[str]:
     return lines
 
 
-def _drawn_keys(record: Mapping[str, Any]) -> set[str]:
+def _drawn_keys(record: DrawRecord) -> set[str]:
     """The keys of a model that a set of draws is of. The first release did not record them."""
     keys = {column.partition(".")[0] for column in record.get("columns", ("a", "m", "n"))}
     return keys | {"ri"} if "n" in keys else keys
@@ -127,9 +127,8 @@ def _curves(study: Study) -> list[str]:
         if names and not any(role in place.values and not place.where for place in found):
             taken.append(f"{named(role)} from {_commonest(names)}")
     lines = [f"{'; '.join(taken)}."] if taken else []
-    return lines + sentences(found, lambda place: f"{_values(place)}.") or [
-        "Not known, since the logs behind the results are not at hand."
-    ]
+    lines += sentences(found, lambda place: f"{_values(place)}.")
+    return lines or ["Not known, since the logs behind the results are not at hand."]
 
 
 def _cutoffs(study: Study) -> list[str]:

@@ -6,7 +6,6 @@ import itertools
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -19,7 +18,7 @@ from .charts import Charts
 from .viewer import PackedLog
 
 FORMATS = ("png", "svg")
-STYLE: list[str | dict[str, Any]] = [
+STYLE: list[str | dict[str, object]] = [
     "default",
     {"svg.fonttype": "none", "svg.hashsalt": "fastarchie", "font.sans-serif": ["DejaVu Sans", "Arial"]},
 ]

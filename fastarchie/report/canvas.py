@@ -3,11 +3,12 @@
 import io
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, cast
+from typing import Literal, TypedDict, Unpack, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties
 from matplotlib.gridspec import SubplotSpec
@@ -34,10 +35,35 @@ _MARGINS = {"left": 0.68, "right": 0.15, "bottom": 0.46, "top": 0.3}
 
 Target = Axes | Sequence[Axes] | None
 """Where a figure of several panels goes: one axes to divide, or one for each panel."""
-Style = dict[str, Any]
-"""Keyword arguments for matplotlib, which takes many types."""
 Corner = Literal["upper left", "upper right", "lower left", "lower right"]
 LegendPlace = Corner | Literal["best"]
+
+
+class Stroke(TypedDict):
+    """The look of a line, by matplotlib's keywords."""
+
+    color: str
+    linestyle: str
+
+
+class Symbol(TypedDict):
+    """The look of a set of points, by matplotlib's keywords."""
+
+    color: str
+    marker: str
+
+
+class Dots(TypedDict, total=False):
+    """The keywords of matplotlib's `scatter` that a figure may choose. `s` is a point's area, and `c` its value."""
+
+    color: str
+    marker: str
+    label: str | None
+    alpha: float
+    s: float
+    c: ArrayLike
+    cmap: Colormap
+    plotnonfinite: bool
 
 
 class NoDataError(InputError):
@@ -76,12 +102,12 @@ def colour(k: int) -> str:
     return COLOURS[k % len(COLOURS)]
 
 
-def stroke(k: int) -> Style:
+def stroke(k: int) -> Stroke:
     """The look of the k-th line. It differs in more than colour, for printers without any."""
     return {"color": colour(k), "linestyle": _DASHES[k % len(_DASHES)]}
 
 
-def symbol(k: int) -> Style:
+def symbol(k: int) -> Symbol:
     """The look of the k-th set of points."""
     return {"color": colour(k), "marker": _MARKERS[k % len(_MARKERS)]}
 
@@ -94,7 +120,9 @@ def panels(
     columns: int | None = None,
     projection: str | None = None,
     margins: Mapping[str, float] | None = None,
-    **spacing: Any,
+    width_ratios: Sequence[float] | None = None,
+    wspace: float | None = None,
+    hspace: float | None = None,
 ) -> list[Axes]:
     """Axes for a figure: those given, or the given one divided, or those of a new figure.
 
@@ -109,7 +137,7 @@ def panels(
     else:
         shape = (math.ceil(count / (columns or count)), columns or count)
         figure, cell = _new_cell(size, _MARGINS | dict(margins or {})) if ax is None else _cell_of(ax)
-        cells = cell.subgridspec(*shape, **spacing)
+        cells = cell.subgridspec(*shape, width_ratios=width_ratios, wspace=wspace, hspace=hspace)
         axes = [figure.add_subplot(cells[k], projection=projection) for k in range(count)]
     for each in axes:
         each.tick_params(labelsize=SMALL + 0.5, length=2.5, pad=2)
@@ -193,12 +221,18 @@ def headroom(ax: Axes, lines: int) -> None:
     ax.set_ylim(low, high * (high / low) ** (0.05 * min(lines, 10)))
 
 
-def points(ax: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> PathCollection:
+def _dot_area(count: int) -> int:
+    if count < 100:
+        return 20
+    return 9 if count < 1000 else 4
+
+
+def points(ax: Axes, x: ArrayLike, y: ArrayLike, **style: Unpack[Dots]) -> PathCollection:
     """Scattered points. Many of them go into an SVG as one image, to keep it small."""
     count = np.size(x)
-    size = 20 if count < 100 else 9 if count < 1000 else 4
-    look: Style = {"s": size, "linewidths": 0, "alpha": 0.8, "rasterized": count > _DENSE, "zorder": 2}
-    return ax.scatter(x, y, **look | style)
+    style.setdefault("s", _dot_area(count))
+    style.setdefault("alpha", 0.8)
+    return ax.scatter(x, y, linewidths=0, rasterized=count > _DENSE, zorder=2, **style)
 
 
 def note(ax: Axes, text: str, corner: Corner = "upper left") -> None:

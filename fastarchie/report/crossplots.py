@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import physics
 from ..errors import InputError, suggestion
-from ..fitting.estimates import Estimates, line, points_of
+from ..fitting.estimates import Estimate, Estimates, Scatter, line, points_of
 from ..logfits.pickett import WATER
 from ..physics.arrays import FloatArray
 from ..results.folder import Results
@@ -24,7 +24,8 @@ from .wells import Run, Well, as_results, choose_wells
 
 Wells = str | Sequence[str] | None
 _MOST_POINTS = 6000
-_SW_LINES = (1.0, 0.5, 0.3, 0.2, 0.1)
+_SW_LINES = {1.0: "-", 0.5: "--", 0.3: "-.", 0.2: ":", 0.1: (0, (6, 4))}
+"""The dashes of the line of each Sw."""
 EXACT = 0.005
 """The most by which Sw read from a Pickett plot's lines may differ from the model's, for them to count as its own."""
 MINERALS = {
@@ -81,7 +82,8 @@ def _coloured(ax: Axes, x: FloatArray, y: FloatArray, values: FloatArray, label:
 
 def _title(name: str, wells: Wells, zone: str | None) -> str:
     names = [wells] if isinstance(wells, str) else list(wells or ())
-    scope = [c.literal(text, 20) for text in (*(names if len(names) == 1 else ()), zone) if text]
+    well = names[0] if len(names) == 1 else None
+    scope = [c.literal(text, 20) for text in (well, zone) if text]
     return f"{name}: {', '.join(scope)}" if scope else name
 
 
@@ -111,12 +113,10 @@ class Lines:
         if not math.isfinite(self.arw + self.m):
             return
         phi = np.array(ax.get_ylim())
-        for sw, dashes in zip(
-            _SW_LINES if self.n > 0 else _SW_LINES[:1], ("-", "--", "-.", ":", (0, (6, 4))), strict=False
-        ):
-            look: c.Style = {"color": c.BLUE, "linewidth": 1.3} if sw == 1 else {"color": c.RED, "linewidth": 0.9}
+        for sw in _SW_LINES if self.n > 0 else [1.0]:
+            colour, width = (c.BLUE, 1.3) if sw == 1 else (c.RED, 0.9)
             rt = self.arw / phi**self.m / sw**self.n
-            ax.plot(rt, phi, label=f"Sw = {sw:g}", linestyle=dashes, zorder=3, **look)
+            ax.plot(rt, phi, label=f"Sw = {sw:g}", color=colour, linewidth=width, linestyle=_SW_LINES[sw], zorder=3)
         text = f"a·Rw = {self.arw:.3g} ohm·m, m = {self.m:.2f}"
         if self.n > 0:
             text += f", n = {self.n:.2f}"
@@ -130,19 +130,19 @@ def pickett_lines(results: Results, wells: Wells, zone: str | None = None) -> Li
     return Lines.behind(_samples(results, wells, zone, ("rt", "phi")))
 
 
-def _fitted_zone(fitted: Estimates, zone: str | None) -> tuple[_Samples, Lines, str | None]:
+def _water_line(fitted: Estimates, zone: str | None) -> Estimate:
+    """The row of a zone: by default, of the first that has a line."""
     rows = {row.labels["zone"]: row for row in rows_of(fitted, WATER, "pickett").values()}
     if zone is None:
         zone = next((name for name, row in rows.items() if row.values), next(iter(rows)))
     if zone not in rows:
         raise InputError(f'The fit has no zone "{zone}". {suggestion(zone, map(str, rows))}')
-    phi, rt = points_of(fitted)[WATER, zone]
-    lines = Lines(*(rows[zone].values.get(name, math.nan) for name in ("arw", "m", "n")))
-    return (
-        _Samples({"phi": phi, "rt": rt, "sw": np.full(phi.size, np.nan)}, np.full(phi.size, zone, object)),
-        lines,
-        zone,
-    )
+    return rows[zone]
+
+
+def _fitted_samples(fitted: Estimates, zone: str | None) -> _Samples:
+    phi, rt = points_of(fitted, Scatter)[WATER, zone]
+    return _Samples({"phi": phi, "rt": rt, "sw": np.full(phi.size, np.nan)}, np.full(phi.size, zone, object))
 
 
 def pickett_plot(
@@ -166,14 +166,18 @@ def pickett_plot(
     'Pickett'
     """
     if isinstance(source, Estimates):
-        data, lines, zone = _fitted_zone(source, zone)
+        row = _water_line(source, zone)
+        zone = row.labels["zone"]
+        data = _fitted_samples(source, zone)
+        lines = Lines(*(row.values.get(name, math.nan) for name in ("arw", "m", "n")))
     else:
         data = _samples(as_results(source), wells, zone, ("rt", "phi"))
         lines = Lines.behind(data)
     shown = (data["rt"] > 0) & (data["phi"] >= 0.005) & (data["phi"] <= 1)
     if not shown.any():
         raise c.NoDataError("No sample has both a resistivity and a porosity to plot.")
-    rt, phi, ax = data["rt"][shown], data["phi"][shown], c.single(ax)
+    rt, phi = data["rt"][shown], data["phi"][shown]
+    ax = c.single(ax)
     _coloured(ax, rt, phi, data["sw"][shown], "Sw (v/v)")
     c.logarithmic(ax, "xy", 8)
     wet = np.nanmin([rt.min(), lines.arw / phi.max() ** lines.m])
@@ -211,9 +215,8 @@ def buckles_plot(results: Run, *, wells: Wells = None, zone: str | None = None, 
         rows = data.zone == name
         if rows.any():
             label = None if commonest == [None] else c.literal(zone_name(name), 22)
-            c.points(
-                ax, data["phi"][rows], data["sw"][rows], label=label, s=5, alpha=0.55, **c.symbol(k) | {"color": colour}
-            )
+            marker = c.symbol(k)["marker"]
+            c.points(ax, data["phi"][rows], data["sw"][rows], label=label, s=5, alpha=0.55, color=colour, marker=marker)
     end = float(np.clip(max(1.5 * np.quantile(data["phi"], 0.99), 1.05 * data["phi"].max()), 0.2, 1))
     for water, share in ((0.02, 0.94), (0.04, 0.84), (0.06, 0.74), (0.1, 0.94)):
         phi, place = np.geomspace(water, end, 50), share * end
@@ -241,8 +244,8 @@ def _lithology(
 
 def _name_minerals(ax: Axes, minerals: FloatArray, offsets: Sequence[tuple[int, int]]) -> None:
     for name, place, offset in zip(MINERALS, minerals.T, offsets, strict=True):
-        look: c.Style = {"ha": "left" if offset[0] > 0 else "right", "va": "center", "fontsize": c.SMALL}
-        ax.annotate(name, place, offset, textcoords="offset points", zorder=5, bbox=c.BACKING, **look)
+        label = ax.annotate(name, place, offset, textcoords="offset points", fontsize=c.SMALL, bbox=c.BACKING)
+        label.set(ha="left" if offset[0] > 0 else "right", va="center", zorder=5)
 
 
 def _fluid(results: Results, name: str, fresh: float) -> float:
@@ -270,7 +273,8 @@ def mn_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: A
     """
     results = as_results(results)
     data, ax = _samples(results, wells, zone, ("lith_n", "lith_m")), c.single(ax)
-    (rhob, dt, nphi), rho_fluid = np.transpose(list(MINERALS.values())), _fluid(results, "rho_fluid", 1.0)
+    rhob, dt, nphi = np.transpose(list(MINERALS.values()))
+    rho_fluid = _fluid(results, "rho_fluid", 1.0)
     dt_fluid = _fluid(results, "dt_fluid", 189.0)
     n = physics.lithology_n(nphi, rhob, rho_fluid=rho_fluid)
     minerals = np.array([n, physics.lithology_m(dt, rhob, dt_fluid=dt_fluid, rho_fluid=rho_fluid)])
@@ -299,7 +303,8 @@ def mid_plot(results: Run, *, wells: Wells = None, zone: str | None = None, ax: 
     'MID'
     """
     data, ax = _samples(as_results(results), wells, zone, ("dt_maa", "rho_maa")), c.single(ax)
-    minerals = np.transpose(list(MINERALS.values()))[1::-1]
+    rhob, dt, _ = np.transpose(list(MINERALS.values()))
+    minerals = np.array([dt, rhob])
     for remark in _lithology(ax, data["dt_maa"], data["rho_maa"], data["vsh"], minerals, [(35, 65), (2.55, 3.05)]):
         c.note(ax, remark, "lower right")
     _name_minerals(ax, minerals, [(-5, 9), (-7, 3), (7, -3), (7, 0)])

@@ -81,8 +81,10 @@ def formation_factor(fitted: Fitted, *, ax: Axes | None = None) -> Figure:
     ax = c.single(ax)
     for k, entry in enumerate(entries):
         fit, phi = entry.fit, by_plug(entry.fit.core).phi
-        if entry.chosen:
-            c.points(ax, phi, by_plug(fit.core).f, **({"color": c.INK} if entry.group is None else c.symbol(k)))
+        if entry.group is not None:
+            c.points(ax, phi, by_plug(fit.core).f, **c.symbol(k))
+        elif entry.chosen:
+            c.points(ax, phi, by_plug(fit.core).f, color=c.INK)
         name = fit.method if entry.group is None else c.literal(entry.group, 20)
         ends = np.array([phi.min() * 0.93, min(phi.max() * 1.07, 1)])
         label = f"{name}: a = {number(fit.a)}, m = {number(fit.m)}" if k < 10 else None
@@ -233,6 +235,10 @@ def _free(fit: Fit) -> list[str]:
     return [name for name in NAMES if np.isfinite(getattr(fit, name)) and not (name == "a" and fit.fixed_a)]
 
 
+def _mark_fit(ax: Axes, x: float, y: float) -> None:
+    ax.plot(x, y, color=c.RED, marker="o", markersize=4, label="fit and 95% intervals", zorder=3)
+
+
 def joint_draws(fitted: Bootstrap | Comparison, *, group: str | None = None, ax: c.Target = None) -> Figure:
     """The resamples of each pair of a, m and n, with the fit and its 95% intervals. A lone m gets a histogram.
 
@@ -255,17 +261,16 @@ def joint_draws(fitted: Bootstrap | Comparison, *, group: str | None = None, ax:
     pairs = list(itertools.combinations(_free(fit), 2))
     axes = c.panels(ax, len(pairs) or 1, c.FULL if len(pairs) > 1 else c.HALF, wspace=0.27)
     title = f"Draws of the {fit.method} fit"
-    mark: c.Style = {"color": c.RED, "marker": "o", "markersize": 4, "label": "fit and 95% intervals", "zorder": 3}
     if not pairs:
         counts = np.asarray(axes[0].hist(draws["m"], 40, range=_span(draws["m"]), color=c.SKY)[0])
         axes[0].plot(entry.intervals["m"], [counts.max() / 2] * 2, color=c.RED)
-        axes[0].plot(fit.m, counts.max() / 2, **mark)
+        _mark_fit(axes[0], fit.m, counts.max() / 2)
         return c.finish(axes[0], title, "m", "Resamples", legend="upper right")
     for panel, (across, up) in zip(axes, pairs, strict=True):
         x, y = getattr(fit, across), getattr(fit, up)
         c.points(panel, draws[across][:_MOST_DRAWS], draws[up][:_MOST_DRAWS], color=c.BLUE, alpha=0.25)
         panel.plot(entry.intervals[across], [y, y], [x, x], entry.intervals[up], color=c.RED, linewidth=1.2)
-        panel.plot(x, y, **mark)
+        _mark_fit(panel, x, y)
         if across == "a":
             c.logarithmic(panel, "x", 7)
         _finish_panel(axes, panel, title, across, up, "upper right")

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..errors import InputError
@@ -63,18 +64,36 @@ class _Track:
         high = int(np.clip(math.ceil(logs[0].max()), low + 2, low + 6))
         self.scale([10.0**power for power in range(low, high + 1)], logarithmic=True)
 
-    def curve(self, name: str, label: str, colour: str, *, well: Well | None = None, **style: Any) -> None:
-        """Draw a curve if the well has it. A value beyond the scale is drawn at its edge."""
+    def curve(
+        self,
+        name: str,
+        label: str,
+        colour: str,
+        *,
+        well: Well | None = None,
+        linestyle: str = "-",
+        zorder: float = Line2D.zorder,
+        is_share: bool = False,
+    ) -> None:
+        """Draw a curve if the well has it. A value beyond the scale is drawn at its edge.
+
+        One that `is_share` runs from 0 to 1 across the track, whatever the track's scale.
+        """
         well = well or self.log.well
         if name not in well.curves:
             return
         rows = peaks(well.depth, well[name])
-        values = np.clip(well[name][rows], *((0, 1) if "transform" in style else sorted(self.ax.get_xlim())))
+        low, high = (0, 1) if is_share else sorted(self.ax.get_xlim())
+        values = np.clip(well[name][rows], low, high)
+        transform = self.ax.get_yaxis_transform() if is_share else self.ax.transData
+        [line] = self.ax.plot(values, well.depth[rows], color=colour, gid=name, transform=transform)
+        line.set(linewidth=0.6, linestyle=linestyle, zorder=zorder)
         known = np.pad(np.isfinite(values), 1)
         alone = np.flatnonzero(known[1:-1] & ~known[:-2] & ~known[2:])
-        dots: c.Style = {"marker": ".", "markersize": 1.5, "markevery": alone.tolist()} if alone.size else {}
-        self.ax.plot(values, well.depth[rows], color=colour, linewidth=0.6, gid=name, **dots | style)
-        self.keys.append((f"{'╌' if style.get('linestyle', '-') != '-' else '─'} {label}", colour))
+        if alone.size:
+            line.set(marker=".", markersize=1.5, markevery=alone.tolist())
+        dash = "─" if linestyle == "-" else "╌"
+        self.keys.append((f"{dash} {label}", colour))
 
     def fill(self, left: FloatArray, right: FloatArray, label: str, colour: str) -> None:
         """Shade between two curves."""
@@ -86,18 +105,18 @@ class _Track:
 
     def plugs(self, curve: str) -> None:
         """Mark the core's values of a curve."""
-        look: c.Style = {"markersize": 2.8, "markeredgewidth": 0.3, "markeredgecolor": "white", "color": c.RED}
         for points in self.log.core:
             if points.curve == curve:
-                self.ax.plot(points.values, points.depth, "o", gid=f"core-{curve}", zorder=4, **look)
+                [dots] = self.ax.plot(points.values, points.depth, "o", color=c.RED, gid=f"core-{curve}", zorder=4)
+                dots.set(markersize=2.8, markeredgewidth=0.3, markeredgecolor="white")
                 self.keys.append((f"● {points.label}", c.RED))
 
     def header(self, title: str, lines: int) -> None:
         """Write the title on the highest of some lines above the track, and the keys below it."""
         for k, (text, colour) in enumerate([(title, c.INK), *self.keys]):
             offset = (0, 15 + (lines - 1 - k) * _HEADER_LINE)
-            look: c.Style = {"color": colour, "size": 7, "weight": "normal" if k else "bold", "ha": "center"}
-            self.ax.annotate(text, (0.5, 1), offset, "axes fraction", "offset points", annotation_clip=False, **look)
+            key = self.ax.annotate(text, (0.5, 1), offset, "axes fraction", "offset points", annotation_clip=False)
+            key.set(color=colour, size=7, weight="normal" if k else "bold", ha="center")
 
 
 def _fitting(labels: list[str], width: float) -> list[str]:
@@ -150,7 +169,7 @@ def _shale(track: _Track) -> None:
     else:
         track.scale([0, 0.5, 1])
     track.curve("gr", "GR (gAPI)", c.GREEN, zorder=2.5)
-    track.curve("vsh", "Vsh, 0 to 1", c.GREY, linestyle="--", transform=track.ax.get_yaxis_transform())
+    track.curve("vsh", "Vsh, 0 to 1", c.GREY, linestyle="--", is_share=True)
 
 
 def _resistivity(track: _Track) -> None:
@@ -221,8 +240,8 @@ def _flags(track: _Track) -> None:
             starts, ends = np.flatnonzero(np.diff(well[name] == 1, prepend=False, append=False)).reshape(-1, 2).T
             spans = zip(well.depth[starts] - half, well.depth[ends - 1] + half, strict=True)
             boxes = [[(x, top), (x + 1, top), (x + 1, base), (x, base)] for top, base in spans]
-            look: c.Style = {"color": colour, "linewidth": 0.1, "snap": False, "rasterized": len(boxes) > 500}
-            track.ax.add_collection(PolyCollection(boxes, gid=name, **look), autolim=False)
+            bars = PolyCollection(boxes, gid=name, color=colour, linewidth=0.1, snap=False, rasterized=len(boxes) > 500)
+            track.ax.add_collection(bars, autolim=False)
             track.keys.append((label, colour))
 
 
@@ -258,7 +277,8 @@ def _gather(
     well = Well.read(first, choose_wells(first, name)[0])
     if (extent := well.extent()) is None:
         raise c.NoDataError(f"Well {well.name} has no interval of depth to plot.")
-    top, base = extent[0] if top is None else top, extent[1] if base is None else base
+    top = extent[0] if top is None else top
+    base = extent[1] if base is None else base
     shown = well.between(top, base)
     if shown.depth.size < 2 or not top < base:
         raise c.NoDataError(
@@ -269,9 +289,8 @@ def _gather(
     models = {label: Well.read(runs[label], own) for label, own in found.items() if own}
     if any(other.unit != well.unit for other in models.values()):
         raise InputError(f"The results have well {well.name} in different units, so they are not of one field.")
-    return _Log(
-        shown, top, base, {k: other.between(top, base) for k, other in models.items()}, sealed_points(sealed, well)
-    )
+    models = {label: other.between(top, base) for label, other in models.items()}
+    return _Log(shown, top, base, models, sealed_points(sealed, well))
 
 
 def log_plot(
@@ -310,8 +329,10 @@ def log_plot(
     kinds = [kind for kind in _TRACKS if at_hand & kind.needs]
     if not at_hand - {"zone", "flag"} or not kinds:
         raise c.NoDataError(f"The results of well {log.well.name} have no curve that a log plot shows.")
-    widths, lines = [kind.width for kind in kinds], 1 + max(4, len(log.models))
-    width, header = min(10.0, 1 + 1.6 * sum(widths)), (20 + lines * _HEADER_LINE) / 72
+    widths = [kind.width for kind in kinds]
+    width = min(10.0, 1 + 1.6 * sum(widths))
+    lines = 1 + max(4, len(log.models))
+    header = (20 + lines * _HEADER_LINE) / 72
     margins = {"left": 0.72, "right": 0.06, "bottom": 0.08, "top": header}
     axes = c.panels(ax, len(kinds), (width, _HEIGHT), width_ratios=widths, wspace=0.08, margins=margins)
     depths = [d for d in MaxNLocator(16, steps=[1, 2, 5]).tick_values(log.top, log.base) if log.top <= d <= log.base]
@@ -323,9 +344,9 @@ def log_plot(
         panel.yaxis.set_visible(panel is axes[0])
         kind.draw(track)
         if kind.draw is not _zones:
-            across: c.Style = {"xmin": 0, "xmax": 1, "transform": panel.get_yaxis_transform()}
-            panel.hlines(depths, color=c.FAINT, linewidth=0.5, zorder=0.5, **across)
-            panel.hlines(tops, color=c.GREY, linewidth=0.6, zorder=3, **across)
+            across = panel.get_yaxis_transform()
+            panel.hlines(depths, 0, 1, color=c.FAINT, linewidth=0.5, zorder=0.5, transform=across)
+            panel.hlines(tops, 0, 1, color=c.GREY, linewidth=0.6, zorder=3, transform=across)
     for kind, track in zip(kinds, tracks, strict=True):
         track.header(kind.title, 1 + max(len(each.keys) for each in tracks))
     axes[0].set_yticks(depths)

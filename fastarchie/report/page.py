@@ -121,7 +121,7 @@ def _given(options: Mapping[str, Any] | None) -> dict[str, Any]:
     return {name: value for name, value in (options or {}).items() if value is not None and value != {}}
 
 
-def _spelt(options: Mapping[str, Any]) -> str:
+def _spelt(options: Mapping[str, object]) -> str:
     return ", ".join(f"{name} = {value!r}" for name, value in options.items()) or "the defaults"
 
 

@@ -14,7 +14,7 @@ from ..errors import InputError, suggestion
 from ..fitting import cementation, m_relations
 from ..fitting import resistivity_index as index
 from ..fitting.core import CoreData, by_plug
-from ..fitting.estimates import Estimate, Estimates, points_of, settings_of
+from ..fitting.estimates import Estimate, Estimates, Scatter, points_of, settings_of
 from ..logfits import cored
 from ..physics.arrays import FloatArray
 from . import canvas as c
@@ -37,10 +37,12 @@ def _group(row: Estimate) -> str:
     return next(iter(row.labels.values())) or ""
 
 
-def _draw_index(ax: Axes, row: Estimate, sw: FloatArray, look: c.Style, label: str | None = None) -> None:
+def _draw_index(
+    ax: Axes, row: Estimate, sw: FloatArray, look: c.Stroke, *, label: str | None = None, width: float | None = None
+) -> None:
     grid = np.geomspace(sw.min(), 1, 30)
     ri = grid ** -row["n"] if "n" in row.values else physics.fleury_ri(grid, n1=row["n1"], n2=row["n2"], c=row["c"])
-    ax.plot(grid, ri, label=label, **look)
+    ax.plot(grid, ri, label=label, linewidth=width, **look)
 
 
 def _exponents(row: Estimate) -> str:
@@ -64,11 +66,12 @@ def resistivity_index(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
     'Resistivity index'
     """
     rows, ax = rows_of(fitted, index.POOLED, "fit_resistivity_index"), c.single(ax)
+    steps = points_of(fitted, Scatter)
     for k, (place, row) in enumerate(rows.items()):
-        sw, ri = points_of(fitted)[place]
+        sw, ri = steps[place]
         name = c.literal(f"{_group(row)} {row.labels['cycle']}", 28)
         c.points(ax, sw, ri, alpha=0.5, **c.symbol(k))
-        _draw_index(ax, row, sw, c.stroke(k), f"{name}: {_exponents(row)}" if k < 8 else None)
+        _draw_index(ax, row, sw, c.stroke(k), label=f"{name}: {_exponents(row)}" if k < 8 else None)
     c.logarithmic(ax, "xy")
     c.headroom(ax, len(rows))
     return c.finish(ax, "Resistivity index", c.SW, "RI = Rt/Ro", legend="upper right")
@@ -91,27 +94,29 @@ def plug_resistivity_index(
     >>> len(plug_resistivity_index(fitted).axes)
     3
     """
-    rows, own = rows_of(fitted, index.PLUGS, "fit_resistivity_index"), dict[str, list[int]]()
+    rows = rows_of(fitted, index.PLUGS, "fit_resistivity_index")
+    steps = points_of(fitted, Scatter)
+    own: dict[str, list[int]] = {}
     for place, row in rows.items():
         own.setdefault(str(row.labels["plug"]), []).append(place)
     names = [str(name) for name in ([plugs] if isinstance(plugs, str) else plugs or list(own)[:MOST_PANELS])]
     for name in set(names) - set(own):
         raise InputError(f'There is no plug "{name}" with steps below Sw = 1. {suggestion(name, own)}')
     cycles = list(dict.fromkeys(["drainage", *(str(row.labels["cycle"]) for row in rows.values())]))
-    sw, ri = np.concatenate([points_of(fitted)[place] for name in names for place in own[name]], axis=1)
+    sw, ri = np.concatenate([steps[place] for name in names for place in own[name]], axis=1)
     columns = min(len(names), 6 if len(names) > 12 else 4)
-    width, height = max(c.HALF[0], min(10.0, 2.5 * columns)), 0.6 + math.ceil(len(names) / columns) * 1.6
+    width = max(c.HALF[0], min(10.0, 2.5 * columns))
+    height = 0.6 + math.ceil(len(names) / columns) * 1.6
     axes = c.panels(ax, len(names), (width, height), columns=columns, wspace=0.06, hspace=0.06, margins={"top": 0.14})
     for k, (name, panel) in enumerate(zip(names, axes, strict=True)):
         for line, place in enumerate(own[name]):
             row, kind = rows[place], cycles.index(str(rows[place].labels["cycle"]))
-            panel.plot(*points_of(fitted)[place], linestyle="", markersize=2.5, **c.symbol(kind))
-            _draw_index(panel, row, points_of(fitted)[place][0], c.stroke(kind) | {"linewidth": 0.9})
+            panel.plot(*steps[place], linestyle="", markersize=2.5, **c.symbol(kind))
+            _draw_index(panel, row, steps[place].x, c.stroke(kind), width=0.9)
             text = _exponents(row) if "n" in row.values else "curved"
             if len(cycles) > 1:
                 text = f"{c.literal(cycles[kind], 12)}, {text}"
-            look: c.Style = {"color": c.colour(kind), "fontsize": 6.5, "transform": panel.transAxes}
-            panel.text(0.03, 0.04 + 0.08 * line, text, **look)
+            panel.text(0.03, 0.04 + 0.08 * line, text, color=c.colour(kind), fontsize=6.5, transform=panel.transAxes)
         c.logarithmic(panel, "xy", 6)
         panel.set(xlim=(sw.min() * 0.85, 1.15), ylim=(min(ri.min(), 1) * 0.75, ri.max() * 1.4))
         c.note(panel, c.literal(name, 18), "upper right")
@@ -155,8 +160,9 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
     'Porosity exponent'
     """
     ranking, ax = rows_of(fitted, cementation.RANKING, "fit_cementation").values(), c.single(ax)
-    grouped = len(points_of(fitted)) > 1
-    for k, (group, (phi, m)) in enumerate(points_of(fitted).items()):
+    plugs = points_of(fitted, Scatter)
+    grouped = len(plugs) > 1
+    for k, (group, (phi, m)) in enumerate(plugs.items()):
         grid = np.linspace(phi.min(), phi.max(), 80)
         own = sorted((row for row in ranking if _group(row) == group), key=lambda row: not row.remark)
         curves = [(row, line) for row in own if (line := _relation(row, grid, _by_porosity(fitted))) is not None]
@@ -172,7 +178,7 @@ def porosity_exponent(fitted: Estimates, *, ax: Axes | None = None) -> Figure:
             name = f"{row.labels['relation']}, chosen" if row.remark else row.labels["relation"]
             label = f"{name} ({number(row['held_out'])})"
             ax.plot(grid, values, linewidth=2.0 if row.remark else 1.1, label=label, **c.stroke(j))
-    every = np.concatenate([m for _, m in points_of(fitted).values()])
+    every = np.concatenate([m for _, m in plugs.values()])
     margin = 0.1 + 0.15 * np.ptp(every)
     ax.set_ylim(every.min() - margin, every.max() + 2 * margin)
     return c.finish(ax, "Porosity exponent", c.PHI, "m, with a = 1", legend="best")
@@ -208,8 +214,10 @@ def porosity_exponent_histogram(core: CoreData, *, by: str | None = None, ax: Ax
     for k, name in enumerate(names):
         counts = np.histogram(classes[name], edges)[0]
         label = f"{c.literal(name, 20)} (mean {np.mean(classes[name]):.2f})"
-        look: c.Style = {"color": c.colour(k), "edgecolor": "white", "align": "edge"}
-        ax.bar(edges[:-1], counts, np.diff(edges), bottom, label=label if len(names) > 1 and k < 10 else None, **look)
+        key = label if len(names) > 1 and k < 10 else None
+        ax.bar(
+            edges[:-1], counts, np.diff(edges), bottom, label=key, color=c.colour(k), edgecolor="white", align="edge"
+        )
         bottom += counts
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_ylim(0, bottom.max() * (1.1 + 0.07 * min(len(names), 10)))

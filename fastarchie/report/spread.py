@@ -79,9 +79,8 @@ def _view(curve: str, zone: str | None, spreads: Mapping[str, FloatArray]) -> Vi
         medians["hovertext"] = [literal(name) for name in names[rows]]
         medians["customdata"] = [(name, zone) for name in names[rows]]
         data.append(medians)
-    x = Axis(
-        f"{names.size:,} wells, in order of their median", (-0.6 - names.size / 100, names.size * 1.01 - 0.4)
-    ).spec()
+    span = (-0.6 - names.size / 100, names.size * 1.01 - 0.4)
+    x = Axis(f"{names.size:,} wells, in order of their median", span).spec()
     x |= {"showgrid": False, "showticklabels": False}
     below = 30
     if names.size <= _MOST_NAMED:

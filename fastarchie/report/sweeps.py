@@ -116,16 +116,17 @@ def _curve(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], k: int) -
     scale, volumes = scales[k], _volumes(cases, block, scales, [k])
     x, total = scale.positions, volumes.sum(axis=1)
     zones = [zone for zone in block.largest(_MOST_ZONES + 1) if volumes[:, zone].max() > _LEAST_SHARE * total.max()]
-    look: c.Style = {"marker": "o" if x.size <= _MOST_MARKED else "", "markersize": 3}
-    if scale.axis.unit is None:
-        look = {"marker": "o", "markersize": 6, "linestyle": ""}
+    name = c.literal(block.zones[0], 26) if len(block.zones) == 1 and block.zones[0] else "all zones"
+    marker = "o" if x.size <= _MOST_MARKED else ""
+    lines = ax.plot(x, total, color=c.INK, linewidth=1.8, label=name, zorder=3, marker=marker, markersize=3)
+    for number, zone in enumerate(zones[:_MOST_ZONES] if len(block.largest(2)) > 1 else ()):
+        label = c.literal(block.zones[zone] or NO_ZONE, 26)
+        lines += ax.plot(x, volumes[:, zone], label=label, linewidth=1.1, **c.stroke(number))
+    if scale.axis.unit is None:  # nothing lies between such values, so no line joins them
+        for line in lines:
+            line.set(marker="o", markersize=6, linestyle="")
         ax.set_xticks(x, scale.texts, rotation=20 if x.size > 4 else 0)
         ax.set_xlim(-0.5, x.size - 0.5)
-    name = c.literal(block.zones[0] or NO_ZONE, 26) if len(block.zones) == 1 and block.zones[0] else "all zones"
-    ax.plot(x, total, color=c.INK, linewidth=1.8, label=name, zorder=3, **look)
-    for number, zone in enumerate(zones[:_MOST_ZONES] if len(block.largest(2)) > 1 else ()):
-        style: c.Style = {**c.stroke(number), "linewidth": 1.1, **(look if scale.axis.unit is None else {})}
-        ax.plot(x, volumes[:, zone], label=c.literal(block.zones[zone] or NO_ZONE, 26), **style)
     _mark_today(ax, scale, units.from_metres(hcpt_today(cases), length_unit(cases)))
     if scale.is_logarithmic:
         c.logarithmic(ax, "x", 7)
@@ -135,16 +136,16 @@ def _curve(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], k: int) -
 
 def _mark_today(ax: Axes, scale: _Scale, hcpt: float) -> None:
     """A point where the key has one value today. Where it has several or none, lines across the figure."""
-    look: c.Style = {"color": c.RED, "linewidth": 0.9, "linestyle": ":"}
+    look = c.Stroke(color=c.RED, linestyle=":")
     for value in scale.today[:_MOST_ZONES]:
-        ax.axvline(value, **look)
+        ax.axvline(value, linewidth=0.9, **look)
     if math.isnan(hcpt):
         return
     if scale.today.size == len(scale.axis.key.today) == 1:
         label = c.literal(f"today: {spelt(scale.axis.key.today[0])}, {hcpt:,.2f}")
         ax.plot(scale.today, [hcpt], "o", color=c.RED, markersize=7, markeredgecolor="white", label=label, zorder=4)
     else:
-        ax.axhline(hcpt, label=f"today: {hcpt:,.2f}", **look)
+        ax.axhline(hcpt, label=f"today: {hcpt:,.2f}", linewidth=0.9, **look)
 
 
 def _map(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], varied: list[int]) -> Figure:
@@ -171,11 +172,10 @@ def _map(ax: Axes, cases: Cases, block: Block, scales: list[_Scale], varied: lis
         limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
         across, up = (own.ravel() for own in np.meshgrid(*today))
         is_shown = (np.clip(across, *limits["xlim"]) == across) & (np.clip(up, *limits["ylim"]) == up)
-        look: c.Style = {"color": c.RED, "markersize": 8, "markeredgecolor": "white", "clip_on": False}
         if is_shown.any():
-            ax.plot(
-                across[is_shown], up[is_shown], "o", label="today" if across.size == 1 else "today, by rule", **look
-            )
+            label = "today" if across.size == 1 else "today, by rule"
+            [dots] = ax.plot(across[is_shown], up[is_shown], "o", color=c.RED, label=label)
+            dots.set(markersize=8, markeredgecolor="white", clip_on=False)
             ax.legend(loc="lower right", bbox_to_anchor=(1.02, 0.99), frameon=False, fontsize=c.SMALL, handletextpad=0)
     bar = ax.figure.colorbar(image, ax=ax, pad=0.03)
     bar.set_label(_volume_label(cases), fontsize=c.TEXT)

@@ -52,8 +52,11 @@ def zone_totals(results: Run, *, ax: Axes | None = None) -> Figure:
     )
     ax.barh(places, best, 0.6, color=c.SKY, label="hcpt")
     if np.isfinite(middle).any():
-        look: c.Style = {"fmt": "o", "color": c.INK, "markersize": 2.5, "capsize": 4, "linewidth": 1}
-        ax.errorbar(middle, places, xerr=np.abs([middle - low, high - middle]), label="P90, P50, P10", **look)
+        reach = np.abs([middle - low, high - middle])
+        label = "P90, P50, P10"
+        ax.errorbar(
+            middle, places, xerr=reach, label=label, fmt="o", color=c.INK, markersize=2.5, capsize=4, linewidth=1
+        )
     ax.set_ylim(len(rows) + 0.3, -0.6)
     title = "Zones" if len(rows) == len(paying) else f"The {len(rows)} largest of {len(paying):,} zones"
     return c.finish(ax, title, f"hcpt, summed over wells ({unit_of(results)})", "", legend="lower right")

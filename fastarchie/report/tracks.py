@@ -183,11 +183,17 @@ def _flags() -> Track:
     return Track("Net", 0.55, marks)
 
 
+def curves_in(tracks: Sequence[Track]) -> list[str]:
+    """The curves that some tracks draw, each once."""
+    marks = [mark for track in tracks for mark in track.marks]
+    return list(dict.fromkeys(curve for mark in marks for curve in mark.curves))
+
+
 def tracks_of(contents: Contents) -> list[Track]:
     """The tracks for which a well has curves, from left to right."""
     well = contents.well
     tracks = [make(contents) for make in (_shale, _resistivity, _density_neutron, _porosity, _saturation)]
-    placed = {curve for track in tracks for mark in track.marks for curve in mark.curves}
+    placed = curves_in(tracks)
     others = dict.fromkeys(cutoff.curve for cutoff in contents.cutoffs if cutoff.curve not in {*placed, *DEPTHS})
     tracks += [_cut_on(contents, curve) for curve in others if curve in well.curves]
     limits = {cutoff.key for cutoff in contents.cutoffs}

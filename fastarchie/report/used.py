@@ -3,12 +3,12 @@
 import functools
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from ..engine.plan import Plan
+from ..model.contents import parse_contents
 from ..model.cutoffs import ENDS, canonical
 from ..model.layers import TABLES
-from ..model.model import Model, contents_of
+from ..model.model import Model, contents_of, model_of
 from ..model.rules import Rules
 from ..results.folder import Results
 
@@ -58,12 +58,13 @@ class UsedModel:
     def __init__(self, results: Results) -> None:
         data = results.run["model"]
         tables = {name: data[name] for name in TABLES if name in data}
-        self._raw: list[dict[str, Any]] = [data["parameters"] | tables, *data.get("rules", [])]
+        self._raw: list[dict[str, object]] = [data["parameters"] | tables, *data.get("rules", [])]
 
     def without(self, *keys: str) -> Model:
         """The model less its draws, and less any other keys or tables."""
         base, *rules = ({key: v for key, v in raw.items() if key not in ("draws", *keys)} for raw in self._raw)
-        return Model(rules=rules, **base)
+        tables = {name: base.pop(name) for name in TABLES if name in base}
+        return model_of(parse_contents({"parameters": base, **tables, "rules": rules}))
 
     @functools.cached_property
     def rules(self) -> Rules:
@@ -84,8 +85,8 @@ class UsedModel:
             if lost.intersection(DRAWN):
                 lost.add("draws")
             values = {key: value for key, value in _flattened(raw).items() if key not in lost}
-            if raw.get("where"):
-                found.append(Place(raw["where"], values))
+            if isinstance(where := raw.get("where"), Mapping) and where:
+                found.append(Place(where, values))
             else:
                 everywhere |= values
         return found

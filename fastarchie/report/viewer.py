@@ -24,7 +24,7 @@ from .charts import numbers
 from .markup import render
 from .plugs import CorePoints, fitted_points, sealed_points
 from .study import Study
-from .tracks import Contents, Plugs, Track, tracks_of
+from .tracks import Contents, Plugs, Track, curves_in, tracks_of
 from .wells import Run, Well, choose_wells, named_runs, ranked_wells
 
 ROOM = 8_000_000
@@ -101,10 +101,9 @@ def _pack(study: Study, whole: Well, annotations: Annotations) -> PackedLog:
     tracks = tracks_of(Contents(well, annotations.origins, study.cutoffs, annotations.models, core))
     if not tracks:
         raise c.NoDataError(f"The results of well {name} have no curve that a log plot shows.")
-    drawn = dict.fromkeys(curve for track in tracks for mark in track.marks for curve in mark.curves)
     curves = {key: values.astype("<f8") for key, values in depths.items()}
     with np.errstate(over="ignore"):
-        curves |= {key: well[key].astype("<f4") for key in drawn if key not in depths}
+        curves |= {key: well[key].astype("<f4") for key in curves_in(tracks) if key not in depths}
     return PackedLog(
         name=name,
         unit=well.unit,

@@ -88,7 +88,7 @@ def compare_models(
         if (extra := gap - min(gaps.values())) > 1e-6
     ]
     caption = "mean_sw is over each model's own pay. Changes are from the first model."
-    return announced(Estimates(rows, notes, {title: caption}))
+    return announced(rows, notes, {title: caption})
 
 
 def _in_one_pass(field: object, models: Mapping[str, Model], workers: int | None, progress: bool) -> dict[str, Results]:
