@@ -46,6 +46,11 @@ def _most_telling(basis: FloatArray, count: int) -> Rows:
     return np.array(chosen)
 
 
+def _padded(rows: FloatArray) -> NDArray[np.float32]:
+    """Rows of whole vectors."""
+    return np.pad(rows, ((0, 0), (0, -rows.shape[1] % WIDTH))).astype(np.float32, "C")
+
+
 class Anchors:
     """The draws to solve, and how the others follow from them."""
 
@@ -53,8 +58,8 @@ class Anchors:
         self.count, terms = basis.shape
         spaced = np.linspace(0, self.count - 1, terms // 2 + 8).astype(np.intp)
         self.chosen = np.union1d(_most_telling(basis, 3 * terms // 2), spaced)
-        self._fit = np.linalg.pinv(basis[self.chosen]).astype(np.float32, "C")
-        self._basis = np.pad(basis.T, ((0, 0), (0, -self.count % WIDTH))).astype(np.float32, "C")
+        self._fit = _padded(np.linalg.pinv(basis[self.chosen]).T)
+        self._basis = _padded(basis.T)
 
     @classmethod
     def of(cls, changes: Mapping[str, Change], count: int) -> "Anchors | None":
@@ -70,9 +75,10 @@ class Anchors:
     def fill_in(self, solved: FloatArray) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
         """Sw [sample, draw], clipped at 1, from the unclipped Sw at the anchors, and the samples that it suits."""
         exact = solved.astype(np.float32, "C")
-        terms, sw = np.empty((len(exact), len(self._fit)), np.float32), pooled((len(exact), self.count), np.float32)
-        kernels.fit_terms(np.log(exact), self._fit, terms)
+        terms = np.empty((len(exact), self._fit.shape[1]), np.float32)
+        sw = pooled((len(exact), self.count), np.float32)
+        holds = np.empty(len(exact), np.bool_)
+        kernels.fit_terms(exact, self._fit, np.empty(self.chosen.size, np.float32), terms)
         kernels.interpolate(terms, self._basis, sw)
-        slack = np.square(np.square(np.maximum(exact, 1)))  # far above 1, any draw is clipped
-        holds = np.abs(sw.take(self.chosen, axis=1) - exact) <= _TOLERANCE * slack
-        return np.minimum(sw, 1, out=sw), holds.all(axis=1)
+        kernels.check_and_clip(exact, self.chosen, _TOLERANCE, sw, holds)
+        return sw, holds

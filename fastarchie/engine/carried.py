@@ -18,6 +18,10 @@ class Weights(NamedTuple):
     entries: Rows
     size: int
 
+    def take(self, rows: Rows) -> "Weights":
+        """Those of some samples."""
+        return Weights(self.thickness[rows], self.entries[rows], self.size)
+
     def in_order(self, chosen: NDArray[np.bool_]) -> Rows:
         """The chosen samples, with those of each sum together."""
         rows = np.flatnonzero(chosen)

@@ -118,7 +118,7 @@ class Evaluation:
 
     def within_sw(self, sw: FloatArray) -> NDArray[np.bool_]:
         """Which of some saturations pass the cut-off on Sw, if there is one."""
-        return sw <= (self.limit(ON_SW) if ON_SW.key in self.settings.entries else 1.0)
+        return ON_SW.passes(sw, self.limit(ON_SW) if ON_SW.key in self.settings.entries else np.ones(()))
 
     def __getitem__(self, name: str) -> FloatArray:
         if name not in self._known:

@@ -32,10 +32,12 @@ def _cell(value: object) -> str:
 
 
 def _texts(values: NDArray[np.object_], spell: Callable[[object], str] = str) -> pa.Array:
-    cells = values.tolist()
+    edges = arrow.run_edges(values) if values.size else np.zeros(1, np.intp)
+    cells = values[edges[:-1]].tolist()
     numbers = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
     labels = [None if cell is None else spell(cell) for cell in numbers]
-    return arrow.labelled(np.fromiter(map(numbers.__getitem__, cells), np.int32), labels).dictionary_decode()
+    codes = np.fromiter(map(numbers.__getitem__, cells), np.int32)
+    return arrow.labelled(codes.repeat(np.diff(edges)), labels).dictionary_decode()
 
 
 def _cells(values: NDArray[Any]) -> pa.Array:

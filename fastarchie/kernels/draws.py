@@ -3,56 +3,133 @@
 import numpy as np
 
 from .arrays import Floats, Ints, Mask, Singles
-from .jit import kernel, summing_kernel
-from .lanes import WIDTH, read, spread, store, where
-from .vmath import exp_normal
+from .formulas import Symbol, exp_normal, formula, greatest, least, log_normal, read, where
+from .jit import kernel
+from .lanes import WIDTH, load, spread, store, write
+from .vmath import log
+
+TOGETHER = 4
+"""Samples that `interpolate` takes at once, so that each load of the basis serves them all."""
+Symbols = tuple[Symbol, ...]
 
 
-@summing_kernel
-def fit_terms(solved: Singles, fit: Singles, terms: Singles) -> None:
-    """The product of `solved` [sample, anchor] and `fit` [term, anchor], which is the same in any block of samples."""
+@kernel
+def change(values: Floats, factors: Floats, shifts: Floats, bounds: Floats, out: Floats) -> None:
+    """Set `out` [sample, draw] to value·factor + shift. `values` has one column, or one for each draw.
+
+    `bounds` are the share of the value that must be left, if any, and the least and greatest result.
+    """
+    share, low, high = bounds[0], bounds[1], bounds[2]
+    for row in range(out.shape[0]):
+        for draw in range(out.shape[1]):
+            value = values[row, 0] if values.shape[1] == 1 else values[row, draw]
+            floor = share * value if share > 0.0 else low
+            out[row, draw] = least(greatest(value * factors[draw] + shifts[draw], floor), high)
+
+
+@formula
+def _at(inputs: Symbols, strides: Symbol, sample: Symbol, draw: Symbol) -> Symbols:
+    return tuple(read(values, sample * strides[k, 0] + draw * strides[k, 1]) for k, values in enumerate(inputs))
+
+
+@formula
+def _archie(inputs: Symbols, best: Symbol) -> Symbol:
+    log_rt, phi, log_arw, m, inverse = inputs
+    log_sw = (log_arw - log_rt - m * log_normal(phi)) * inverse
+    usable = (abs(log_sw) < np.inf) & (m > 0.0) & (phi <= 1.0)
+    sw = where(usable, exp_normal(greatest(least(log_sw, 0.0), -80.0)), best)
+    return where(phi <= 0.0, 1.0, sw)
+
+
+@formula
+def _from_logarithm(log_sw: Symbol) -> Symbol:
+    return exp_normal(where(abs(log_sw) < 80.0, log_sw, 80.0))
+
+
+@kernel
+def archie(inputs: tuple[Singles, ...], strides: Ints, best: Floats, out: Singles) -> None:
+    """Set `out` [sample, draw] to Archie's Sw, clipped at 1, from ln Rt, φ, ln(a·Rw), m and 1/n.
+
+    `strides` [input, 2] says how far on in each input the next sample is, and the next draw. There are at least `WIDTH`
+    draws, and a value that no draw changes is repeated that often. A draw without a solution keeps the `best` Sw.
+    """
+    draws = out.shape[1]
+    for row in range(out.shape[0]):
+        for start in range(0, draws, WIDTH):
+            draw = least(start, draws - WIDTH)  # the last vector overlaps the one before
+            write(out, row * draws + draw, _archie(_at(inputs, strides, row, draw), best[row]))
+
+
+@kernel
+def fit_terms(solved: Singles, fit: Singles, room: Singles, terms: Singles) -> None:
+    """Set `terms` [sample, term] to the product of ln `solved` [sample, anchor] and `fit` [anchor, term].
+
+    The rows of `terms` and `fit` are whole vectors, and `room` has space for a row of `solved`.
+    """
+    stride = fit.shape[1]
     for row in range(solved.shape[0]):
-        for term in range(fit.shape[0]):
-            total = np.float32(0.0)
-            for anchor in range(fit.shape[1]):
-                total += solved[row, anchor] * fit[term, anchor]
-            terms[row, term] = total
+        for anchor in range(0, room.size, WIDTH):
+            store(room, anchor, log(load(solved[row], anchor)))
+        for term in range(0, stride, WIDTH):
+            sums = spread(np.float32(0.0))
+            for anchor in range(room.size):
+                sums += room[anchor] * read(fit, anchor * stride + term)
+            write(terms, row * stride + term, sums)
+
+
+@formula
+def _add_term(sums: Symbols, terms: Symbol, rows: Symbols, term: Symbol, basis: Symbol) -> Symbols:
+    return tuple(own + terms[row, term] * basis for own, row in zip(sums, rows, strict=True))
+
+
+@formula
+def _rows_from(first: Symbol, last: Symbol) -> Symbols:
+    return tuple(least(first + k, last) for k in range(TOGETHER))
 
 
 @kernel
 def interpolate(terms: Singles, basis: Singles, out: Singles) -> None:
     """Sw [sample, draw], not clipped, from the polynomial of each sample's ln Sw.
 
-    `terms` is [sample, term] and `basis` [term, draw], with rows that are padded to whole vectors. Two samples are
-    taken at once, so that each load of the basis serves both.
+    `terms` is [sample, term] and `basis` [term, draw], with rows that are padded to whole vectors.
     """
-    stride, last = basis.shape[1], out.shape[0] - 1
-    for row in range(0, out.shape[0], 2):
-        other = row + 1 if row < last else last
-        upper, lower = terms[row], terms[other]
+    stride, zero = basis.shape[1], spread(np.float32(0.0))
+    for first in range(0, out.shape[0], TOGETHER):
+        rows = _rows_from(first, out.shape[0] - 1)
         for draw in range(0, out.shape[1], WIDTH):
-            first = second = spread(np.float32(0.0))
-            for term in range(basis.shape[0]):
-                own = read(basis, term * stride + draw)
-                first += upper[term] * own
-                second += lower[term] * own
-            store(out[row], draw, exp_normal(where(abs(first) < 80.0, first, 80.0)))
-            store(out[other], draw, exp_normal(where(abs(second) < 80.0, second, 80.0)))
+            sums = (zero, zero, zero, zero)
+            for term in range(np.uint64(basis.shape[0])):
+                sums = _add_term(sums, terms, rows, term, read(basis, np.intp(term) * stride + draw))
+            for k in range(TOGETHER):
+                store(out[rows[k]], draw, _from_logarithm(sums[k]))
+
+
+@kernel
+def check_and_clip(solved: Singles, anchors: Ints, tolerance: float, sw: Singles, holds: Mask) -> None:
+    """Mark the samples whose `sw` [sample, draw] is near `solved` [sample, anchor] at all anchors, and clip it at 1."""
+    for row in range(sw.shape[0]):
+        own, near = sw[row], True
+        for k in range(anchors.size):
+            exact = solved[row, k]
+            square = greatest(exact * exact, np.float32(1.0))  # far above 1, any draw is clipped
+            near &= abs(own[np.uint64(anchors[k])] - exact) <= np.float32(tolerance) * square * square
+        holds[row] = near
+        for j in range(0, own.size, WIDTH):
+            store(own, j, least(load(own, j), 1.0))
 
 
 @kernel
 def add_draws(sw: Floats, kept: Ints, pay: Mask, phi: Floats, thickness: Floats, entries: Ints, out: Floats) -> None:
-    """Add each sample to out[entries[sample]], whose rows are hcpt, net pay and φ·h for each draw.
+    """Add each `kept` sample to out[entries[sample]], whose rows are hcpt, net pay and φ·h for each draw.
 
-    `pay` and `phi` are [sample, draw], though `phi` has one column if no draw changes it. Each sample's row of `sw` is
-    in `kept`.
+    `sw`, `pay` and `phi` are [sample, draw], though `phi` has one row or column if it is the same in all.
     """
-    for row in range(thickness.size):
-        entry, h, own = entries[row], thickness[row], sw[kept[row]]
+    for row in kept:
+        entry, h, phis = entries[row], thickness[row], phi[least(row, len(phi) - 1)]
         for draw in range(sw.shape[1]):
-            porosity = phi[row, 0] if phi.shape[1] == 1 else phi[row, draw]
+            porosity = phis[0] if phis.size == 1 else phis[draw]
             net = h if pay[row, draw] else 0.0
             pore = net * porosity if porosity > 0.0 else 0.0
-            out[entry, 0, draw] += pore * (1.0 - own[draw])
+            out[entry, 0, draw] += pore * (1.0 - sw[row, draw])
             out[entry, 1, draw] += net
             out[entry, 2, draw] += pore

@@ -165,21 +165,28 @@ def _select(_: Context, mask: types.Boolean, yes: types.Number, no: types.Number
     return yes(mask, yes, yes), lambda _context, builder, _signature, values: builder.select(*values)
 
 
-@intrinsic
-def _total(_: Context, x: Lanes) -> Intrinsic:
+def _across_lanes(join: Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]) -> Callable[..., Any]:
+    """A formula that makes one number of a vector, by joining its halves again and again."""
+
     def build(_context: BaseContext, builder: ir.IRBuilder, _signature: Signature, values: Values) -> ir.Value:
         vector, size = values[0], WIDTH
         while size > 1:
             size //= 2
             halves = [ir.VectorType(cgutils.int32_t, size)(list(range(first, first + size))) for first in (0, size)]
-            vector = builder.fadd(*(builder.shuffle_vector(vector, vector, half) for half in halves))
+            vector = join(builder, *(builder.shuffle_vector(vector, vector, half) for half in halves))
         return builder.extract_element(vector, cgutils.int32_t(0))
 
-    return x.dtype(x), build
+    @intrinsic
+    def reduce(_: Context, x: Lanes) -> Intrinsic:
+        return x.dtype(x), build
+
+    return _primitive(reduce)
 
 
-total = _primitive(_total)
+total = _across_lanes(lambda builder, x, y: builder.fadd(x, y))
 """The sum of a vector's lanes."""
+highest = _across_lanes(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
+"""The greatest of a vector's lanes, none of which may be NaN."""
 read = _primitive(_read)
 write = _primitive(_write)
 sqrt = _primitive(_sqrt)

@@ -52,7 +52,8 @@ class Cutoff:
 
     def passes(self, values: FloatArray, limit: FloatArray) -> NDArray[np.bool_]:
         """Which values pass. A missing one does not."""
-        return values >= self.reach(limit) if self.end == "min" else values <= self.reach(limit)
+        reach = self.reach(limit).astype(values.dtype, copy=False)
+        return values >= reach if self.end == "min" else values <= reach
 
 
 ON_PHI, ON_SW = Cutoff.of("cutoffs.phi"), Cutoff.of("cutoffs.sw")

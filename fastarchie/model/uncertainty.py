@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggestion
+from ..io.arrow import pooled
+from ..kernels import draws
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .cutoffs import ENDS, PREFIX, USUAL_ENDS, Cutoff, canonical
@@ -28,19 +30,29 @@ class Change:
         """Some of the draws."""
         return Change(self.factor[chosen], self.shift[chosen])
 
+    def in_singles(self) -> "Change":
+        """The same in float32, which is then the type of the changed values too."""
+        return Change(self.factor.astype(np.float32), self.shift.astype(np.float32))
+
     def as_share_of(self, value: float) -> "Change":
         """The same change to one value, as a factor, which still holds when that value is scaled."""
         return Change(self.factor + self.shift / value, np.zeros(self.shift.size))
 
     def apply(self, name: str, value: FloatArray) -> FloatArray:
-        """The changed value, kept possible."""
-        changed = value * self.factor
-        changed += self.shift
-        if name.startswith(PREFIX):
-            return np.clip(changed, 0, 1) if Cutoff.of(name).curve in USUAL_ENDS else changed
-        if PARAMETERS[name].positive:
-            return np.maximum(changed, value * 1e-3, out=changed)
-        return np.clip(changed, 0, 1 if PARAMETERS[name].quantity == "fraction" else np.inf, out=changed)
+        """The changed value, kept possible. It has a column for each draw, as `value` may have already."""
+        rows = np.require(np.atleast_2d(value), self.factor.dtype, ["C", "W"])
+        changed = pooled((len(rows), self.factor.size), rows.dtype)
+        draws.change(rows, self.factor, self.shift, np.array(_bounds(name), rows.dtype), changed)
+        return changed if value.ndim == 2 else changed[0]
+
+
+def _bounds(name: str) -> tuple[float, float, float]:
+    """What a draw may make of a value: at least a share of it, if that is above 0, and from a least to a greatest."""
+    if name.startswith(PREFIX):
+        return (0, 0, 1) if Cutoff.of(name).curve in USUAL_ENDS else (0, -np.inf, np.inf)
+    if PARAMETERS[name].positive:
+        return 1e-3, -np.inf, np.inf
+    return 0, 0, 1 if PARAMETERS[name].quantity == "fraction" else np.inf
 
 
 def features(changes: Mapping[str, Change]) -> FloatArray:

@@ -14,6 +14,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -153,8 +154,11 @@ class Parts:
         if receipt.wells:
             begin_writing(self.folder, self.staging)
         remarks = receipt.remarks.renumbered({number: k for k, number in enumerate(layers)})
-        with store.atomic(self.folder / RECEIPTS / receipt.name, self.staging) as temporary:
-            temporary.write_bytes(_dump(replace(receipt, remarks=remarks), fingerprint, self.code))
+        with (
+            store.atomic(self.folder / RECEIPTS / receipt.name, self.staging) as temporary,
+            temporary.open("wb") as file,
+        ):
+            _dump(replace(receipt, remarks=remarks), fingerprint, self.code, file)
 
 
 def _without_draws(receipt: Receipt) -> Receipt:
@@ -181,7 +185,7 @@ def _gathered(tables: Iterable[pa.Table]) -> Iterator[list[pa.Table]]:
         yield waiting
 
 
-def _dump(receipt: Receipt, fingerprint: str, code: str) -> bytes:
+def _dump(receipt: Receipt, fingerprint: str, code: str, file: BinaryIO) -> None:
     """A line with the code's fingerprint, a line of JSON, and the tally's arrays. Only the same code reads it back."""
     survey, tally = receipt.survey, receipt.tally
     columns = [list(survey.wells), *zip(*survey.wells.values(), strict=True)]
@@ -197,8 +201,8 @@ def _dump(receipt: Receipt, fingerprint: str, code: str) -> bytes:
         arrays = [np.array([sums.wells, sums.zones]), np.vstack([sums.top, sums.base, sums.oil_per_metre, sums.sums])]
         arrays += [*sums.drivers.values(), *tally.draws.values(), *([] if tally.cases is None else [tally.cases])]
     header["arrays"] = [(array.dtype.str, array.shape) for array in arrays]
-    text = f"{code}\n{json.dumps(header, default=sorted)}\n"
-    return b"".join([text.encode(), *(array.tobytes() for array in arrays)])
+    file.write(f"{code}\n{json.dumps(header, default=sorted)}\n".encode())
+    file.writelines(np.ascontiguousarray(array).data for array in arrays)
 
 
 def _load(name: str, stored: bytes, code: str) -> tuple[str, Receipt]:
