@@ -17,6 +17,8 @@ from .readings import Reading, is_mislabelled, read_as
 from .splice import Placed
 
 METRES_AND_FEET = (units.Unit("length"), units.Unit("length", units.FOOT))
+_MOST_CLASSES = 20
+_FEW_SAMPLES, _MANY_SAMPLES = 10, 50
 
 
 class Trial(NamedTuple):
@@ -56,13 +58,15 @@ class Candidate:
         doubt = checks.mostly_unusual(role, values, extent)
         if doubt and is_mislabelled(curve, role):  # which the reading reports
             doubt = ""
-        objection, has_unit = "", units.find(curve.unit, ROLES[role].quantity) is not None
+        objection, has_unit = "", _has_unit(curve, role)
         if role in ("tvd", "tvdss") and extent.known:
             objection = checks.steeper_than_hole(depth, values) or checks.unfilled(depth, extent)
-        elif role in ("phi", "nphi") and _are_flags(curve, has_unit):
-            objection = "it holds only a few whole numbers, as a flag does"
+        elif are_codes(curve, role):
+            objection = "it holds only a few whole numbers, as a flag or a class of rock does"
         elif doubt and not has_unit and extent.low > checks.RANGES[role].usual[1]:
             objection = f"it has no known unit, and {doubt}"
+        elif not doubt and _may_be_codes(curve, role):
+            doubt = "it has no known unit and only a few whole values, as a class of rock has"
         return Trial(reading, values, extent, objection, doubt)
 
     @property
@@ -80,7 +84,9 @@ class Candidate:
         name, role, title = self.curve.name, self.role, ROLES[self.role].title
         if self.trial.reading.note:
             yield self.trial.reading.note
-        if fault := self.trial.doubt or self.objection:
+        is_constant = checks.is_usual_constant(role, self.trial.extent)  # which `check_well` reports
+        doubt = "" if is_constant else self.trial.doubt
+        if fault := doubt or self.objection:
             yield Note.of_well(well, f"{name} is its {title}, but {fault}. Check the curve.", kind=f"unusual {role}")
         elif fault := checks.partly_impossible(role, self.trial.values, self.trial.extent):
             yield Note.of_well(well, f"{fault} in {name}, its {title}. They were kept.", kind=f"impossible {role}")
@@ -96,12 +102,44 @@ class Candidate:
             )
 
 
-def _are_flags(curve: Curve, has_unit: bool) -> bool:
-    """Whether a supposed porosity is all 0 and 1, or without a unit all small whole numbers."""
-    if not 1 <= curve.extent.high <= (1 if has_unit else 5):
-        return False
+def _has_unit(curve: Curve, role: str) -> bool:
+    return units.find(curve.unit, ROLES[role].quantity) is not None
+
+
+def _classes(curve: Curve) -> int:
+    """How many different values a curve has, if all are whole numbers, and else 0."""
+    _, low, high = curve.extent
+    if not (low.is_integer() and high.is_integer()):
+        return 0
     known = curve.values[curve.valid()]
-    return bool((known == known.round()).all())
+    return np.unique(known).size if (known == known.round()).all() else 0
+
+
+def are_codes(curve: Curve, role: str) -> bool:
+    """Whether a curve counts classes: without a unit, it repeats small whole numbers that leave few out.
+
+    So does a supposed porosity that is all 0 and 1, or without a unit all whole numbers up to 5.
+    """
+    known, low, high = curve.extent
+    has_unit = _has_unit(curve, role)
+    if role in ("phi", "nphi") and 1 <= high <= (1 if has_unit else 5):
+        return _classes(curve) > 0
+    if has_unit or ROLES[role].quantity == "length" or not -1 <= low < high <= _MOST_CLASSES:
+        return False
+    if role == "vsh" and high <= 1:  # clean rock and shale
+        return False
+    classes = _classes(curve)
+    return 3 * classes > high and known >= max(2 * classes, _FEW_SAMPLES)
+
+
+def _may_be_codes(curve: Curve, role: str) -> bool:
+    """Whether a curve without a unit has too few values for a measurement, such as 3 alone, or 10, 20 and 30."""
+    known, low, high = curve.extent
+    if _has_unit(curve, role) or ROLES[role].quantity == "length" or (role == "vsh" and high <= 1):
+        return False
+    if low == high:
+        return known >= _MANY_SAMPLES and high <= _MOST_CLASSES and _classes(curve) == 1
+    return known >= _MANY_SAMPLES and 0 < _classes(curve) <= min(_MOST_CLASSES, known / 5)
 
 
 def claims_of(curve: Curve, chosen: Mapping[str, str]) -> list[Claim]:
@@ -143,8 +181,8 @@ def choose(well: str, candidates: Sequence[Candidate], notes: list[str]) -> Cand
             message = f"{one.curve.name} was not taken as its {title}, since {reason}."
             if best:
                 message += f" {best.curve.name} was."
-            elif not roles.is_foreign(one.curve.unit, role):
-                message += f" If it is that, use --curve {role}={one.curve.name}."
+            if not roles.is_foreign(one.curve.unit, role):
+                message += f" If {one.curve.name if best else 'it'} is that, use --curve {role}={one.curve.name}."
             notes.append(Note.of_well(well, message, kind=f"not {role}", minor=best is not None))
     return best
 

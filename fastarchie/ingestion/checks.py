@@ -66,6 +66,12 @@ def mostly_unusual(role: str, values: FloatArray, extent: Extent) -> str:
     return ""
 
 
+def is_usual_constant(role: str, extent: Extent) -> bool:
+    """Whether a curve has one value, and `mostly_unusual` has nothing against it."""
+    low, high = RANGES[role].usual
+    return low <= extent.low == extent.high <= high and extent.low != 0
+
+
 def partly_impossible(role: str, values: FloatArray, extent: Extent) -> str:
     """A clause on a curve that has more impossible values than bad hole explains, or else nothing."""
     possible = RANGES[role].possible
@@ -111,8 +117,7 @@ def _constant(well: str, sources: _Sources, extents: Mapping[str, Extent]) -> It
     lively = {sources[role]["file"] for role in varying}
     for role, extent in extents.items():
         least = _FLAT_BESIDE_OTHERS if sources[role]["file"] in lively else _FLAT_ALONE
-        low, high = RANGES[role].usual  # outside it, or at zero, the curve has been reported already
-        if low <= extent.low == extent.high <= high and extent.low != 0 and extent.known >= least:
+        if is_usual_constant(role, extent) and extent.known >= least:
             value = f"{extent.low:.4g} {units.STANDARD[ROLES[role].quantity]}"
             message = f"{sources[role]['curve']}, its {ROLES[role].title}, is constant at {value}. Check the curve."
             yield Note.of_well(well, message, kind=f"constant {role}", minor=role not in ("rt", "phi"))

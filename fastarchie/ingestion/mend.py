@@ -11,11 +11,11 @@ import numpy as np
 
 from ..errors import counted, listing
 from ..io.log import Curve, Log
-from ..io.roles import ROLES, Claim, is_vertical
+from ..io.roles import ROLES, Claim, is_measured, is_vertical
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
-from .candidates import claims_of
+from .candidates import are_codes, claims_of
 
 _NEVER_ZERO = ("resistivity", "density", "slowness", "length")
 
@@ -38,7 +38,7 @@ def _is_called_a_copy(log: Log, logs: Sequence[Log]) -> bool:
     if len(logs) < 2 or not _says_vertical(log):
         return False
     index, *curves = log.curves
-    if re.search(r"(?i)\b(md|measured)\b", f"{index.name} {index.description}"):
+    if is_measured(f"{index.name} {index.description}"):
         return False
     if any(is_vertical(curve.name, curve.description) for curve in curves):
         return False
@@ -57,6 +57,8 @@ def mend(well: str, log: Log, chosen: Mapping[str, str], notes: list[str]) -> Lo
     for k, curve in enumerate(curves):
         claims = claims_of(curve, chosen)
         if not claims or claims[0].objection:
+            continue
+        if claims[0].role not in chosen and are_codes(curve, claims[0].role):
             continue
         curves[k] = curve = _without_zeros(well, curve, claims[0], notes)
         if claims[0].role not in ("tvd", "tvdss") and (values := _between_samples(depth.values, curve)) is not None:

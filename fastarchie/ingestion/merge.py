@@ -48,7 +48,7 @@ def merge(
 ) -> Merged:
     """One well from its runs. Where two hold the same curve, the first wins and the other gets a suffix."""
     logs, notes = measured_runs(name, logs)
-    logs, own_picks = split_picks(logs)
+    logs, own_picks = split_picks(logs, notes)
     logs = [mend(name, log, chosen, notes) for log in logs]
     merger = _Merger(name, logs, depth_unit)
     merger.well.notes += notes

@@ -9,6 +9,7 @@ import numpy as np
 from ..io import roles
 from ..io.log import Curve, Log
 from ..io.picks import Pick, picks_in_curve
+from ..notes import Note
 from .splice import Placed
 
 
@@ -52,9 +53,13 @@ def _is_pick_list(log: Log) -> bool:
     return bool(2 * min(stretches, np.count_nonzero(log.curves[1].valid())) >= zones.size)
 
 
-def split_picks(logs: Sequence[Log]) -> tuple[Sequence[Log], list[Pick]]:
+def split_picks(logs: Sequence[Log], notes: list[str]) -> tuple[Sequence[Log], list[Pick]]:
     """The runs that hold samples, and the picks of all. Runs that repeat each other's picks give them once."""
-    sampled = [log for log in logs if not _is_pick_list(log)] or logs
+    sampled = [log for log in logs if not _is_pick_list(log)]
+    if not sampled:
+        sampled = list(logs)
+        message = "it holds only tops, and its well has no logs. Give tops with --tops (tops= in Python)."
+        notes.append(Note.of_file(logs[0].place, message, kind="only tops"))
     picks: list[Pick] = []
     for log in logs:
         own, depth = log.picks, log.curves[0]

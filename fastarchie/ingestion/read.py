@@ -19,12 +19,19 @@ from ..io.well_names import is_placeholder, tokens, uwi_key
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
+from .misplaced import misplaced_as
 from .own_tops import Outline, outline
 from .staged import Staged, stage
 
 _MOST_PASSES = 20
 _COARSEST_LOG = 0.5
 """The step, in metres or feet, beyond which even samples may be plugs."""
+_FINEST_STATIONS = 1.0
+"""The step, in metres or feet, beyond which rows may be picks or a survey's stations."""
+_ATTRIBUTES = ("phi", "vsh", "tvd", "tvdss")
+"""The roles that a column of a table of tops could take."""
+_NO_ROLE = "has no curve with a known role."
+_REASONS = ("table of tops", "deviation survey", "has no depth", "has no curve", "table of core")
 _OF_CORE = re.compile(r"(CORE)?(PLUG|SAMPLE|CORE)(NO|NR|NUMBER|ID|NAME)?|GRAINDENSITY|CPOR|CKH[AL]?|KAIR|RCAL?")
 
 
@@ -59,9 +66,14 @@ class FileJob:
     """A log that is in memory already, and stands for the file."""
 
     @property
+    def is_table(self) -> bool:
+        """Whether it is a file in a format that holds other things besides logs."""
+        return self.log is None and self.path.suffix.lower() not in (".las", ".dlis")
+
+    @property
     def is_optional(self) -> bool:
         """Whether nothing says that it is a log."""
-        return self.in_folder and self.path.suffix.lower() not in (".las", ".dlis")
+        return self.in_folder and self.is_table
 
 
 @dataclass
@@ -81,9 +93,14 @@ def read_runs(job: FileJob) -> FileResult:
     except StoreError:
         raise
     except InputError as error:
+        if refusal := _as_misplaced(job):
+            return refusal
         if job.is_optional and job.path.suffix.lower() == ".txt":
             return FileResult(notes=[_passed_over(job, str(error))])
         return FileResult(error=str(error))
+    is_in_doubt = job.is_table and not any(_is_plainly_logged(part, job) for part in parts)
+    if is_in_doubt and (refusal := _as_misplaced(job, skipped)):
+        return refusal
     result = FileResult(notes=[note for log in logs for note in log.notes])
     result.notes += [_passed_over(job, reason) for reason in skipped]
     several, by_sheet = len({(part.well, part.uwi) for part in parts}) > 1, _sheets_are_wells(parts)
@@ -97,9 +114,30 @@ def read_runs(job: FileJob) -> FileResult:
     return result
 
 
+def _is_plainly_logged(log: Log, job: FileJob) -> bool:
+    """Whether a run has close samples, a curve of a logging tool or one that the user chose, or is of core."""
+    depth, *curves = log.curves
+    if depth.values.size > 1 and np.median(np.diff(depth.values)) <= _FINEST_STATIONS:
+        return True
+    if any(curve.name.casefold() in job.named_curves for curve in curves):
+        return True
+    claims = (roles.candidacy(curve.name, curve.unit) for curve in curves)
+    return any(claim and claim[0] not in _ATTRIBUTES for claim in claims) or _is_core(log, job.path)
+
+
+def _as_misplaced(job: FileJob, skipped: Sequence[str] = ()) -> FileResult | None:
+    """What comes of a table of tops or a survey: a note if it lies in a folder, and an error if it was named."""
+    what = misplaced_as(job.path) if job.is_table else ""
+    if not what:
+        return None
+    lack = next((reason for reason in skipped if reason.endswith(_NO_ROLE)), "")
+    reason = f"{lack} It seems to be {what}" if lack else f"{job.path} seems to be {what}"
+    return FileResult(notes=[_passed_over(job, reason)]) if job.is_optional else FileResult(error=reason)
+
+
 def _passed_over(job: FileJob, reason: str) -> Note:
     """Tables that have no depth, or no curve with a role, are common in a folder and fold into a line each."""
-    kind = next((cause for cause in ("has no depth", "has no curve", "table of core") if cause in reason), "")
+    kind = next((cause for cause in _REASONS if cause in reason), "")
     return Note(f"Not taken as a log: {reason}", kind=kind, subject=job.path.name)
 
 
@@ -114,7 +152,7 @@ def _usable_logs(job: FileJob) -> tuple[list[Log], list[str]]:
             reasons.append(str(error))
             continue
         if job.is_optional and not any(_is_wanted(curve, job.named_curves) for curve in log.curves[1:]):
-            reasons.append(f"{log.place} has no curve with a known role.")
+            reasons.append(f"{log.place} {_NO_ROLE}")
         elif job.is_optional and _is_core(log, job.path):
             reasons.append(f"{log.place} seems to be a table of core. Name the file itself to have it read.")
         else:

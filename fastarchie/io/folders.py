@@ -25,6 +25,10 @@ _REMEDIES = {
     **dict.fromkeys((".asc", ".prn", ".dat"), _NAME),
 }
 """What to do with a file whose suffix is one that logs come under, and that a search does not read."""
+_OPTIONS = {
+    **dict.fromkeys((".dev", ".wellpath"), "--survey (surveys= in Python)"),
+    ".tops": "--tops (tops= in Python)",
+}
 
 
 @dataclass
@@ -82,9 +86,11 @@ def search(
 
 
 def passed_over(others: Iterable[Place]) -> Iterator[Note]:
-    """A note on each of the files that a search did not read, if it looks like a log."""
+    """A note on each of the files that a search did not read, if it looks like a log, a survey or tops."""
     for path in others:
-        if remedy := _remedy(path):
+        if option := _OPTIONS.get(path.suffix.lower()):
+            yield Note.of_file(path, f"it was not read. Give it with {option}.", kind=option)
+        elif remedy := _remedy(path):
             yield Note.of_file(path, f"it may hold logs, and was not read. {remedy}", kind=remedy)
 
 

@@ -17,7 +17,7 @@ Reference = Literal["md", "tvd", "tvdss", "time", ""]
 _NUMBER = re.compile(r"[-+−]?[\d.,]*\d[.]?([eE][-+]?\d+)? ?%?")
 _BRACKETS = str.maketrans("（）［］％", "()[]%")
 _BRACKETED = re.compile(r"(.*?\S)[ _]*[(\[]([^()\[\]]*)[)\]]\*?")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?i:(?<=[^\W_])(?<!ss)(?=tvd|twt))")
 _TALLEST = 4
 """The most rows that a column's name is split over."""
 _SAMPLED_ROWS = 12
@@ -44,12 +44,26 @@ _REFERENCES: dict[Reference, re.Pattern[str]] = {
     "md": re.compile(r"md(b?r?kb|b?rt|df)?|measured|ahd?|ahb?(rt|df)"),
 }
 _DATUM = re.compile(r"b?r?kb|b?rt|b?df|gl|below|from|true|depth")
+_LENGTH_WORDS = ("feet", "ft", "metres", "meters", "m")
+_DEPTH_NOUNS = ("tvdss", "sstvd", "tvd", "md", "depth", "dept", "top", "base", "bottom", "thickness")
+_DEPTH_DETAILS = ("measured", "true", "vertical", "subsea", "ss", "msl", "rkb", "kb", "brt", "rt", "below")
+_DEPTH_SUBJECTS = ("from", "to", "btm", "bot", "gross", "pick", "zone", "formation")
+_DEPTH_TERM = re.compile("|".join([*_DEPTH_NOUNS, *_DEPTH_DETAILS, *_DEPTH_SUBJECTS, *_LENGTH_WORDS]))
 _GLUED_UNIT = re.compile(r"^(m|ft)(md\w*|tvd\w*|ss|msl|ah)$")
 
 
 def words(text: str) -> list[str]:
     """The words of a header, in lower case."""
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold())
+
+
+def spaced(text: str) -> str:
+    """A text with a space between the words that were run together, where their case or a TVD shows the seam.
+
+    >>> spaced("lsuTopDepth"), spaced("HUGINTVDSS")
+    ('lsu Top Depth', 'HUGIN TVDSS')
+    """
+    return _CAMEL_HUMP.sub(" ", text)
 
 
 @functools.lru_cache(maxsize=1 << 12)
@@ -105,11 +119,27 @@ def read_label(header: str, below: str = "") -> Label:
         unit = bracketed[2].strip() if bracketed else below
         if " " in unit and not bracketed and not _is_depth_unit(unit):
             unit = _split(f"x {below}")[2] or below
-    parts = tuple(words(_CAMEL_HUMP.sub(" ", stem)))
+    parts = _depth_terms(stem) or tuple(words(spaced(stem)))
+    if not unit and (within := _unit_within(stem)):
+        parts = tuple(word for word in parts if word != within)
+        stem, unit = " ".join(parts), within
     reference, length = _reference(parts, unit)
     if reference and key(unit) == "md" and stem != name:  # in DEPTH_MD, the MD is part of the name
         stem, parts = name, (*parts, "md")
     return Label(header, name, stem, length, parts, qualifiers, reference)
+
+
+def _depth_terms(text: str) -> tuple[str, ...]:
+    """The words of a header that speaks only of a depth, however they are run together, or else none."""
+    terms = tuple(_DEPTH_TERM.findall(key(text)))
+    is_whole = "".join(terms) == key(text)
+    return terms if is_whole and not set(terms).isdisjoint(_DEPTH_NOUNS) else ()
+
+
+def _unit_within(text: str) -> str:
+    """The unit among the words of a depth's header, as in "TOPDEPTHFT" and "Depth ft below KB"."""
+    found = [term for term in _depth_terms(text) if term in _LENGTH_WORDS]
+    return found[0] if len(found) == 1 else ""
 
 
 def _without_qualifiers(text: str) -> str:

@@ -13,7 +13,7 @@ from .las_header import Section, find_sections, in_order, read_items, well_value
 from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log
 from .mud import RUN_DEPTH, mud_parameters, mud_runs
 from .picks import Pick, picks_in_curve, picks_in_text, without_contacts, zone_name
-from .roles import ZONES, is_depth, mnemonic
+from .roles import ZONES, is_depth, is_measured, is_vertical, mnemonic
 from .tables import check_width
 from .text import decode, read_bytes
 from .well_names import is_sidetrack_of
@@ -21,6 +21,11 @@ from .well_names import is_sidetrack_of
 _WELL_ITEMS = frozenset({"STRT", "STOP", "STEP", "NULL", "WELL", "WN", "UWI", "API", "APIN"})
 """The items of the well section that a log has members for."""
 _TEXT_FORMAT = re.compile(r"\{S\d*\}")
+_MAY_SAY_VERTICAL = re.compile(r"(?i)v\.?d|vert|sea")
+"""A quick look, which spares most files a closer one."""
+_VERTICAL_MARK = re.compile(r"(?i)[\W_]*(ss)?tvd.*")
+_OTHER_DEPTH = re.compile(r"\d{3}.*")
+"""A remark such as "2810 m TVD", which is of some other number than the item's."""
 _PARAMETERS = MUD_PARAMETERS | DATUM_PARAMETERS | {RUN_DEPTH, "PROG"}
 
 
@@ -114,7 +119,7 @@ def _read_file(file: _File) -> list[Log]:
         logs[0].note(f"its tops were left out. {error}")
     for log in logs:
         _name_well(file, log)
-        log.range_unit = file.items["STRT"].unit if "STRT" in file.items and len(logs) == 1 else ""
+        describe_index(log, file.well if len(logs) == 1 else [])
     return [log.tidy() for log in logs]
 
 
@@ -143,6 +148,22 @@ def describe_well(log: Log, well: Iterable[Item], parameters: Sequence[Item], ve
     header = {name: in_order(item, version) for name, item in items.items() if name not in _WELL_ITEMS}
     header |= {name: item for name, item in stated.items() if name in DATUM_PARAMETERS and name not in header}
     log.header = {name: item for name, item in header.items() if name and item.value}
+
+
+def describe_index(log: Log, well: Iterable[Item]) -> None:
+    """Give a log the unit of the header's range, and call its index vertical if that range or its own unit says so."""
+    index = log.curves[0]
+    ends = _by_name(item for item in well if item.name.upper() in ("STRT", "STOP"))
+    if "STRT" in ends:
+        log.range_unit = _VERTICAL_MARK.sub("", ends["STRT"].unit)
+    marks = [index.unit, *(f"{end.unit} {end.value} {_OTHER_DEPTH.sub('', end.description)}" for end in ends.values())]
+    if not _MAY_SAY_VERTICAL.search(" ".join(marks)) or not any(is_vertical("", mark) for mark in marks):
+        return
+    index.unit = _VERTICAL_MARK.sub("", index.unit)
+    if is_measured(f"{index.name} {index.description}"):
+        log.note(f"its header speaks of vertical depth, but {index.name} says that it is measured. The curve holds.")
+    elif not log.is_vertical:
+        index.description = "True vertical depth"
 
 
 def _name_well(file: _File, log: Log) -> None:

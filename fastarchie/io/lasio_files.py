@@ -8,7 +8,7 @@ from lasio import CurveItem, HeaderItem, LASFile
 
 from ..errors import InputError
 from .grids import workbook_grids
-from .las import describe_well
+from .las import describe_index, describe_well
 from .log import Curve, Item, Log
 
 HEADER_SHEET, CURVE_SHEET = "Header", "Curves"
@@ -25,7 +25,7 @@ def from_lasio(file: LASFile, place: str = "The LASFile") -> Log:
     if uneven := [curve.name for curve in log.curves if curve.values.shape != log.curves[0].values.shape]:
         raise InputError(f"{place}: {uneven[0]} does not have one value for each depth.")
     describe_well(log, well, parameters, version="2.0")  # lasio has put the values of LAS 1.2 in their place
-    log.range_unit = next((item.unit for item in well if item.name.upper() == "STRT"), "")
+    describe_index(log, well)
     return log.tidy()
 
 
@@ -69,3 +69,4 @@ def add_header(log: Log, sections: Mapping[str, Sequence[Item]]) -> None:
     for curve in log.curves:
         if item := items.get(curve.name):
             curve.unit, curve.description = item.unit or curve.unit, item.description
+    describe_index(log, sections.get("W", []))

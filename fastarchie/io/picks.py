@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,12 +11,24 @@ from numpy.typing import NDArray
 
 from ..errors import counted, listing
 from ..physics.arrays import FloatArray
-from .headers import words
+from .headers import key, spaced, words
 from .nulls import without_nulls
 
-_END = re.compile(r"(?i)(top|base|bottom)(?: of)?[\s_:-]+(.+)|(.+?)[\s_,:(-]+(top|base|bottom)\)?|(base|bottom|td)")
+_ENDS = "top|base|bottom|btm|bot"
+_SEAM = r"(?-i:(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z\d])(?=[A-Z][a-z])|(?<=\d)(?=[A-Z]))"
+"""Where the case of the letters parts two words, as in TopHugin and A2Base."""
+_END = re.compile(
+    rf"(?i)({_ENDS})(?:[ _]of|(?-i:Of))?(?:[\s_:.-]+|{_SEAM})(.+)"
+    rf"|(.+?)(?:[\s_,:(-]+|\.|{_SEAM})({_ENDS})\)?"
+    r"|(base|bottom|td)"
+)
+_PAIRED_ENDS = (
+    *((top, base) for top in ("top", "") for base in ("base", "bottom")),
+    *(("top", "btm"), ("top", "bot"), ("from", "to"), ("start", "end"), ("entry", "exit"), ("t_", "b_"), ("_t", "_b")),
+)
+"""What marks a top and its base where a table has both. Alone, it may be part of a name, as in TOPEKA."""
 _NO_ZONE = re.compile(
-    r"(?i)-9{3,}([.,]\d*)?|undef(ined)?|nan|null|#n/a|t\.d\.?|end of (hole|well)|eoh|total[ _]depth"
+    r"(?i)-9{3,}([.,]\d*)?|undef(ined)?|nan|null|#n/a|t\.d\.?|end of (hole|well)|eoh|total[ _]?depth"
     r"|(td|total depth) ?\(.*\)|(well|final|(driller|logger)'?s?)[ _](td|total depth)"
 )
 _CONTACT = re.compile(
@@ -68,6 +80,33 @@ def zone_name(pick: str) -> tuple[str, bool]:
     return found[2] or found[3] or found[5], (found[1] or found[4] or found[5]).lower() != "top"
 
 
+def zone_names(picks: Iterable[str]) -> dict[str, tuple[str, bool]]:
+    """`zone_name` of each of a table's picks. Together, they may show a top and a base that neither shows alone.
+
+    >>> list(zone_names(["TOPHUGIN", "BASEHUGIN", "TOPEKA", "BASEMENT"]).values())
+    [('HUGIN', False), ('HUGIN', True), ('TOPEKA', False), ('BASEMENT', False)]
+    """
+    found = {pick: zone_name(pick) for pick in picks}
+    plain = [pick for pick, (zone, _) in found.items() if zone == pick]
+    for top_mark, base_mark in _PAIRED_ENDS:
+        tops, bases = _marked(plain, top_mark), _marked(plain, base_mark)
+        paired = set(map(key, tops.values())) & set(map(key, bases.values()))
+        found |= {pick: (zone, False) for pick, zone in tops.items() if key(zone) in paired}
+        found |= {pick: (zone, True) for pick, zone in bases.items() if key(zone) in paired}
+    return found
+
+
+def _marked(picks: Iterable[str], mark: str) -> dict[str, str]:
+    """The picks that begin or end with a mark, each with the rest of its name."""
+    found = {}
+    for pick in picks:
+        if pick.lower().startswith(mark):
+            found[pick] = pick[len(mark) :].strip(" _-")
+        elif pick.lower().endswith(mark):
+            found[pick] = pick[: -len(mark)].strip(" _-")
+    return {pick: zone for pick, zone in found.items() if zone}
+
+
 def zone_key(name: str) -> str:
     """What the spellings of a zone's name share.
 
@@ -83,7 +122,7 @@ def is_contact(name: str) -> bool:
     >>> [is_contact(name) for name in ("OWC", "Fault 3", "Sand above OWC", "Fault Block Sand")]
     [True, True, False, False]
     """
-    parts = words(name)
+    parts = words(spaced(name))
     if _INTERVAL_WORDS.intersection(parts[-1:]) or {"above", "below"}.intersection(parts):
         return False
     return bool(_CONTACT.fullmatch(" ".join(parts)))

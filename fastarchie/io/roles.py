@@ -199,6 +199,7 @@ _OTHER_QUANTITY = re.compile(
     r".*\b(type|class|facies|lithology|pressure|gradient|rate|speed|azimuth|angle)\b"
 )
 _SHALLOW = re.compile(r"^(?!.*\b(deep|true)\b).*\b(shallow|medium|micro\w*|short normal|flushed)\b")
+_VERTICAL = re.compile(r"\b(m|ft?|ss)?tvd|\bt\.v\.d\b|vert(ical|\.)?.depth|true.vert|\bsub.?sea\b")
 _LOGARITHM = re.compile(r"(?i)(?:(log_?10|lg|ln)[\W_]+(.+?)\)?|(log10)(.+)|(.+?)[\W_]+(log_?10|lg|ln)\)?)")
 _KINDS = {
     "total": _family("PHIT TOTALPOROSITY TPOR PORT PHITOT"),
@@ -337,8 +338,13 @@ def is_vertical(name: str, description: str) -> bool:
     """
     if key := family(name):
         return _RANKS[key][0] in ("tvd", "tvdss")
-    text = f"{name.replace('_', ' ')} {description}".casefold()
-    return bool(re.search(r"\btvd|vertical.depth", text)) and not re.search(r"\b(measured|md|not)\b", text)
+    text = f"{name} {description}".replace("_", " ").casefold()
+    return bool(_VERTICAL.search(text)) and not is_measured(text) and not re.search(r"\bnot\b", text)
+
+
+def is_measured(text: str) -> bool:
+    """Whether a name or a description says that a depth is along the hole."""
+    return bool(re.search(r"(?i)\b(measured|md)\b", text))
 
 
 @functools.lru_cache(maxsize=1 << 10)

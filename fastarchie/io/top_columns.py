@@ -29,7 +29,7 @@ _SPELLINGS = {
     "tvdss": "tvdss toptvdss tvdsstop sstvd tvdmsl subsea z ss",
     "well": " ".join(roles.WELLS).lower(),
     "uwi": " ".join(roles.UWIS).lower(),
-    "unit": "depthunit units uom unit",
+    "unit": "depthunit depthunits depthuom mdunit mdunits mduom units uom unit",
     "scheme": "scheme columnname column stratcolumn stratigraphiccolumn stratcolumnname stratcolumnidentifier "
     "datasetname dataset set setname topset zonation",
     "source": "source interpreter intrp interp author picker pickedby picksource geologist version",
@@ -52,8 +52,9 @@ _SUBJECTS = (
 )
 _TOPS, _BASES = "tops|top|from|start|entry", "base|bottom|bot|btm|to|end|exit|stop"
 _DEPTHS = "depth|dept|measured|md|ahd|ah|tvdss|sstvd|tvd|subsea|vertical"
-_OTHERS = "name|alias|identifier|id|code|thickness|of|log|actual|final|gross|true|well|rkb|kb|brt|rt|df|msl|ss|nap|ft|m"
-_WORD = re.compile("|".join([_SUBJECTS, _TOPS, _BASES, _DEPTHS, _OTHERS]))
+_OTHERS = "name|alias|identifier|id|code|thickness|of|log|actual|final|gross|true|well"
+_DATUMS = "below|rkb|kb|brt|rt|df|msl|ss|nap|ft|m"
+_WORD = re.compile("|".join([_SUBJECTS, _TOPS, _BASES, _DEPTHS, _OTHERS, _DATUMS]))
 
 
 @functools.lru_cache(maxsize=1 << 12)
@@ -92,6 +93,11 @@ def _claims(name: str, stem: str) -> dict[str, int]:
 def is_known(name: str) -> bool:
     """Whether a header is one that a table of tops would have."""
     return bool(_claims(name, name))
+
+
+def may_name_zones(column: Column) -> bool:
+    """Whether a column holds text under a header that zones' names may have."""
+    return "name" in _claims(column.name, column.stem) and not holds_numbers(column)
 
 
 def checked_choices(choices: Mapping[str, str] | None) -> dict[str, str]:

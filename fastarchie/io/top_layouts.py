@@ -11,15 +11,21 @@ from numpy.typing import NDArray
 from ..errors import InputError, listing
 from ..physics import units
 from . import arrow
-from .headers import key, read_label
+from .headers import key, read_label, spaced
 from .tables import Column, Table
-from .top_columns import TopColumns, holds_numbers
+from .top_columns import TopColumns, holds_numbers, may_name_zones
 
 _NO_ZONE = re.compile(
     r"((surf(ace)?|wellhead|utm|bh|bottomhole)?(x|y|z|lat(itude)?|lon(g|gitude)?|easting|northing)(coord\w*)?)"
     r"|e?r?kb\w*|e?gl|e?df|rt|datum\w*|.*elev(ation)?|waterdepth|id|no|index|indexlevel\d|column\d+|unnamed\d+|year"
     r"|.*(thickness|isopach|isochore|date|npdid.*)|sec(tion)?|twp|township|rge|range|licen[cs]e\w*"
     r"|spud\w*|ground(level)?|kellybushing|(net|gross)(pay|sand|reservoir)?|netpay.*|ntg|porosity|perm(eability)?"
+)
+_THICKNESS_WORDS = frozenset({"thickness", "thick", "thk", "isopach", "isochore"})
+_PROPERTY_WORDS = _THICKNESS_WORDS | {"net", "ntg", "phi", "phie", "phit", "poro", "porosity", "perm", "vsh"}
+"""Beside a zone's name, as in NetHugin, these head something other than its depth."""
+_DEPTH_AFFIX = re.compile(
+    r"(?i:^md[\s_]+|(?<!^total)[\s_.]+(md|depth)$)|^MD(?=[A-Z][a-z])|(?<=\w)MD$|(?<=[a-z\d])(?<!^Total)(Md|Depth)$"
 )
 _NOT_MEASURED = re.compile(r"(?i).*[\s_(\[](ss|subsea|tvd\w*|twt|z|elev)[)\]]?")
 """Such as "Hugin (SS)" beside "Hugin (MD)". Alone, it may be a sandstone."""
@@ -52,13 +58,18 @@ def name_columns(table: Table) -> None:
 
 
 def name_by_bands(table: Table) -> None:
-    """Tell namesakes apart by what stands above them, as "Prognosis" and "Actual" do above two columns of MD."""
+    """Tell namesakes apart by what stands above them, as "Prognosis" and "Actual" do above two columns of MD.
+
+    Where no column names the zones, the bands do, as "Hugin" does above "Top" and "Base".
+    """
     counts = Counter(table.headers())
+    has_names = any(map(may_name_zones, table.columns))
     for k, column in enumerate(table.columns):
         if counts[column.header] > 1 and column.band:
             label = read_label(f"{column.band} {column.header}")
             is_planned = re.search(r"(?i)prognos|plan|predict|expect|propos", column.band)
-            own = label if is_planned else column
+            names_zone = not has_names and key(column.stem) in ("top", "base", "bottom")
+            own = label if is_planned or names_zone else column
             table.columns[k] = replace(column, header=label.header, name=own.name, stem=own.stem, words=own.words)
 
 
@@ -84,11 +95,25 @@ def spread_columns(columns: TopColumns) -> list[Column]:
         and column.reference in ("", "md")
         and not (column.name == column.stem and key(column.unit) in ("ss", "subsea", "z", "elev"))
         and not _NO_ZONE.fullmatch(key(column.stem))
+        and not _is_property(table, column)
         and (not units.is_known(column.unit) or units.find(column.unit, "length") or key(column.unit) == "md")
     ]
-    measured = {_subject(column) for column in found if not _NOT_MEASURED.fullmatch(column.header)}
-    found = [c for c in found if not (_NOT_MEASURED.fullmatch(c.header) and _without_last_word(c.header) in measured)]
+    doubtful = [column for column in found if _NOT_MEASURED.fullmatch(spaced(column.header))]
+    measured = {key(_subject(column)) for column in found if column not in doubtful}
+    twins = [column for column in doubtful if key(_without_last_word(spaced(column.header))) in measured]
+    found = [column for column in found if column not in twins]
     return found if has_wells or ("depth" not in chosen and len(found) > 1) else []
+
+
+def _is_property(table: Table, column: Column) -> bool:
+    """Whether a column's header or its fractions show that it holds no depths."""
+    return not _PROPERTY_WORDS.isdisjoint(column.words) or 0 < np.fmax.reduce(table.parse(column).values) < 1
+
+
+def thickness_columns(table: Table) -> list[Column]:
+    """The columns that say how thick some zone is in all."""
+    found = [column for column in table.columns if not _THICKNESS_WORDS.isdisjoint(column.words)]
+    return [column for column in found if {"net", "pay"}.isdisjoint(column.words) and column.filled.any()]
 
 
 def _without_last_word(header: str) -> str:
@@ -125,4 +150,4 @@ def length_unit(column: Column) -> str:
 def _subject(column: Column) -> str:
     """The zone or the well that heads a column."""
     name = column.stem if length_unit(column) else column.name
-    return re.sub(r"(?i)^md[\s_]+|(?<!^total)[\s_]+(md|depth)$", "", name)
+    return _DEPTH_AFFIX.sub("", name)

@@ -26,7 +26,7 @@ from .las import read_las_picks
 from .log import sheet_name
 from .nulls import without_nulls
 from .pick_sets import PickRow, WellLabel, one_set
-from .picks import Pick, contacts_note, is_contact, level_of, zone_key, zone_name
+from .picks import Pick, contacts_note, is_contact, level_of, zone_key, zone_names
 from .printed import read_any_layout
 from .store import Place, as_place, fetched
 from .tables import Column, Table
@@ -34,10 +34,10 @@ from .top_columns import ABSENT, TopColumns, advice, checked_choices, holds_numb
 
 _NO_ROCK = re.compile(r"(?i)faults?( (cut|plane|pick))?|(fluid[ _]?)?contacts?|fluids?|(casing|perforation).*")
 _NO_END = re.compile(r"prognos|plan|error|uncertain|diff|net|pay|^(obs|[xyz]$)")
+_BASE_WORDS = frozenset({"base", "bottom", "btm", "bot"})
 _MOST_ENDS = 0.8
 _NEAR_SURFACE = 100
 """In metres or feet. A zone that other wells meet below this depth does not start at 0 in one."""
-_zone_name = functools.lru_cache(maxsize=1 << 12)(zone_name)
 _level_of = functools.lru_cache(maxsize=256)(level_of)
 _is_contact = functools.lru_cache(maxsize=1 << 12)(is_contact)
 
@@ -56,6 +56,8 @@ class Tops:
     """The well that the lines above the header name."""
     labels: list[Column] = field(default_factory=list)
     """The unused columns, which might name the wells."""
+    has_row_for_each_pick: bool = True
+    """Otherwise it has a column for each zone or well."""
 
     def sheets(self) -> list[Sheet]:
         """Which column was taken for what."""
@@ -136,6 +138,7 @@ def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
     """The columns of a table that has a row for each pick, or has been given one. `tops` records them."""
     table, by_hand = columns.table, columns.by_hand
     if spread := top_layouts.spread_columns(columns):
+        tops.has_row_for_each_pick = False
         for column in spread:
             table.lift_unit(column)
         labels = {role: column for role, column in columns.chosen.items() if role in ("well", "uwi", "name")}
@@ -146,6 +149,11 @@ def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
             table.notes.append(
                 f"{table.place}: each column of numbers was taken as a {'well' if 'name' in labels else 'zone'}. If "
                 f'"{others[0]}" names the zones, give {advice("name", others[0])}, and depth= likewise.'
+            )
+        if thicknesses := [column.header for column in top_layouts.thickness_columns(table)]:
+            table.notes.append(
+                f"{table.place}: each zone reaches the next pick, whatever its thickness ({listing(thicknesses, 3)}). "
+                'To end a zone sooner, give it a column for its base, such as "Base Hugin".'
             )
         long = top_layouts.one_row_a_pick(columns, spread, [_depths(table, column) for column in spread])
         return TopColumns(long, {column.name: column for column in long.columns}, by_hand, columns.wanted)
@@ -214,23 +222,36 @@ def _mention_ends(columns: TopColumns, rows: Sequence[PickRow]) -> None:
     table = columns.table
     if not columns.unused or {"base", "thickness"}.intersection([*columns.chosen, *columns.by_hand]):
         return
-    pairs = [(one, two) for one, two in itertools.pairwise(rows) if one.well == two.well]
-    tops, next_tops = (np.array([pair[k].pick.depth for pair in pairs]) for k in (0, 1))
-    for column in columns.unused if pairs else []:
+    for column in columns.unused:
         if column.reference not in ("", "md") or _NO_END.search(key(column.name)) or not holds_numbers(column):
             continue
-        numbers = parse_numbers(column.cells.cast(pa.string())).values
-        values = numbers[[one.row for one, _ in pairs]]
-        varies = (values != numbers[[two.row for _, two in pairs]]).any()  # unlike a well's number
-        is_length = units.find(column.unit, "length") or column.reference or key(column.stem).startswith("iso")
-        readings = {"base": values if varies else tops, "thickness": tops + values if is_length else tops}
-        for role, ends in readings.items():
-            if np.mean((tops < ends) & (ends <= next_tops)) > _MOST_ENDS and (ends < next_tops).any():
-                table.notes.append(
-                    f'{table.place}: each zone reaches the next top, but "{column.header}" may be its {role}. If so, '
-                    f"give {advice(role, column.header)}."
-                )
-                return
+        if role := _role_as_end(column, rows):
+            table.notes.append(
+                f'{table.place}: each zone reaches the next top, but "{column.header}" may be its {role}. If so, '
+                f"give {advice(role, column.header)}."
+            )
+            return
+
+
+def _role_as_end(column: Column, rows: Sequence[PickRow]) -> str:
+    """Whether a column's numbers fit as "base" or as "thickness". Only its header can speak for a well's last zone."""
+    values = parse_numbers(column.cells.cast(pa.string())).values[[one.row for one in rows]]
+    tops = np.array([one.pick.depth for one in rows])
+    next_tops = np.full(len(rows), np.inf)
+    inner = np.flatnonzero([one.well == two.well for one, two in itertools.pairwise(rows)])
+    next_tops[inner] = tops[inner + 1]
+    says_base = not _BASE_WORDS.isdisjoint(column.words)
+    judged = np.arange(len(rows)) if says_base else inner
+    readings = {}
+    if says_base or (values[inner] != values[inner + 1]).any():  # unlike a well's number
+        readings["base"] = values
+    if units.find(column.unit, "length") or column.reference or key(column.stem).startswith("iso"):
+        readings["thickness"] = tops + values
+    for role, ends in readings.items():
+        fits = (tops < ends) & (ends <= next_tops)
+        if (ends < next_tops)[judged].any() and fits[judged].mean() > _MOST_ENDS:
+            return role
+    return ""
 
 
 def _depths(table: Table, column: Column) -> NDArray[np.float64]:
@@ -299,6 +320,8 @@ def _rock_rows(columns: TopColumns, first_well: WellLabel) -> list[PickRow]:
         chosen[role].texts().tolist() if role in chosen else [None] * table.rows.size
         for role in ("well", "uwi", "name", "end", "unit", "level", "type")
     )
+    composed = {name: unicodedata.normalize("NFC", name) for name in set(names) if name is not None}
+    zones = zone_names(composed.values())
     rows, contacts, well = [], [], first_well
     keeps_contacts = columns.by_hand.get("type") == ""
     usable = np.zeros(table.rows.size, bool)
@@ -310,12 +333,12 @@ def _rock_rows(columns: TopColumns, first_well: WellLabel) -> list[PickRow]:
         usable[k] = True
         if base[k] < depth:
             raise InputError(f"{table.at(k)}: the base ({base[k]:g}) is above the top ({depth:g}).")
-        written = unicodedata.normalize("NFC", written)
+        written = composed[written]
         is_typed = _NO_ROCK.fullmatch(types[k] or "")
         if not keeps_contacts and (is_typed or (_is_contact(written) and not base[k] > depth)):
             contacts.append(written)
             continue
-        name, is_base = _zone_name(written)
+        name, is_base = zones[written]
         if name and (bases[k] is not None or ends[k]):
             name, is_base = written, (ends[k] or "top").casefold() != "top"
         level = _level_of(levels[k] or "")

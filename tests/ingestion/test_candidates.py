@@ -126,3 +126,32 @@ def test_a_copy_on_vertical_depth_is_left_out_unless_it_is_all_there_is(tmp_path
     assert_array_equal(made.only.depth, DEPTH)
     assert "copy.las" in made.notes
     assert "only vertical depth" in ingest(copy, tmp_path).notes
+
+
+@pytest.mark.parametrize(("name", "role"), [("RT", "rt"), ("GR", "gr"), ("DEN", "rhob"), ("SP", "sp"), ("POR", "phi")])
+@pytest.mark.parametrize("classes", [[1, 2, 3, 4], [0, 1, 2, 7], [1, NAN, 6, NAN, 3, NAN, 2, NAN, 4, NAN]])
+def test_codes_of_classes_take_no_role_and_keep_their_values(tmp_path, name, role, classes):
+    codes = np.resize(classes, DEPTH.size)
+    made = ingest(described(tmp_path / "a.las", {f"{name}. :": codes}), tmp_path)
+    assert role not in made.only
+    assert_array_equal(made.only.iloc[:, -1], codes)
+    assert f"Well A-1: {name} was not taken as" in made.notes
+    assert f"--curve {role}={name}" in made.notes
+
+
+@pytest.mark.parametrize("classes", [[1, 2, 3], [10, 20, 30], [3]])
+def test_rock_types_give_way_to_a_resistivity_unless_the_user_or_a_unit_says_otherwise(tmp_path, classes):
+    depth = steps(2000, 2049.5)
+    codes = np.resize(classes, depth.size)
+    file = described(tmp_path / "a.las", {"RT. :": codes, "ILD.OHMM :": 7.5}, depth)
+    made = ingest(file, tmp_path)
+    assert_array_equal(made.only.rt, 7.5)
+    assert "ILD was. If RT is that, use --curve rt=RT." in made.notes
+    assert_array_equal(ingest(file, tmp_path, curves={"rt": "RT"}).only.rt, codes)
+    file = described(tmp_path / "a.las", {"RT.OHMM :": codes, "ILD.OHMM :": 7.5}, depth)
+    assert_array_equal(ingest(file, tmp_path).only.rt, codes)
+
+
+def test_a_resistivity_that_was_rounded_and_has_no_unit_is_still_one(tmp_path):
+    made = ingest(described(tmp_path / "a.las", {"RT. :": np.arange(20) * 3 + 1}), tmp_path)
+    assert (made.only.rt.tolist(), made.notes) == (list(range(1, 60, 3)), "")

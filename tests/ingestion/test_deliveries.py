@@ -190,3 +190,42 @@ def test_a_file_that_is_called_after_its_identifier_gets_its_tops(ingest):
 def test_a_sidetrack_is_known_by_the_name_of_its_wellbore(ingest):
     field, _ = ingest({"a.las": las(), "b.las": las().replace("~C", "WBN. A-1 B :\n~C")})
     assert sorted(set(field["well"])) == ["A-1", "A-1 B"]
+
+
+def with_range(line, index="DEPT.M :"):
+    """The log of `las`, 100 m higher, with a line of the header's range."""
+    return las().replace("\n100", "\n90").replace("~W", f"~W\n{line}").replace("DEPT.M :", index)
+
+
+@pytest.mark.parametrize(
+    "copy",
+    [
+        with_range("STRT.M 900.5 : START DEPTH (TVD)"),
+        with_range("STOP.M 909.5 : Last true vertical depth"),
+        with_range("STRT.M 900.5 : Top, subsea"),
+        with_range("STRT.MTVD 900.5 : START"),
+        with_range("STRT.M(TVDSS) 900.5 : START", "DEPT. :"),
+        with_range("STRT.M 900.5 : START", "DEPT.M_TVD :"),
+    ],
+)
+def test_a_copy_on_vertical_depth_is_known_by_its_range_or_its_unit(ingest, copy):
+    field, notes = ingest({"b.las": copy})
+    assert "it has only vertical depth" in notes
+    assert "no unit" not in notes
+    field, notes = ingest({"a.las": las(), "b.las": copy})
+    assert field["depth"].tolist() == DEPTHS
+    assert "indexed by vertical depth" in notes
+
+
+@pytest.mark.parametrize(
+    ("run", "note"),
+    [
+        (with_range("STRT.M 900.5 : Start (MD, not TVD)"), ""),
+        (with_range("STOP.M 909.5 : Stop, at 880 m TVD"), ""),
+        (with_range("STRT.M 900.5 : Start TVD", "DEPT.M : Measured depth"), "its header speaks of vertical depth"),
+    ],
+)
+def test_a_run_on_measured_depth_may_mention_vertical_depth(ingest, run, note):
+    field, notes = ingest({"a.las": las(), "b.las": run})
+    assert len(field) == 20
+    assert note in notes if note else not notes

@@ -63,3 +63,35 @@ def test_a_sheet_of_remarks_is_passed_over_but_a_spoilt_sheet_of_logs_is_not(tmp
     book.save(tmp_path / "book.xlsx")
     made = ingest(tmp_path / "book.xlsx", tmp_path)
     assert (made.only.rt.tolist(), 'sheet "About"' in made.notes) == ([5], True)
+
+
+MISPLACED = {
+    "a.csv": ("--tops", "Well,Zone,MD / A-1,Upper,1000 / A-1,Lower,1005"),
+    "b.csv": ("--tops", "Well,Formation,Top,Base / A-1,Upper,1000,1002"),
+    "c.csv": ("--tops", "Well,Surface,MD,TVDSS,Porosity / A-1,Upper,990,960,0.2 / A-1,Lower,1005,975,0.1"),
+    "d.txt": ("--tops", 'BEGIN HEADER / MD / Surface / Well / END HEADER / 1000 "Upper Sand" A-1 / 1005 Lower A-1'),
+    "tops.csv": ("--tops", "Well,Upper,Lower / A-1,1000,1005"),
+    "e.csv": ("--survey", "Well,MD,INC,AZI,TVD / A-1,0,0,0,0 / A-1,1100,5,90,1098"),
+    "survey.csv": ("--survey", "Well,MD,TVD / A-1,0,0 / A-1,1100,1098"),
+    "f.dev": ("--survey", "# WELL NAME: A-1 / MD Z AZIM INCL / 0 25 0 0 / 1100 -1073 90 5"),
+}
+
+
+@pytest.mark.parametrize("name", MISPLACED)
+def test_tops_and_surveys_are_no_logs_and_the_message_names_their_option(tmp_path, name):
+    option, text = MISPLACED[name]
+    log = las(tmp_path / "logs/a.las", DEPTH, CURVES)
+    table = write(tmp_path / "logs" / name, text.replace(" / ", "\n") + "\n")
+    with pytest.raises(fa.InputError, match=f"{name} seems to be .* {option} "):
+        ingest(table, tmp_path)
+    for source in (log.parent, [log, table]):
+        made = ingest(source, tmp_path)
+        assert_array_equal(made.only.depth, DEPTH)
+        assert f"Give it with {option} " in made.notes
+    given = {"tops": table} if option == "--tops" else {"surveys": table}
+    assert "Give it with" not in ingest(log.parent, tmp_path, **given).notes
+
+
+def test_a_sparse_log_with_zones_is_no_table_of_tops(tmp_path):
+    table = write(tmp_path / "a.csv", "MD (m),Zone,RT,PHI\n1000,Upper,20,0.2\n1010,Lower,30,0.1\n")
+    assert ingest(table, tmp_path).only.rt.tolist() == [20, 30]

@@ -195,3 +195,61 @@ def test_negative_depths_are_measured_only_if_their_header_says_so(tmp_path):
 def test_a_table_of_something_else_is_refused(tmp_path, text):
     with pytest.raises(fa.InputError, match=r"[Hh]ead them well, name and depth"):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "TopUpper,BaseUpper,TopLower,BaseLower",
+        "UpperTopMD,UpperBaseMD,LowerTopMD,LowerBaseMD",
+        "TOPUPPER,BASEUPPER,TOPLOWER,BASELOWER",
+        "upper,upperbase,lower,lowerbase",
+        "Top.Upper,Base.Upper,Top.Lower,Base.Lower",
+        "Upper_Top,Upper_Btm,Lower_Top,Lower_Bot",
+        "Upper From,Upper To,Lower From,Lower To",
+        "T_Upper,B_Upper,T_Lower,B_Lower",
+    ],
+)
+@pytest.mark.parametrize("layout", ["wide", "long"])
+def test_a_top_and_a_base_are_known_however_their_words_are_joined(tmp_path, headers, layout):
+    depths = [1000, 1002, 1005, 1007]
+    rows = [f"A 1,{name.removesuffix('MD')},{depth}" for name, depth in zip(headers.split(","), depths, strict=True)]
+    text = f"Well,{headers} / A 1,1000,1002,1005,1007" if layout == "wide" else " / ".join(["Well,Pick,MD", *rows])
+    picks = read(tmp_path, text).wells["A 1", ""]
+    assert [pick.depth for pick in picks] == depths
+    assert [(pick.name.lower(), pick.is_base) for pick in picks] == [
+        ("upper", False),
+        ("upper", True),
+        ("lower", False),
+        ("lower", True),
+    ]
+
+
+def test_zones_may_stand_above_their_tops_and_bases(tmp_path):
+    tops = read(tmp_path, ",Upper,,Lower, / Well,Top,Base,Top,Base / A 1,1000,1002,1005,1007")
+    assert picks_of(tops) == [("Upper", 1000), ("Upper", 1002), ("Lower", 1005), ("Lower", 1007)]
+    assert [pick.is_base for pick in tops.wells["A 1", ""]] == [False, True, False, True]
+
+
+@pytest.mark.parametrize("names", ["Topeka,Basement,McMurray,Botany", "TOPEKA,BASEMENT,TALBOT,B_SAND"])
+def test_a_name_that_only_begins_like_a_top_or_a_base_stays_whole(tmp_path, names):
+    picks = read(tmp_path, f"Well,{names} / A 1,1000,1002,1005,1007").wells["A 1", ""]
+    assert [(pick.name, pick.is_base) for pick in picks] == [(name, False) for name in names.split(",")]
+
+
+@pytest.mark.parametrize("other", ["UpperTVD", "UPPERTVDSS", "UpperSS", "UpperTWT", "NetUpper", "Upper Thk"])
+def test_a_column_beside_a_zones_depth_is_no_zone(tmp_path, other):
+    tops = read(tmp_path, f"Well,UpperMD,{other},SwUpper / A 1,1000,990,0.3")
+    assert (picks_of(tops), tops.unused) == ([("Upper", 1000)], [other, "SwUpper"])
+    assert ("whatever its thickness" in "".join(tops.notes)) == (other == "Upper Thk")
+
+
+@pytest.mark.parametrize("header", ["TopMDft", "TOPDEPTHFT", "DepthFt", "ftMD", "Depth ft below KB"])
+def test_a_unit_is_read_from_among_a_headers_words(tmp_path, header):
+    [pick] = read(tmp_path, f"WellName,FormationName,{header},TopTVDSSm / A 1,Upper,3000,900").wells["A 1", ""]
+    assert (pick.depth, pick.unit, pick.tvdss, pick.vertical_unit) == (3000, "ft", 900, "m")
+
+
+def test_a_base_under_an_unknown_header_is_named_although_each_well_has_one_zone(tmp_path):
+    tops = read(tmp_path, "Well,Zone,TopMD,SandBase / A 1,Upper,1000,1002 / B 2,Upper,900,903")
+    assert '"base=SandBase"' in tops.notes[0]
