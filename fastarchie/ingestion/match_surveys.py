@@ -24,6 +24,8 @@ _REMARK = re.compile(
 )
 """What the name of a survey's file may hold beside that of its well."""
 _PLANNED = re.compile(r"(?i)(?<![a-z])(plan(ned)?|propos\w+|prognos\w+)(?![a-z])")
+_UNTIED = 1.0
+"""In metres. A warning says if the guessed path above the first station takes more than this off its depth."""
 _MOST_STATIONS = 1000
 """A path that was exported at every sample is thinned to about this many, since each well's record holds its own."""
 _LONGEST_WELL = 16_000
@@ -172,6 +174,9 @@ def _path(site: Site, stations: Stations, notes: list[str]) -> Survey | None:
         )
         notes.append(Note.of_well(name, message, kind="unusable survey"))
         return None
+    if tvd[-1] < min(tvd[0], 0):
+        message = "its survey ends above its datum. Check that the inclination is from straight down, and no azimuth."
+        notes.append(Note.of_well(name, message, kind="survey climbs"))
     if datum is None and tvdss is not None:
         datum = float(np.nanmedian(tvd - tvdss))
     kept = np.unique(np.append(np.arange(0, md.size, max(1, md.size // _MOST_STATIONS)), md.size - 1))
@@ -205,6 +210,12 @@ def _by_curvature(
     below_first = station_depths(md, inclination, azimuth)
     if own is None or np.isnan(own[0]):
         to_first = station_depths(np.array([0, md[0]]), np.array([0, inclination[0]]), azimuth[[0, 0]])
+        if md[0] - to_first[1] > _UNTIED:
+            message = (
+                f"its survey starts at {md[0]:,.1f} m, already inclined, and gives no TVD there. Its vertical depths "
+                "may all be off by one amount, which leaves thickness as it is. Give the first station a TVD."
+            )
+            notes.append(Note.of_well(well, message, kind="survey not tied in"))
         return below_first + to_first[1]
     tvd = below_first + own[0]
     if (worst := float(np.nanmax(np.abs(tvd - own)))) > max(0.5, 0.001 * float(np.ptp(md))):

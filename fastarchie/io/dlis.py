@@ -13,6 +13,7 @@ from ..physics import units
 from .grids import MAX_COLUMNS
 from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log
 from .mud import mud_parameters
+from .roles import VERTICAL_INDEX
 from .tables import check_width
 from .text import check_file
 
@@ -239,7 +240,7 @@ def _read_frame(file: Any, frame: Any, place: str, wide: Sequence[Any]) -> Log:
     if frame.index_type and log.curves:
         index = log.curves[0]
         if frame.index_type == "VERTICAL-DEPTH":
-            index.description = "True vertical depth"
+            index.description = VERTICAL_INDEX
         elif "DEPTH" in frame.index_type:
             index.description = index.description or frame.index_type
         _check_range(frame, log)

@@ -13,7 +13,7 @@ from .las_header import Section, find_sections, in_order, read_items, well_value
 from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log
 from .mud import RUN_DEPTH, mud_parameters, mud_runs
 from .picks import Pick, picks_in_curve, picks_in_text, without_contacts, zone_name
-from .roles import ZONES, is_depth, is_measured, is_vertical, mnemonic
+from .roles import VERTICAL_INDEX, ZONES, is_depth, is_measured, is_vertical, mnemonic
 from .tables import check_width
 from .text import decode, read_bytes
 from .well_names import is_sidetrack_of
@@ -163,7 +163,7 @@ def describe_index(log: Log, well: Iterable[Item]) -> None:
     if is_measured(f"{index.name} {index.description}"):
         log.note(f"its header speaks of vertical depth, but {index.name} says that it is measured. The curve holds.")
     elif not log.is_vertical:
-        index.description = "True vertical depth"
+        index.description = VERTICAL_INDEX
 
 
 def _name_well(file: _File, log: Log) -> None:

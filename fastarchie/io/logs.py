@@ -20,6 +20,7 @@ from .log_wells import name_wells
 from .store import Place
 from .tables import Column, Table, read_tables
 from .text import PathLike, check_file
+from .titles import says_vertical
 
 
 def read_log_table(path: Path) -> list[Log]:
@@ -134,6 +135,8 @@ def from_table(table: Table) -> Log:
         log.curves.append(_curve(name, column, numbers, log))
     if all(curve.is_text or not curve.valid().any() for curve in log.curves):
         raise InputError(f"{table.place} is not a log: none of its columns holds numbers.")
+    if depths and not any(column.reference for column in table.columns) and says_vertical(table.above):
+        log.curves[0].description = roles.VERTICAL_INDEX
     return log.tidy()
 
 

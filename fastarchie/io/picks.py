@@ -22,6 +22,7 @@ _END = re.compile(
     rf"|(.+?)(?:[\s_,:(-]+|\.|{_SEAM})({_ENDS})\)?"
     r"|(base|bottom|td)"
 )
+_END_CELL = re.compile(rf"(?i)(?:(?:formation|fm|zone|unit|horizon|member)[ _]?)?({_ENDS}|t|b)")
 _PAIRED_ENDS = (
     *((top, base) for top in ("top", "") for base in ("base", "bottom")),
     *(("top", "btm"), ("top", "bot"), ("from", "to"), ("start", "end"), ("entry", "exit"), ("t_", "b_"), ("_t", "_b")),
@@ -74,6 +75,9 @@ def zone_name(pick: str) -> tuple[str, bool]:
     """
     if _NO_ZONE.fullmatch(pick.strip()):
         return "", True
+    above, slash, below = pick.partition("/")
+    if slash and _END.fullmatch(above.strip()) and _END.fullmatch(below.strip()):  # Base Hugin/Top Sleipner
+        return min(zone_name(above), zone_name(below), key=lambda end: end[1])
     found = _END.fullmatch(pick.strip())
     if found is None:
         return pick.strip(), False
@@ -105,6 +109,18 @@ def _marked(picks: Iterable[str], mark: str) -> dict[str, str]:
         elif pick.lower().endswith(mark):
             found[pick] = pick[: -len(mark)].strip(" _-")
     return {pick: zone for pick, zone in found.items() if zone}
+
+
+def end_of(text: str) -> str:
+    """Which end of its zone a cell calls a pick, "top" or "base", if it does.
+
+    >>> [end_of(text) for text in ("Formation Base", "T", "Fault")]
+    ['base', 'top', '']
+    """
+    found = _END_CELL.fullmatch(text.strip())
+    if found is None:
+        return ""
+    return "top" if found[1].lower().startswith("t") else "base"
 
 
 def zone_key(name: str) -> str:

@@ -70,7 +70,7 @@ ROLES = {
         ("RESISTIVITY", "RES", *CONDUCTIVITIES),
         r"((dual )?(induction|laterolog) )?(deep|true)( (formation|induction|laterolog|phasor))* res(istivity)?"
         r"|res(istivity)? (deep|true)|deep (induction|laterolog)",
-        _FLUID,
+        rf"{_FLUID}|^(log10|logarithm of)\b",
     ),
     "phi": Role(
         "fraction",
@@ -142,6 +142,8 @@ ROLES = {
     ),
     "tvdss": Role("length", "true vertical depth below sea level", _family("TVDSS SSTVD TVDMSL")),
 }
+VERTICAL_INDEX = "True vertical depth"
+"""The description that a reader gives an index, where some other part of the file says that it is vertical."""
 ZONES = ("ZONE", "FORMATION", "ZONENAME", "FORMATIONNAME")
 DEPTHS = (
     "DEPTH",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..physics import units
 from .grids import Row
 from .headers import key
+from .roles import is_vertical
 from .well_names import is_placeholder
 
 _LENGTH = r"(m|ft|usft|ftus|f[eo]{2}t|met(?:er|re)s?)"
@@ -39,6 +40,12 @@ def _items(row: Row) -> list[tuple[str, str]]:
     line = "  ".join(cell.strip() for cell in row if cell.strip()).lstrip("#* ")
     pieces = re.split(r"\s*[:=]\s*|\s{2,}", line)
     return list(itertools.pairwise(pieces))
+
+
+def says_vertical(rows: Iterable[Row]) -> bool:
+    """Whether a line above a header calls the depths vertical. One that gives a depth speaks only of that."""
+    lines = (" ".join(row).casefold() for row in rows)
+    return any("depth" in line and not re.search(r"\d{3}", line) and is_vertical("", line) for line in lines)
 
 
 def _spelling(unit: str) -> str:

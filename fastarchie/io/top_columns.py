@@ -13,7 +13,7 @@ from ..physics import units
 from . import arrow, roles
 from .cells import matches
 from .headers import key
-from .picks import level_of
+from .picks import end_of, level_of
 from .tables import Column, Table, speaks_of_a_well
 
 ABSENT = (
@@ -50,7 +50,7 @@ _SUBJECTS = (
     "zone|pick|surface|formation|form|fm|marker|horizon|hor|unit|member|layer|interval|group|reservoir|lsu"
     "|stratigraph(?:ical|ic|y)|strat|lithostratigraph(?:ical|ic|y)|lithostrat|litho"
 )
-_TOPS, _BASES = "tops|top|from|start|entry", "base|bottom|bot|btm|to|end|exit|stop"
+_TOPS, _BASES = "top(?=ss|subsea|surface|strat)|tops|top|from|start|entry", "base|bottom|bot|btm|to|end|exit|stop"
 _DEPTHS = "depth|dept|measured|md|ahd|ah|tvdss|sstvd|tvd|subsea|vertical"
 _OTHERS = "name|alias|identifier|id|code|thickness|of|log|actual|final|gross|true|well"
 _DATUMS = "below|rkb|kb|brt|rt|df|msl|ss|nap|ft|m"
@@ -190,7 +190,8 @@ class TopColumns:
         if column.cells.type != pa.string() or not (values := values_of(column)):
             return
         role = ""
-        if values <= {"top", "base", "bottom"}:
+        ends = set(map(end_of, values))
+        if values <= {"top", "base", "bottom"} or ends == {"top", "base"}:
             role = "end"
         elif all(re.fullmatch(r"(litho|chrono|bio|sequence) ?(strat\w*)?", value) for value in values):
             role = "scheme"

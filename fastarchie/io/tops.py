@@ -26,18 +26,24 @@ from .las import read_las_picks
 from .log import sheet_name
 from .nulls import without_nulls
 from .pick_sets import PickRow, WellLabel, one_set
-from .picks import Pick, contacts_note, is_contact, level_of, zone_key, zone_names
+from .picks import Pick, contacts_note, end_of, is_contact, level_of, zone_key, zone_names
 from .printed import read_any_layout
 from .store import Place, as_place, fetched
 from .tables import Column, Table
-from .top_columns import ABSENT, TopColumns, advice, checked_choices, holds_numbers, is_known, match_columns
+from .titles import says_vertical
+from .top_columns import ABSENT, TopColumns, advice, checked_choices, holds_numbers, is_known, match_columns, values_of
 
 _NO_ROCK = re.compile(r"(?i)faults?( (cut|plane|pick))?|(fluid[ _]?)?contacts?|fluids?|(casing|perforation).*")
 _NO_END = re.compile(r"prognos|plan|error|uncertain|diff|net|pay|^(obs|[xyz]$)")
+_VERTICAL_TYPE = re.compile(r"(m|ft)?(tvd\w{0,4}|sstvd|subsea|msl)|(true)?vertical(depth)?")
+_FORECAST = re.compile(r"prognos(ed|is)|planned|predicted|proposed|projected")
+_SWITCH = re.compile(r"(is)?(active|valid|preferred|used?|included?)")
+"""The header of a column that says yes or no to each pick."""
 _BASE_WORDS = frozenset({"base", "bottom", "btm", "bot"})
 _MOST_ENDS = 0.8
 _NEAR_SURFACE = 100
 """In metres or feet. A zone that other wells meet below this depth does not start at 0 in one."""
+_end_of = functools.lru_cache(maxsize=256)(end_of)
 _level_of = functools.lru_cache(maxsize=256)(level_of)
 _is_contact = functools.lru_cache(maxsize=1 << 12)(is_contact)
 
@@ -166,6 +172,7 @@ def _long_form(columns: TopColumns, tops: Tops) -> TopColumns:
     for role in ("well", "name", "depth", "base"):
         if role in columns.chosen and role not in by_hand:
             _mention_rival(columns, role)
+    _mention_standing(columns)
     return columns
 
 
@@ -191,14 +198,29 @@ def _mention_vertical(columns: TopColumns) -> None:
     table = columns.table
     if not columns.chosen.keys().isdisjoint(("tvd", "tvdss")):
         return
-    lines = [line for row in table.above if "depth" in (line := " ".join(row).casefold())]
     cells = [cell for column in columns.unused if not holds_numbers(column) for cell in column.texts()[:100]]
-    in_title = any(re.search(r"\btvd|subsea", line) and not re.search(r"\bmd|measured", line) for line in lines)
-    if in_title or any(key(cell or "") in ("tvd", "tvdss") for cell in cells):
+    if says_vertical(table.above) or any(_VERTICAL_TYPE.fullmatch(key(cell or "")) for cell in cells):
         table.notes.append(
             f'{table.place}: it speaks of vertical depth, but "{columns.chosen["depth"].header}" was taken as '
             "measured. Tops need depth along the hole."
         )
+
+
+def _mention_standing(columns: TopColumns) -> None:
+    """Name a column that marks some of the picks as forecasts, or as not to be used."""
+    for column in columns.table.columns:
+        if column not in columns.unused and column is not columns.chosen.get("type"):
+            continue
+        is_switch = _SWITCH.fullmatch(key(column.name))
+        if not is_switch and holds_numbers(column):
+            continue
+        values = values_of(column)
+        doubted = values & {"false", "no", "n", "0"} if is_switch else set(filter(_FORECAST.fullmatch, values))
+        if doubted and (kept := values - doubted):
+            columns.table.notes.append(
+                f'{columns.table.place}: the picks with "{min(doubted)}" under "{column.header}" were used like the '
+                f"rest. To leave them out, give {advice('source', f'{column.header}:{min(kept)}')}."
+            )
 
 
 def _mention_rival(columns: TopColumns, role: str) -> None:
@@ -340,7 +362,8 @@ def _rock_rows(columns: TopColumns, first_well: WellLabel) -> list[PickRow]:
             continue
         name, is_base = zones[written]
         if name and (bases[k] is not None or ends[k]):
-            name, is_base = written, (ends[k] or "top").casefold() != "top"
+            name, is_base = written, _end_of(ends[k] or "top") != "top"
+        is_base = is_base or _end_of(types[k] or "") == "base"
         level = _level_of(levels[k] or "")
         pick = Pick(name, depth, own_units[k] or unit, bases[k], is_base, tvds[k], subseas[k], vertical_unit, level)
         rows.append(PickRow(well, pick, k))

@@ -25,6 +25,7 @@ def described(path, curves, depth=DEPTH, index="DEPT.M :"):
         ("phi", "PHIE.V/V :", 0, "PHIT.V/V :", 0.18),
         ("phi", "PHIE.V/V :", -0.35, "PHIT.V/V :", 0.18),
         ("rt", "RT.kN.m :", 20, "ILD.OHMM :", 1),
+        ("rt", "RT.OHMM : Log10 of true resistivity", 1.3, "ILD.OHMM :", 20),
         ("rt", "RT. : Rotary torque", 20, "ILD.OHMM :", 1),
         ("rt", "RILD. : Raw CILD Conductivity", 50, "IDPH.OHMM :", 20),
         ("rt", "RD.OHMM : Resistivity of the mud", 0.2, "M4RX.OHMM :", 20),

@@ -61,6 +61,10 @@ def metres(field):
         (",Prognosis,Actual / Formation,MD (m),MD (m) / Upper,998,1000 / Lower,1001,1005", HALVES),
         ("Zone,Top,Stop / Upper,1000,1002 / Lower,1005,1007", {"Upper": 2, "Lower": 2}),
         ("Zone,MD / Upper,1000 / NaN,1003 / Lower,1007 / TD (driller),1009", {"Upper": 3, "Lower": 2}),
+        ("Zone,MD,TopOrBase / Upper,1000,T / Upper,1003,B / Lower,1005,T", {"Upper": 3, "Lower": 5}),
+        ("Zone,MD,Type / Upper,1000,Formation Top / Upper,1003,Formation Base", {"Upper": 3}),
+        ("Zone,MD,Type / Upper,1000,Horizon / Upper,1003,Base", {"Upper": 3}),
+        ("Pick,MD / Top Upper,1000 / Base Upper/Top Lower,1005", HALVES),
     ],
 )
 def test_tops_that_need_no_warning(ingest, tops, zones):
@@ -72,6 +76,9 @@ def test_tops_that_need_no_warning(ingest, tops, zones):
     ("tops", "zones", "note"),
     [
         ("Zone,Top,Lower Depth / Upper,1000,1002 / Lower,1005,1007", HALVES, '"base=Lower Depth"'),
+        ("Zone,Depth,DepthType / Upper,1000,Subsea / Lower,1005,Subsea", HALVES, "speaks of vertical depth"),
+        ("Zone,MD,Status / Upper,1000,Actual / Lower,1005,Prognosed", HALVES, '"source=Status:actual"'),
+        ("Zone,MD,Active / Upper,1000,TRUE / Lower,1005,FALSE", HALVES, '"source=Active:true"'),
         ("Zone,Top,Isochore / Upper,1000,2 / Lower,1005,2", HALVES, '"thickness=Isochore"'),
         ("Zone,MD / Sand,1000 / O/W contact,1002 / Top Perf,1004 / 9 5/8 csg,1006", {"Sand": 10}, "3 picks went"),
         ("Name,Type,MD / Upper,Rock,1000 / Triassic,Age,1005", {"Upper": 5, "Triassic": 5}, '"scheme=Type:rock"'),
@@ -229,3 +236,23 @@ def test_a_run_on_measured_depth_may_mention_vertical_depth(ingest, run, note):
     field, notes = ingest({"a.las": las(), "b.las": run})
     assert len(field) == 20
     assert note in notes if note else not notes
+
+
+def test_a_table_on_vertical_depth_is_known_by_its_title(ingest):
+    field, notes = ingest({"a.las": las(), "b.csv": "Depths are TVDSS / WELL,DEPTH (m),RT / A-1,900,5 / A-1,901,6"})
+    assert field["depth"].tolist() == DEPTHS
+    assert "indexed by vertical depth" in notes
+
+
+@pytest.mark.parametrize("header", ["Top SS (m)", "TopSubsea"])
+def test_the_subsea_depth_of_a_top(ingest, header):
+    field, _ = ingest(tops=f"Zone,Top (m),{header} / Upper,1000,-900 / Lower,1010,-905")
+    assert_allclose(field["tvdss"], [900.25 + k / 2 for k in range(10)])
+
+
+@pytest.mark.parametrize(
+    ("stations", "note"),
+    [("900,60,90 / 1100,60,90", "gives no TVD there"), ("0,170,10 / 1100,172,30", "ends above its datum")],
+)
+def test_a_survey_that_cannot_be_tied_to_its_datum_gets_a_warning(ingest, stations, note):
+    assert note in ingest(surveys=f"MD (m),INC,AZI / {stations}")[1]
