@@ -7,7 +7,8 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated, Any
+from contextlib import AbstractContextManager
+from typing import Annotated, Protocol
 
 import typer
 from typer.core import TyperGroup
@@ -22,14 +23,23 @@ _GUIDES = {guide.name: guide for guides in GROUPS.values() for guide in guides}
 COMMANDS = tuple(_GUIDES)
 
 
+class _Formatter(Protocol):
+    """Click's help formatter. Some releases of Typer keep their own copy of Click, so it cannot be imported."""
+
+    def section(self, name: str) -> AbstractContextManager[None]: ...
+
+    def write_dl(self, rows: Sequence[tuple[str, str]]) -> None: ...
+
+
 class _Grouped(TyperGroup):
     """Lists the commands by task."""
 
-    def format_commands(self, ctx: object, formatter: Any) -> None:
+    def format_commands(self, ctx: object, formatter: _Formatter) -> None:
         width = max(map(len, COMMANDS))
         for title, guides in GROUPS.items():
+            rows = [(guide.name.ljust(width), self.commands[guide.name].short_help or "") for guide in guides]
             with formatter.section(title):
-                formatter.write_dl([(each.name.ljust(width), self.commands[each.name].short_help) for each in guides])
+                formatter.write_dl(rows)
 
 
 app = typer.Typer(

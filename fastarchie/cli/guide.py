@@ -10,13 +10,12 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from typer import Exit
 
 from ..display import plain
 
-Arguments = Mapping[str, Any]
+Arguments = Mapping[str, object]
 """What a command was called with, by the names of its function's arguments."""
 _SHOWS_NEXT_STEP = contextvars.ContextVar("shows_next_step", default=True)
 
@@ -57,16 +56,15 @@ def _after_fit(given: Arguments) -> Ending:
         return Ending("add -o model.toml to keep this in a model.", "Nothing was written.")
     model = _typed(given["output"])
     command = f"fastarchie sw {_field(given)} --model {model} -o results"
-    if _states_water(given["output"]):
+    if _states_water(Path(str(given["output"]))):
         return Ending(command)
     return Ending(f"add the formation's rw and your [cutoffs] to {model}, and then run {command}")
 
 
 def _states_water(path: Path) -> bool:
-    from ..model.model import Model
+    from ..model.model import contents_of
 
-    model = Model.load(path).to_dict()
-    return any("rw" in place or "arw" in place for place in [model.get("parameters", {}), *model.get("rules", [])])
+    return any("rw" in layer.entries or "arw" in layer.entries for layer in contents_of(path).layers)
 
 
 def _after_ingest(given: Arguments) -> Ending:

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Iterable, Sized
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Protocol
+from typing import TYPE_CHECKING, Annotated, Protocol
 
 from typer import Argument, Exit, Option
 
@@ -62,7 +62,7 @@ def conditions(items: Iterable[str] | None, flag: str) -> dict[str, str | list[s
     return {name: value.split(":") if name.lower() in ("depth", "tvd", "tvdss") else value for name, value in found}
 
 
-def parameter(text: str | None) -> Any:
+def parameter(text: str | None) -> float | str | dict[str, float | str] | None:
     """A number, a number at a temperature ("0.07 at 20 C"), or the name of a curve or relation."""
     if text is None:
         return None
@@ -120,13 +120,13 @@ def finish(
     if output and output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".parquet", ".las", ".json", ".html"):
         raise InputError(f"-o is {output}, but names the model file to write. Give a name that ends in .toml.")
     start = output if output and is_written(output) else base
-    model = (Model.load(start) if start else Model()) if output else None
+    model = Model.load(start) if output and start else Model()
     reading = None if core is None else provenance_of(core).reading
     if as_json:
         print(json.dumps(without_nan(json_of(result) | (reading.as_json() if reading else {})), indent=1))
     else:
         show([*(reading.brief() if reading else ()), *sheets_of(result)])
-    if output and model:
+    if output:
         model.update(result).save(output)
         print(plain(f"\nWrote {what} to {output}."), file=sys.stderr if as_json else sys.stdout)
 

@@ -4,7 +4,10 @@ import codecs
 import errno
 import io
 import sys
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 _SPELT = {"φ": "phi", "Δ": "d", "τ": "tau", "η": "eta", "ρ": "rho", "Σ": "sum ", "√": "sqrt ", "µ": "u", "°": "deg "}
 _SPELT |= {"─": "-", "–": "-", "−": "-", "·": "*", "×": "x", "²": "^2", "³": "^3", "≤": "<=", "≥": ">=", "…": "..."}
@@ -18,13 +21,13 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 class _Pipe(io.FileIO):
     """Drops what is written once its reader has gone, so that `| head` cannot cost the user a file."""
 
-    def write(self, data: Any) -> int:
+    def write(self, data: "ReadableBuffer") -> int:
         try:
             return super().write(data)
         except OSError as error:
             if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows says EINVAL
                 raise
-            return len(data)
+            return memoryview(data).nbytes
 
 
 def _tolerant(stream: TextIO) -> TextIO:

@@ -49,7 +49,11 @@ def sw(
         raise InputError(f"Both --{twice[0]} and --set give {twice[0]}. Keep one.")
     if model is None and (lacking := [f"--{name}" for name in ("a", "m", "n", "rw") if name not in {*given, *keys}]):
         raise InputError(f"Nothing supplies {listing(lacking)}, and there are no defaults. Give them, or --model FILE.")
-    changed, changes = with_settings(Model.load(model) if model else Model(**given), settings)
+    if model:
+        start = Model.load(model)
+    else:
+        start = Model(a=given.get("a"), m=given.get("m"), n=given.get("n"), rw=given.get("rw"))
+    changed, changes = with_settings(start, settings)
     if model:
         warn_of_temperatures(changed, given)
     result = recompute(

@@ -19,6 +19,7 @@ from ..model.parameters import PARAMETERS
 from ..model.rules import Rules
 from ..model.uncertainty import Change
 from ..model.values import Brine, Constant, Curve, Lifted, Reference, Related, Value
+from ..model.where import Condition
 from ..physics.arrays import FloatArray, frozen
 from ..physics.equations import EQUATIONS, product
 from . import porosity
@@ -110,7 +111,7 @@ class Evaluation:
         """Which samples pass a cut-off on anything but Sw."""
         if cutoff.end:
             return cutoff.passes(self.tested(cutoff), self.limit(cutoff))
-        listed = self.settings.entries[cutoff.key]
+        listed = self.settings.entry(cutoff.key, Condition)
         if not self.batch.is_text(cutoff.curve):
             return listed.mask(self.tested(cutoff))
         codes, labels = self.batch.codes(cutoff.curve)

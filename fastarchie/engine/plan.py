@@ -57,7 +57,7 @@ def _curves_of(layer: Layer) -> Iterator[str]:
     yield from (part.curve for part in parts if isinstance(part, Percentile))
     parameters = [part.name for part in parts if isinstance(part, Reference)]
     yield from (Cutoff.of(key).curve for key in layer.entries if key.startswith(PREFIX) and key != ON_SW.key)
-    if equation := EQUATIONS.get(layer.entries.get("equation", "")):
+    if equation := EQUATIONS.get(str(layer.entries.get("equation"))):
         parameters += equation.needs
         if equation.porosity:
             yield porosity.CURVES[equation.porosity]
@@ -98,7 +98,7 @@ def _at_hand(layers: Sequence[Layer], curves: Collection[str]) -> set[str]:
             found.add(f"varying-{name}")
     if any(name == "draws" or name.startswith("uncertainty.") for name in found) and can_have_bands(layers):
         found.add("bands")
-        if any(layer.entries["draws"].beds for layer in layers if "draws" in layer.entries):
+        if any(layer.draws.beds for layer in layers if layer.draws):
             found.add("beds")
     return found
 

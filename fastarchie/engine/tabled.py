@@ -71,8 +71,9 @@ class Tabled:
 
     def _add_totals(self, solved: Solved, s: FloatArray, x: FloatArray, weights: Weights, totals: FloatArray) -> None:
         """Cells never span two sums, so that a well's totals do not depend on the wells beside it."""
-        cutoffs, spread = solved.settings.table("cutoffs"), float(self._log_phi.std())
-        sw_cut, phi_cut = cutoffs.get("sw", 1.0), cutoffs.get("phi", 0.0) if spread else 0.0
+        spread = float(self._log_phi.std())
+        sw_cut = solved.settings.entry("cutoffs.sw", float, 1.0)
+        phi_cut = solved.settings.entry("cutoffs.phi", float, 0.0) if spread else 0.0
         cuts = (math.log(max(sw_cut, 1e-300)) if sw_cut < 1 else math.inf, math.log(max(phi_cut, 1e-300)), spread)
         rows = weights.in_order(solved.passes_shale if spread else solved.reservoir)
         columns = [frozen(values[rows]) for values in (solved.unclipped, s, x, solved.phi, weights.thickness)]

@@ -13,6 +13,7 @@ from ..errors import InputError, counted, listing, suggestion, warn
 from ..kernels.regression import determined
 from ..model.beds import BedScatter
 from ..model.draws import Draws, Making
+from ..model.update import ForModel, Rule
 from ..parallel import Pool, open_pool
 from ..physics.arrays import FloatArray, floats
 from ..physics.saturation import water_saturation
@@ -29,7 +30,7 @@ _FEW_RESAMPLES = 50
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Bootstrap(Result):
+class Bootstrap(Result, ForModel):
     """A fit and its resamples. `draws` has a row (a, m, n) for each that succeeded, and `failed` counts the rest.
 
     Below 8 plugs the draws follow Student's t, with the covariance of the fits without each plug.
@@ -131,11 +132,10 @@ class Bootstrap(Result):
 
     @functools.cached_property
     def _beds(self) -> BedScatter | None:
-        cohort = cohort_of(self.fit)
-        return bed_scatter(self.fit.core, cohort.best[0], cohort.without[0], free_a=self.fit.fixed_a is None)
+        return _beds_of(self.fit)
 
-    def _settings(self) -> dict[str, object]:
-        return model_settings(self)
+    def _rules(self) -> list[Rule]:
+        return [Rule({}, model_settings(self))]
 
     def _records(self) -> list[Record]:
         ends = {name: self.interval(name) for name in NAMES}
@@ -148,6 +148,11 @@ class Bootstrap(Result):
         source = "draws from the fits without each plug" if plugs < FEW else "resamples of whole plugs"
         counts = f"{len(self.draws) + self.failed:,} {source}, {self.failed:,} failed."
         return [Sheet(title, ["", "value", "low", "high"], rows, " ".join([counts, *self.warnings]))]
+
+
+def _beds_of(fit: Fit) -> BedScatter | None:
+    cohort = cohort_of(fit)
+    return bed_scatter(fit.core, cohort.best[0], cohort.without[0], free_a=fit.fixed_a is None)
 
 
 def _plugs_behind(cohort: Cohort, name: str) -> int:
@@ -188,7 +193,7 @@ def model_settings(boot: Bootstrap, stream: int = 0) -> dict[str, object]:
     columns = boot.draws.T if len(fit.core.plugs) < FEW else _stretched(boot)
     drawn = shuffled({name: columns[NAMES.index(name)] for name in values}, boot.seed, stream)
     origin: Making = {"method": fit.method, "plugs": len(fit.core.plugs), "seed": boot.seed}
-    return {**values, "draws": Draws(drawn, values, origin=origin, beds=boot._beds, plug_range=plug_range(fit.core))}
+    return {**values, "draws": Draws(drawn, values, origin=origin, beds=_beds_of(fit), plug_range=plug_range(fit.core))}
 
 
 def _stretched(boot: Bootstrap) -> FloatArray:

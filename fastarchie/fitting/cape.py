@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,14 +39,21 @@ class _CapeProblem(Problem):
         return self.runs.origins[study, :3]
 
 
-def _search(studies: Studies, a: float | None) -> tuple[FloatArray, FloatArray, FloatArray]:
+class _Best(NamedTuple):
     """Each study's best coefficients, and the x0 and z0 that they are centred on."""
+
+    coefficients: FloatArray
+    x0: FloatArray
+    z0: FloatArray
+
+
+def _search(studies: Studies, a: float | None) -> _Best:
     core = studies.core
     room = np.empty(3 * (int(np.diff(studies.rows).max()) + WIDTH))
     out = np.empty((len(studies), 5))
     measured = [frozen(values) for values in (core.phi, core.sw, core.rt, core.rw)]
     cape_fits(studies.rows, *measured, math.nan if a is None else math.log(a), _TOLERANCE, room, out)
-    return out[:, :3], out[:, 3], out[:, 4]
+    return _Best(coefficients=out[:, :3], x0=out[:, 3], z0=out[:, 4])
 
 
 def best_cape(studies: Studies, a: float | None) -> FloatArray:

@@ -131,7 +131,11 @@ def _settings(
         settings: dict[str, object] = dict(centre)
     else:
         main = input_name(name)
-        source = {} if main == "phi" else {"curve": (curve or {"parameter": "phi"}) if main == "curve" else main}
+        source: dict[str, object] = {}
+        if main == "curve":
+            source["curve"] = curve or {"parameter": "phi"}
+        elif main != "phi":
+            source["curve"] = main
         centre = {"a": 1.0} | {f"m.{key}": value for key, value in found.values.items()}
         settings = {"a": 1.0, "m": {"relation": name, **source, **found.values}}
     if columns := plugs.draws(name, found, resampling):

@@ -9,7 +9,7 @@ import numpy as np
 from ..display import JsonResult, Record, Sheet, ranged, records_of, sheets_of
 from ..errors import InputError, counted, listing, warn
 from ..io.sheets.headings import standard_name
-from ..model.update import Rule
+from ..model.update import ForModel, Rule
 from ..parallel import open_pool
 from ..physics.arrays import quiet
 from . import intervals
@@ -39,7 +39,7 @@ class Entry:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(JsonResult):
+class Comparison(JsonResult, ForModel):
     """Each group's fits in order of their error on held-out plugs, of which one is `chosen`, not always the first.
 
     `skipped` says what could not be fitted, and why.
@@ -86,15 +86,28 @@ class Comparison(JsonResult):
         return rules
 
     def _json(self) -> Record:
-        fits = [
-            {"method": e.fit.method, "group": e.group, "fixed_a": e.fit.fixed_a}
-            | {name: getattr(e.fit, name) for name in NAMES}
-            | {"intervals": e.intervals, "errors": e.fit.errors, "chosen": e.chosen, "plugs": len(e.fit.core.plugs)}
-            | {"failed": e.bootstrap.failed if e.bootstrap else 0, "outliers": e.fit.outliers}
-            | ({"each_plug": records_of(e.fit.plugs)} if self._with_plugs else {})
-            for e in self.entries
-        ]
+        fits = [self._json_of(entry) for entry in self.entries]
         return {"fits": fits, "verdict": self.verdict, "warnings": self.warnings}
+
+    def _json_of(self, entry: Entry) -> Record:
+        fit = entry.fit
+        record: Record = {
+            "method": fit.method,
+            "group": entry.group,
+            "fixed_a": fit.fixed_a,
+            "a": fit.a,
+            "m": fit.m,
+            "n": fit.n,
+            "intervals": entry.intervals,
+            "errors": fit.errors,
+            "chosen": entry.chosen,
+            "plugs": len(fit.core.plugs),
+            "failed": entry.bootstrap.failed if entry.bootstrap else 0,
+            "outliers": fit.outliers,
+        }
+        if self._with_plugs:
+            record["each_plug"] = records_of(fit.plugs)
+        return record
 
     def _records(self) -> list[Record]:
         return [

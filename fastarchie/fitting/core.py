@@ -52,8 +52,8 @@ def check_core(core: object) -> None:
     """Refuse anything but core data, such as a path or a DataFrame."""
     if not isinstance(core, CoreData):
         raise InputError(f"Expected core data, not {type(core).__name__}. Make it with read_core or CoreData.")
-    if core._provenance.lacks:
-        raise InputError(core._provenance.lacks)
+    if lacks := provenance_of(core).lacks:
+        raise InputError(lacks)
 
 
 @dataclass
@@ -130,7 +130,7 @@ class CoreData(Result):
     def _take(self, chosen: NDArray[np.bool_] | NDArray[np.intp]) -> "CoreData":
         own = {name: getattr(self, name)[chosen] for name in _OWN}
         part = CoreData(**own, columns={name: values[chosen] for name, values in self.columns.items()})
-        part._provenance.lacks = self._provenance.lacks
+        provenance_of(part).lacks = self._provenance.lacks
         return part
 
     def without(self, *plugs: str) -> "CoreData":
@@ -152,9 +152,9 @@ class CoreData(Result):
         if not names:
             return self
         rest = self._take(np.array([name not in names for name in self.plugs])[self._codes])
-        rest._provenance.reading = self._provenance.reading
+        provenance_of(rest).reading = self._provenance.reading
         if (every_stress := self._provenance.every_stress) is not None:
-            rest._provenance.every_stress = every_stress.without(*plugs)
+            provenance_of(rest).every_stress = every_stress.without(*plugs)
         return rest
 
     def groups(self, column: str) -> dict[str | None, "CoreData"]:

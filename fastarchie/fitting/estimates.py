@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..display import JsonResult, Record, Sheet, number, ranged
 from ..errors import InputError, warn
-from ..model.update import Rule
+from ..model.update import ForModel, Rule
 from ..physics.arrays import FloatArray
 
 RESAMPLES = 400
@@ -43,7 +43,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Estimates(JsonResult):
+class Estimates(JsonResult, ForModel):
     """Rows of estimates. `Model.from_bootstrap` and `Model.update` take the parameters among them."""
 
     rows: Sequence[Estimate]
@@ -67,15 +67,7 @@ class Estimates(JsonResult):
         return {"fits": fits, "captions": captions, "warnings": list(self.warnings)}
 
     def _records(self) -> list[Record]:
-        return [
-            {"table": row.table, **row.labels, **row.values, "remark": row.remark}
-            | {
-                f"{name}_{end}": ends[k]
-                for name, ends in row.intervals.items()
-                for k, end in enumerate(("low", "high"))
-            }
-            for row in self.rows
-        ]
+        return [_record(row) for row in self.rows]
 
     def _sheets(self) -> list[Sheet]:
         return [
@@ -113,6 +105,13 @@ def settings_of(estimates: Estimates) -> list[Mapping[str, object]]:
     return [rule.settings for rule in estimates._model]
 
 
+def _record(row: Estimate) -> Record:
+    record: Record = {"table": row.table, **row.labels, **row.values, "remark": row.remark}
+    for name, (low, high) in row.intervals.items():
+        record |= {f"{name}_low": low, f"{name}_high": high}
+    return record
+
+
 def _sheet(title: str, rows: Sequence[Estimate], caption: str) -> Sheet:
     """A column for each value. To fit a terminal, long remarks move below and values get a line each."""
     names = list(dict.fromkeys(name for row in rows for name in row.values))
@@ -132,15 +131,21 @@ def _grid(
     rows: Sequence[Estimate], across: Sequence[str], down: Sequence[str], notes: Mapping[str, str]
 ) -> tuple[list[str], list[list[str]]]:
     labels = list(dict.fromkeys(name for row in rows for name, text in row.labels.items() if text))
-    header = [*labels, *across, *(["parameter", "value"] if down else []), ""]
+    pair = ["parameter", "value"] if down else []
+    header = [*labels, *across, *pair, ""]
     lines = []
     for row in rows:
         start = [*(row.labels.get(name) or "" for name in labels), *(_cell(row, name) for name in across)]
-        first, *rest = [[name, _cell(row, name)] for name in row.values if name in down] or [["", ""] if down else []]
+        pairs = [[name, _cell(row, name)] for name in row.values if name in down]
+        first, *rest = pairs or [_blanks(pair)]
         lines.append([*start, *first, notes.get(row.remark, row.remark)])
-        lines += [[*[""] * len(start), *pair, ""] for pair in rest]
+        lines += [[*_blanks(start), *other, ""] for other in rest]
     end = None if any(row.remark for row in rows) else -1
     return header[:end], [cells[:end] for cells in lines]
+
+
+def _blanks(cells: Sequence[str]) -> list[str]:
+    return [""] * len(cells)
 
 
 def _cell(row: Estimate, name: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..display import Record, Result, Sheet, number
 from ..errors import InputError, counted, listing, warn
+from ..model.update import ForModel, Rule
 from ..physics.arrays import FloatArray, quiet
 from ..physics.cementation import current_zone_indicator, porosity_exponent, tortuosity
 from .beds import own_lines
@@ -84,7 +85,7 @@ class Plugs(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Result):
+class Fit(Result, ForModel):
     """Archie's parameters by one method. n is NaN for a table of formation factors alone.
 
     `errors` has the relative errors in Sw (`ea`, `emin`, `emax`, `erms`, `s`), the correlation `r`, and the RMS
@@ -145,8 +146,8 @@ class Fit(Result):
         )
         return Plugs(values)
 
-    def _settings(self) -> dict[str, float]:
-        return fitted_values(self)
+    def _rules(self) -> list[Rule]:
+        return [Rule({}, fitted_values(self))]
 
     def _records(self) -> list[Record]:
         return [{"method": self.method, "fixed_a": self.fixed_a, "a": self.a, "m": self.m, "n": self.n, **self.errors}]
@@ -176,7 +177,7 @@ def fitted_values(fit: Fit) -> dict[str, float]:
 
 def held_out_squares(fit: Fit) -> FloatArray:
     """Each plug's sum of squared errors, by the fit without it."""
-    return by_plug(fit.core).sum(_held_out(fit.core, fit._without) ** 2)
+    return by_plug(fit.core).sum(_held_out(fit.core, cohort_of(fit).without[0]) ** 2)
 
 
 def _log_sw(core: CoreData, parameters: FloatArray) -> FloatArray:

@@ -77,7 +77,8 @@ class Steps:
             return free
         return least_squares(misfit, start, slopes, _BOUNDS, max_nfev=200).x
 
-    def _coefficients(self, weights: FloatArray, start: FloatArray) -> list[float]:
+    def coefficients(self, weights: FloatArray, start: FloatArray) -> list[float]:
+        """n1, n2 and c of the best curve, found from a `start` that has ln c."""
         n1, n2, log_c = self._curve(weights, start)
         return [n1, n2, math.exp(log_c)]
 
@@ -147,7 +148,7 @@ class Steps:
     def resampled_curve(self, best: FloatArray, resampling: Resampling) -> Resampled:
         """The curve's n1, n2 and c."""
         units, of_plugs = self._units()
-        estimate = functools.partial(self._coefficients, start=best)
+        estimate = functools.partial(self.coefficients, start=best)
         return with_resamples(estimate, ["n1", "n2", "c"], units, *resampling, of_plugs=of_plugs)
 
     def curve_draws(self, found: Resampled) -> dict[str, FloatArray]:
@@ -157,7 +158,7 @@ class Steps:
         start = np.clip([n1, n2, math.log(c)], *_BOUNDS)
 
         def refit(points: FloatArray) -> list[float]:
-            return Steps(nodes, points, np.zeros(_NODES, np.intp))._coefficients(np.ones(_NODES), start)
+            return Steps(nodes, points, np.zeros(_NODES, np.intp)).coefficients(np.ones(_NODES), start)
 
         columns = found.curve_columns(lambda values: log_index(nodes, **values), refit)
         return dict(zip(("n", "n2", "c"), columns.values(), strict=False))

@@ -68,22 +68,25 @@ class Fits(Result):
         return self.to_arrow().to_pylist()
 
     def _sheets(self) -> list[Sheet]:
-        rows, cells = self._rows, []
+        rows = self._rows
+        cells = []
         for k, labels in enumerate(zip(*self._labels.values(), strict=True)):
-            ends = [None if np.isnan(low) else (low, high) for low, high in rows.ends[k].reshape(-1, 2)] or [None] * 3
-            values = [ranged(value, own) for value, own in zip(rows.values[k], ends, strict=True)]
+            intervals = [None if np.isnan(low) else (low, high) for low, high in rows.ends[k].reshape(-1, 2)]
+            values = [ranged(value, interval) for value, interval in itertools.zip_longest(rows.values[k], intervals)]
             cells.append([*(label or "" for label in labels), str(rows.plugs[k]), *values])
         caption = "Intervals are 95%. " if rows.ends.size else ""
+        caption += _failures(rows, self._labels)
         title = f"{self._method} fits, one for each {' and '.join(self._labels)}"
-        return [Sheet(title, [*self._labels, "plugs", *NAMES], cells, (caption + self._failures()).strip())]
+        return [Sheet(title, [*self._labels, "plugs", *NAMES], cells, caption.strip())]
 
-    def _failures(self) -> str:
-        failed = [k for k, error in enumerate(self._rows.errors) if error]
-        if not failed:
-            return ""
-        names = (" ".join(labels[k] or "(none)" for labels in self._labels.values()) for k in failed)
-        count = f"{len(failed):,} of {len(self):,} studies"
-        return f'{count} were not fitted: {listing(names, 5)}. The column "error" says why.'
+
+def _failures(rows: _Rows, labels: dict[str, list[str | None]]) -> str:
+    failed = [k for k, error in enumerate(rows.errors) if error]
+    if not failed:
+        return ""
+    names = (" ".join(column[k] or "(none)" for column in labels.values()) for k in failed)
+    count = f"{len(failed):,} of {rows.plugs.size:,} studies"
+    return f'{count} were not fitted: {listing(names, 5)}. The column "error" says why.'
 
 
 def _cohorts(studies: Studies, solved: Solved) -> Iterator[Cohort]:
@@ -184,12 +187,12 @@ def fit_many(
             parts = pool.map(functools.partial(fit_rows, pool=None), batches)
 
     labels = dict(zip(names, grouping.labels, strict=True))
-    result = Fits(method, labels, _joined(parts, labels))
-    if failures := result._failures():
+    rows = _joined(parts, labels)
+    if failures := _failures(rows, labels):
         warn(failures)
-    if resamples and (few := int(np.count_nonzero(result._rows.plugs < FEW))):
+    if resamples and (few := int(np.count_nonzero(rows.plugs < FEW))):
         warn(
             f"{counted(few, 'row')} of the result had under {FEW} plugs, too few for an interval to mean much. "
             f"Under {MIN_UNITS} give none."
         )
-    return result
+    return Fits(method, labels, rows)

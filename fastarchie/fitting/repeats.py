@@ -18,6 +18,14 @@ _SAME_FRACTION = 0.0051
 """And a porosity or a saturation by this much, where one has two decimals."""
 
 
+class _Merit(NamedTuple):
+    """The better entry has more than raw resistances, then more points, and then their stresses."""
+
+    is_worked_up: bool
+    points: int
+    has_stress: bool
+
+
 class _Entry(NamedTuple):
     """One plug in one table: all its rows, and those that are compared, which are its steps if it has any."""
 
@@ -31,10 +39,9 @@ class _Entry(NamedTuple):
         values = self.table[name][self.rows]
         return float(next(iter(values[present(values)]), np.nan))
 
-    def merit(self) -> tuple[bool, int, bool]:
-        """The better entry has more than raw resistances, then more points, and then their stresses."""
+    def merit(self) -> _Merit:
         worked_up = any(name in self.table for name in ("ri", "rt", "f", "ro"))
-        return worked_up, self.points.size, "pressure" in self.table
+        return _Merit(worked_up, self.points.size, "pressure" in self.table)
 
 
 def count_once(tables: Sequence[Rows], account: Account) -> tuple[list[Rows], list[Rows]]:
@@ -100,7 +107,7 @@ def _same_plug(one: _Entry, other: _Entry) -> bool:
 
 def _mark_repeats(better: _Entry, lesser: _Entry) -> None:
     """Mark the lesser entry's rows that the better has too, or refuse two that contradict each other."""
-    if not lesser.points.size or (lesser.merit()[0] < better.merit()[0] and better.points.size):
+    if not lesser.points.size or (lesser.merit().is_worked_up < better.merit().is_worked_up and better.points.size):
         lesser.repeated[lesser.rows] = True
         return
     reading = next((name for name in ("ri", "rt", "f", "ro") if name in better.table and name in lesser.table), None)

@@ -10,7 +10,7 @@ import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -189,11 +189,11 @@ class Resampled:
         drawn = drawn[np.isfinite(drawn).all(axis=1)]
         return dict(zip(self.draws, drawn.T, strict=True)) if drawn.size else {}
 
-    def for_model(self, names: Mapping[str, str]) -> dict[str, Any]:
+    def for_model(self, names: Mapping[str, str]) -> dict[str, object]:
         """Some of the values under a model's names, with their draws."""
         values = {to: self.values[name] for name, to in names.items()}
         columns = self.model_columns(names)
-        return {**values, "draws": Draws(columns, values)} if columns else values
+        return {**values, "draws": Draws(columns, values)} if columns else {**values}
 
     @property
     def remark(self) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,7 +39,9 @@ _CAPTIONS = {
 
 def _cycle_named(text: str | None) -> str | None:
     word = (text or "d").lower()
-    return IMBIBITION if "imb" in word or word == "i" else DRAINAGE if "drain" in word or word == "d" else None
+    if "imb" in word or word == "i":
+        return IMBIBITION
+    return DRAINAGE if "drain" in word or word == "d" else None
 
 
 def _cycles(core: CoreData, notes: list[str]) -> NDArray[np.object_]:
@@ -209,11 +212,19 @@ def _doubts(fitted: _Fitted, place: str, resampling: Resampling) -> Iterator[str
         )
 
 
-def _sets(names: NDArray[np.object_], cycles: NDArray[np.object_], below: Mask) -> Iterator[tuple[str, str, Mask]]:
+class _Set(NamedTuple):
+    """The steps of one plug or group, in one cycle."""
+
+    name: str
+    cycle: str
+    steps: Mask
+
+
+def _sets(names: NDArray[np.object_], cycles: NDArray[np.object_], below: Mask) -> Iterator[_Set]:
     """The steps of each name and cycle. Drainage comes first, so that in a model imbibition overrides it."""
     codes, labels = factorize(names)
     in_cycle = {cycle: below & (cycles == cycle) for cycle in (DRAINAGE, IMBIBITION)}
     for k, name in enumerate(labels):
         for cycle, steps in in_cycle.items():
             if name is not None and (chosen := steps & (codes == k)).any():
-                yield name, cycle, chosen
+                yield _Set(name, cycle, chosen)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -94,11 +93,14 @@ class _Plot:
         if a_ends:
             ends["arw"] = (a_ends[0] * self.scale, a_ends[1] * self.scale)
         if self.brine > 0:
-            values = values | {"a": a}
-            ends = ends | ({"a": a_ends} if a_ends else {})
-        source = {"from": "envelope" if self.named is None else "interval"} if self.table == WATER else {}
+            values["a"] = a
+            if a_ends:
+                ends["a"] = a_ends
+        labels = {"zone": self.zone}
+        if self.table == WATER:
+            labels["from"] = "envelope" if self.named is None else "interval"
         remark = remarks(self.lines.remark, found.remark)
-        return Estimate(self.table, {"zone": self.zone} | source, values, ends, remark)
+        return Estimate(self.table, labels, values, ends, remark)
 
 
 def pickett(
@@ -235,7 +237,7 @@ def _zones(names: Sequence[str | None]) -> str:
     return "the logs" if list(names) == [None] else listing(name or NO_ZONE for name in names)
 
 
-def _settings(plot: _Plot, flushed: _Plot | None, rw: float | None) -> dict[str, Any]:
+def _settings(plot: _Plot, flushed: _Plot | None, rw: float | None) -> dict[str, object]:
     assert plot.lines
     found = plot.lines.found
     keys = {"product": "a" if plot.brine > 0 else "arw", "m": "m", "n": "n"}
@@ -245,7 +247,7 @@ def _settings(plot: _Plot, flushed: _Plot | None, rw: float | None) -> dict[str,
     if found.values.get("buckles", 1) < 1:
         settings["buckles"] = found.values["buckles"]
     if flushed and flushed.lines and not (plot.brine > 0 and flushed.brine > 0):
-        settings["armf"] = flushed.product_at(settings["m"])  # Sxo is worked out with the water line's m
+        settings["armf"] = flushed.product_at(found.values["m"])  # Sxo is worked out with the water line's m
     return settings
 
 
@@ -262,7 +264,7 @@ def _lender(borrow: str | None, found: Collection[str | None]) -> str | None:
 def _rules(
     model: Model,
     places: Mapping[str | None, dict[str, object]],
-    found: Mapping[str | None, dict[str, Any]],
+    found: Mapping[str | None, dict[str, object]],
     lender: str | None,
     n: float | None,
     notes: list[str],

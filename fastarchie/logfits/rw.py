@@ -176,7 +176,7 @@ def estimate_rw(
     model: Model | PathLike | None = None,
     where: Mapping[str, object] | None = None,
     temperature: str | None = None,
-    rmf: float | Mapping[str, object] | None = None,
+    rmf: float | str | Mapping[str, object] | None = None,
     ssp: float | None = None,
     salinity: float | None = None,
     use: str = "rwa",

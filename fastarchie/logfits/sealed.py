@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -66,6 +67,14 @@ def other_extreme(sw: FloatArray, phi: FloatArray, rt: FloatArray) -> tuple[floa
     return float(m), float(n)
 
 
+class Regression(NamedTuple):
+    """a·b·Rw, m and n; the Sw that they were fitted to; and the Sw that they give back."""
+
+    found: Resampled
+    used_sw: FloatArray
+    fitted_sw: FloatArray
+
+
 def regress(
     sw: FloatArray,
     so: FloatArray | None,
@@ -75,8 +84,8 @@ def regress(
     seed: int,
     *,
     phi_error: float = 0.0,
-) -> tuple[Resampled, FloatArray, FloatArray]:
-    """a·b·Rw, m and n from ln Sw = C3 − C1·ln Rt − C2·ln φ; the Sw that was used; and the Sw that they give back.
+) -> Regression:
+    """a·b·Rw, m and n from ln Sw = C3 − C1·ln Rt − C2·ln φ.
 
     With `so`, lost fluid is restored first, anew in each resample so that the intervals include its uncertainty.
     The variance that `phi_error` gives ln φ is taken out of the normal equations.
@@ -113,7 +122,8 @@ def regress(
         cause = "Rt rises" if best[0] <= 1e-3 else "porosity rises at one Rt"
         raise InputError(f"The core's Sw does not fall as {cause}. Check the well, the depth shift and the columns.")
     blocks = depth_blocks(np.log(used(ones)) - design @ best)
-    return with_resamples(estimate, NAMES, blocks, resamples, seed, of_plugs=False), used(ones), np.exp(design @ best)
+    found = with_resamples(estimate, NAMES, blocks, resamples, seed, of_plugs=False)
+    return Regression(found, used(ones), np.exp(design @ best))
 
 
 def regression_doubts(found: Resampled) -> Iterator[str]:

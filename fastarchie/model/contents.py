@@ -7,14 +7,14 @@ import numbers
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..io.output import digest, slug
-from .document import Table
-from .draws import DrawRecord, Draws, make_draws
+from .document import Table, rules_in, table_in
+from .draws import DrawRecord, Draws, draws_of, make_draws
 from .layers import TABLES, Layer, located, parse_layer, stated
 from .values import check_keys, parse_number
 
@@ -33,7 +33,7 @@ class Contents:
     text: str
     """The file as it was read, for the sake of its comments."""
     data: Table
-    """The file's tables, with `Draws` in place of their files' names. Never changed: see `copied`."""
+    """The file's tables, with `Draws` in place of their files' names. Never changed: see `copied_table`."""
     seed: int
     layers: tuple[Layer, ...]
     """`[parameters]` with the other tables, and then each rule."""
@@ -43,7 +43,7 @@ class Contents:
     @functools.cached_property
     def draw_count(self) -> int:
         """How many draws every sample is carried through, or 0 if the model has no uncertainty."""
-        counts = [len(layer.entries["draws"]) for layer in self.layers if "draws" in layer.entries]
+        counts = [len(layer.draws) for layer in self.layers if layer.draws is not None]
         if counts:
             return max(counts)
         typed = any(name.startswith("uncertainty.") for layer in self.layers for name in layer.entries)
@@ -51,7 +51,7 @@ class Contents:
 
     def draw_records(self) -> list[DrawRecord]:
         """Each set of draws and how it was made, for the record of a run."""
-        places = [self.data["parameters"], *self.data.get("rules", [])]
+        places = [table_in(self.data, "parameters"), *rules_in(self.data)]
         stale = {id(place) for place, layer in zip(places, self.layers, strict=True) if layer.stale}
         records: dict[str, DrawRecord] = {}
         for place, draws, stem in _draws_in(self.data, "model"):
@@ -64,7 +64,7 @@ class Contents:
 
     def to_dict(self) -> Table:
         """The data, with a file's name in place of each set of draws."""
-        data = copied(self.data)
+        data = copied_table(self.data)
         for place, draws, stem in _draws_in(data, "model"):
             place["draws"] = draws.name or f"{stem}.parquet"
         return data
@@ -74,7 +74,7 @@ class Contents:
 
         A copy of the model, anywhere, may name a file that is there already. So none is ever written over.
         """
-        data = copied(self.data)
+        data = copied_table(self.data)
         unwritten = {}
         for place, draws, stem in _draws_in(data, path.stem):
             files = (path.parent / name for name in _names_for(draws, stem, path))
@@ -86,9 +86,9 @@ class Contents:
 
     def overridden(self, settings: Table) -> "Contents":
         """The same with a last rule that holds everywhere. The other layers are not parsed again."""
-        rule = copied({"where": {}, **settings})
+        rule = copied_table({"where": {}, **settings})
         layer = _layer(rule, {}, OVERRIDE, Path(), is_rule=True)
-        data = self.data | {"rules": [*self.data.get("rules", []), rule]}
+        data = self.data | {"rules": [*rules_in(self.data), rule]}
         return dataclasses.replace(self, data=data, layers=(*self.layers, layer))
 
     def with_data(self, data: Table) -> "Contents":
@@ -96,22 +96,24 @@ class Contents:
         return parse_contents(data, self.name, self.text)
 
 
-def parse_contents(raw: Table, name: str = "The model", text: str = "", folder: Path = Path()) -> Contents:
+def parse_contents(
+    raw: Mapping[str, object], name: str = "The model", text: str = "", folder: Path = Path()
+) -> Contents:
     """Check and parse a model's data. The draws that it names are in `folder`."""
     with located(name):
         check_keys(raw, ("format", "seed", "parameters", *TABLES, "rules"))
-        data = copied({"format": FORMAT, "parameters": {}, **raw})
+        data = copied_table({"format": FORMAT, "parameters": {}, **raw})
         seed = int(parse_number(data.get("seed", 0), "seed", 0))
         rules = data.get("rules", [])
         if not isinstance(rules, list):
             raise InputError("each rule needs the heading [[rules]], with two pairs of brackets.")
-    tables = {table: data[table] for table in TABLES if table in data}
+    tables: Table = {table: data[table] for table in TABLES if table in data}
     layers = [_layer(data["parameters"], tables, name, folder, is_rule=False)]
     layers += [_layer(rule, {}, f"{name}, rule {k}", folder, is_rule=True) for k, rule in enumerate(rules, 1)]
     return Contents(name, text, data, seed, tuple(layers))
 
 
-def _layer(raw: Table, tables: Table, place: str, folder: Path, *, is_rule: bool) -> Layer:
+def _layer(raw: object, tables: Table, place: str, folder: Path, *, is_rule: bool) -> Layer:
     """Parse one place, and put its loaded draws into `raw`."""
     if not isinstance(raw, dict):
         raise InputError(f"{place}: expected a table of keys such as a, not {raw!r}.")
@@ -119,19 +121,27 @@ def _layer(raw: Table, tables: Table, place: str, folder: Path, *, is_rule: bool
         with located(place):
             raw["draws"] = make_draws(raw["draws"], folder)
     layer = parse_layer(raw | tables, place, is_rule=is_rule)
-    if "draws" in layer.entries and not raw["draws"].centre:
-        raw["draws"] = dataclasses.replace(raw["draws"], centre=stated(layer.entries, raw["draws"]))
+    if layer.draws is not None and not layer.draws.centre:
+        raw["draws"] = dataclasses.replace(layer.draws, centre=stated(layer.entries, layer.draws))
     return layer
 
 
-def _draws_in(data: Table, model_stem: str) -> Iterator[tuple[Table, Draws, str]]:
-    """Each place that has draws, the draws, and the stem of their file's usual name."""
-    if "draws" in data["parameters"]:
-        yield data["parameters"], data["parameters"]["draws"], f"{model_stem}-draws"
-    for k, rule in enumerate(data.get("rules", []), 1):
-        if "draws" in rule:
-            group = slug(" ".join(map(str, rule["where"].values())))
-            yield rule, rule["draws"], f"{model_stem}-draws-{k}-{group}"
+class _Drawn(NamedTuple):
+    """A place that has draws, and the stem of their file's usual name."""
+
+    place: Table
+    draws: Draws
+    stem: str
+
+
+def _draws_in(data: Table, model_stem: str) -> Iterator[_Drawn]:
+    parameters = table_in(data, "parameters")
+    if draws := draws_of(parameters):
+        yield _Drawn(parameters, draws, f"{model_stem}-draws")
+    for k, rule in enumerate(rules_in(data), 1):
+        if draws := draws_of(rule):
+            group = slug(" ".join(map(str, table_in(rule, "where").values())))
+            yield _Drawn(rule, draws, f"{model_stem}-draws-{k}-{group}")
 
 
 def _names_for(draws: Draws, stem: str, model: Path) -> Iterator[str]:
@@ -154,12 +164,17 @@ def _holds(file: Path, draws: Draws) -> bool:
     return repr(stored) == repr(draws) and stored.centre == draws.centre
 
 
-def copied(item: Any) -> Any:
+def copied_table(table: Mapping[str, object]) -> Table:
     """A deep copy in the types that TOML has. Draws are left as they are."""
+    return {name: value if name == "draws" else copied(value) for name, value in table.items()}
+
+
+def copied(item: object) -> object:
+    """The same for a value of any kind."""
     if type(item) in (str, float, int):
         return item
     if isinstance(item, dict | Mapping):
-        return {name: value if name == "draws" else copied(value) for name, value in item.items()}
+        return copied_table(item)
     if isinstance(item, list | tuple):
         return [copied(value) for value in item]
     if isinstance(item, np.generic | np.ndarray):

@@ -6,12 +6,11 @@ import re
 import tomllib
 from collections.abc import Mapping, MutableMapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
 from ..io.text import read_text
 
-Table = dict[str, Any]
+Table = dict[str, object]
 """A table of the model file, whose values are whatever a person wrote."""
 
 _HEADING = re.compile(r"(?m)(?:^[ \t]*#.*\n)*^[ \t]*(\[\[?)[ \t]*([A-Za-z_]+)[\w. \t-]*\]\]?[ \t]*(?:#.*)?$")
@@ -31,7 +30,21 @@ def read(path: Path) -> tuple[Table, str]:
         ) from None
 
 
-def render(data: Mapping[str, Any], text: str) -> str:
+def table_in(table: Mapping[str, object], name: str) -> Table:
+    """A table within one that has been checked, such as `parameters` or a rule's `where`. It is empty if absent."""
+    inner = table.get(name, {})
+    assert isinstance(inner, dict)
+    return inner
+
+
+def rules_in(data: Mapping[str, object]) -> list[Table]:
+    """The rules of a model that has been checked."""
+    rules = data.get("rules", [])
+    assert isinstance(rules, list)
+    return rules
+
+
+def render(data: Mapping[str, object], text: str) -> str:
     """The data as TOML, laid over an earlier text. A rule keeps its comments wherever it has moved to.
 
     tomlkit takes a millisecond a rule, so it sees only the rules that have changed.
@@ -40,19 +53,18 @@ def render(data: Mapping[str, Any], text: str) -> str:
 
     rest, earlier = _without_rules(text)
     page = tomlkit.parse(rest)
-    rules = data.get("rules")
-    for name in sorted(
-        data.keys() - {"rules"}, key=lambda name: (isinstance(data[name], dict), list(data).index(name))
-    ):
-        if isinstance(data[name], dict):
-            _match(page.setdefault(name, tomlkit.table()), data[name])
-        elif page.get(name) != data[name]:
-            page[name] = data[name]
+    rules = rules_in(data)
+    others = {name: item for name, item in data.items() if name != "rules"}
+    for name, item in sorted(others.items(), key=lambda pair: isinstance(pair[1], dict)):
+        if isinstance(item, dict):
+            _match(page.setdefault(name, tomlkit.table()), item)
+        elif page.get(name) != item:
+            page[name] = item
     if "rules" in page and not earlier:
-        _match_listed(page["rules"], rules or [])
+        _match_listed(rules_in(page), rules)
         return tomlkit.dumps(page)
     before, _, after = f"\n{tomlkit.dumps(page)}".partition(f"\n{_RULES}")
-    pieces = [before, *_rule_texts(rules or [], earlier), after]
+    pieces = [before, *_rule_texts(rules, earlier), after]
     return "\n\n".join(piece.strip("\n") for piece in pieces if piece.strip()) + "\n"
 
 
@@ -98,15 +110,15 @@ def _rule_texts(rules: Sequence[Table], earlier: Sequence[tuple[Table, str]]) ->
         if k in texts:
             continue
         if namesakes := unused[repr(rule["where"])]:
-            page: Any = tomlkit.parse(namesakes.pop(0)[1].rstrip() + "\n")
-            _match(page["rules"][0], rule)
+            page = tomlkit.parse(namesakes.pop(0)[1].rstrip() + "\n")
+            _match(rules_in(page)[0], rule)
             texts[k] = tomlkit.dumps(page)
         else:
             texts[k] = _RULES + "\n".join(_pairs(rule))
     return [texts[k] for k in range(len(rules))]
 
 
-def _match_listed(tables: Any, rules: Sequence[Table]) -> None:
+def _match_listed(tables: list[Table], rules: Sequence[Table]) -> None:
     """Change a tomlkit list of rules, such as `rules = [{ … }]`, into these."""
     import tomlkit
 
@@ -117,7 +129,7 @@ def _match_listed(tables: Any, rules: Sequence[Table]) -> None:
         _match(tables[k], rule)
 
 
-def _match(table: MutableMapping[str, Any], data: Mapping[str, object]) -> None:
+def _match(table: MutableMapping[str, object], data: Mapping[str, object]) -> None:
     """Change a tomlkit table where it differs from the data."""
     import tomlkit
 

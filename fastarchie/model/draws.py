@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 import pyarrow as pa
@@ -75,7 +75,8 @@ class Draws:
             digest.update(repr(record).encode())
         return digest.hexdigest()[:24]
 
-    def _key_of(self, column: str) -> str:
+    def key_of(self, column: str) -> str:
+        """The key of a model that a column is of."""
         if "c" in self.columns and column in ("n", "n2", "c"):
             return "ri"
         return column.partition(".")[0]
@@ -83,7 +84,7 @@ class Draws:
     @functools.cached_property
     def keys(self) -> frozenset[str]:
         """The keys of a model that these are draws of."""
-        return frozenset(map(self._key_of, self.columns))
+        return frozenset(map(self.key_of, self.columns))
 
     def belongs_to(self, name: str, value: float | None) -> bool:
         """Whether a parameter still has the value that these draws are of."""
@@ -114,7 +115,7 @@ def merged(earlier: Draws, later: Draws, replaced: frozenset[str]) -> Draws:
     never finds more than one. The shorter set is repeated.
     """
     half = _OF_INDEX if later.keys <= _OF_F else _OF_F
-    kept = [name for name in earlier.columns if earlier._key_of(name) in half]
+    kept = [name for name in earlier.columns if earlier.key_of(name) in half]
     may_split = later.origin.get("method") in _FITS_OF_A_HALF
     if not kept or half & (replaced | later.keys) or not (earlier.keys <= half or may_split):
         return later
@@ -130,7 +131,13 @@ def merged(earlier: Draws, later: Draws, replaced: frozenset[str]) -> Draws:
     return Draws(columns, centre, origin=origin, plug_range=span)
 
 
-def make_draws(raw: Any, folder: Path) -> Draws:
+def draws_of(place: Mapping[str, object]) -> Draws | None:
+    """The draws among the keys of a place in a model, once they are loaded."""
+    draws = place.get("draws")
+    return draws if isinstance(draws, Draws) else None
+
+
+def make_draws(raw: object, folder: Path) -> Draws:
     """Draws from a file's name, from named columns, or from an array with the columns a, m and n."""
     if isinstance(raw, Draws):
         return raw

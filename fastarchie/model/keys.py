@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError, listing, suggestion
-from .contents import Contents, copied
+from .contents import Contents, copied, copied_table
 from .cutoffs import ENDS
-from .document import Table
+from .document import Table, rules_in, table_in
 from .layers import TABLES, located
 from .parameters import NO_EQUATION, PARAMETERS, RIVALS
 
@@ -99,9 +99,10 @@ def _places(numbers: Sequence[int]) -> str:
     return " and ".join(names)
 
 
-def _tables(data: Table) -> list[Table]:
+def places_in(data: Table) -> list[Table]:
     """Each place of a model as one table."""
-    return [data["parameters"] | {name: data[name] for name in TABLES if name in data}, *data.get("rules", [])]
+    tables = {name: data[name] for name in TABLES if name in data}
+    return [table_in(data, "parameters") | tables, *rules_in(data)]
 
 
 def _entries(table: Mapping[str, object], above: Path = ()) -> Iterator[tuple[Path, object]]:
@@ -139,7 +140,7 @@ def find_key(contents: Contents, name: object) -> Key:
     """Where a key stands in a model. A parameter or a cut-off that stands nowhere is added for all samples."""
     if not isinstance(name, str):
         raise InputError(f'A key must be text such as "cutoffs.vsh", not {name!r}.')
-    tables = dict(enumerate(_tables(contents.data)))
+    tables = dict(enumerate(places_in(contents.data)))
     inner = name.strip().removeprefix("parameters.")
     if of_rule := re.fullmatch(r"rules\.(\d+)\.(.+)", inner):
         if not 0 < (number := int(of_rule[1])) < len(tables):
@@ -187,7 +188,7 @@ def find_keys(contents: Contents, names: Sequence[object]) -> list[Key]:
 
 def with_values(contents: Contents, values: Sequence[tuple[Key, object]]) -> Contents:
     """A model with other values at some of its keys. The key of one rule wins over one that moves everywhere."""
-    data = copied(contents.data)
+    data = copied_table(contents.data)
     for key, given in sorted(values, key=lambda pair: not pair[0].is_everywhere):
         value = copied(given)
         if key.unit and isinstance(value, int | float):
@@ -195,13 +196,14 @@ def with_values(contents: Contents, values: Sequence[tuple[Key, object]]) -> Con
         for site in key.sites:
             if site.path[0] == "cutoffs" and isinstance(site.value, dict) and not isinstance(value, dict):
                 raise InputError(f"{key.name} has two ends. Name one: {key.name}.min or {key.name}.max.")
-            table = data["rules"][site.place - 1] if site.place else data
+            table = rules_in(data)[site.place - 1] if site.place else data
             if not site.place and site.path[0] not in TABLES:
-                table = data["parameters"]
+                table = table_in(data, "parameters")
             for name in site.path[:-1]:
-                table = table.setdefault(name, {})
-            if not isinstance(table, dict):
-                raise InputError(f'"{key.name}" cannot be added, since the model has {table!r} there.')
+                inner = table.setdefault(name, {})
+                if not isinstance(inner, dict):
+                    raise InputError(f'"{key.name}" cannot be added, since the model has {inner!r} there.')
+                table = inner
             table[site.path[-1]] = value
     changes = {key.name: copied(value) for key, value in values}
     with located(f"With {listing(f'{name} = {value}' for name, value in changes.items())}"):

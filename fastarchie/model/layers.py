@@ -5,13 +5,13 @@ import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypeVar
 
 from ..errors import InputError, listing, suggestion
 from ..physics import units
 from ..physics.equations import CURVED, EQUATIONS, Equation
 from .cutoffs import PREFIX, Cutoff, parse_cutoffs
-from .draws import COEFFICIENTS, Draws, merged
+from .draws import COEFFICIENTS, Draws, draws_of, merged
 from .parameters import M_BOUNDS, NO_EQUATION, PARAMETERS, RIVALS
 from .uncertainty import Doubt, parse_cutoff_doubts, parse_doubt
 from .values import Brine, Constant, Curve, Lifted, Reference, Related, Value, check_keys, parse_number, parse_parameter
@@ -19,7 +19,16 @@ from .where import Condition, parse_where
 
 TABLES = ("cutoffs", "uncertainty", "volumes")
 _KEYS = (*PARAMETERS, "equation", "ri", "m_bounds", "draws")
+_Kind = TypeVar("_Kind", bound="Entry")
+_OF_RI = ("n", "n2", "c")
 _UNCERTAIN = ("a", "m", "n", "rw", "arw", "rt", "phi", "vsh", "rsh", "qv", "swb", "rwb")
+
+Entry = Value | Doubt | Condition | Draws | float | str | tuple[float, ...]
+"""What a key holds once it is parsed.
+
+A parameter is a `Value`, an uncertainty a `Doubt`, a cut-off a number or a `Condition`, a volume a number, and the
+equation its name. `ri` is n1, n2 and c, and `m_bounds` the two bounds.
+"""
 
 
 @dataclass(frozen=True)
@@ -28,9 +37,14 @@ class Layer:
 
     place: str = field(repr=False)
     where: tuple[Condition, ...]
-    entries: Mapping[str, Any]
+    entries: Mapping[str, Entry]
     stale: bool = False
     """Whether it named draws that no longer belong to its parameters."""
+
+    @property
+    def draws(self) -> Draws | None:
+        """The joint draws that it names, if they hold."""
+        return draws_of(self.entries)
 
 
 @contextlib.contextmanager
@@ -48,34 +62,43 @@ def constant_of(value: object) -> float | None:
     return value.number if isinstance(value, Constant) else None
 
 
-def parse_layer(raw: Mapping[str, Any], place: str, *, is_rule: bool) -> Layer:
+def parse_layer(raw: Mapping[str, object], place: str, *, is_rule: bool) -> Layer:
     """Check and parse one place. Its `draws` must be loaded already."""
     with located(place):
         required = ["where"] if is_rule else []
         check_keys(raw, (*_KEYS, *TABLES, *required), required)
         where = parse_where(raw.get("where", {}))
-        entries: dict[str, Any] = {}
+        entries: dict[str, Entry] = {}
         for name, item in raw.items():
             if rival := next((other for other in RIVALS.get(name, ()) if other in raw), None):
                 raise InputError(f"{name} and {rival} cannot stand together, since one replaces the other. Keep one.")
             if name != "where":
-                with located(name) if isinstance(item, Mapping) or name == "temperature" else contextlib.nullcontext():
+                has_parts = isinstance(item, Mapping) or name == "temperature"
+                with located(name) if has_parts else contextlib.nullcontext():
                     entries |= _parse_entry(name, item)
         if "volumes" in raw and any(condition.column not in ("well", "zone") for condition in where):
             raise InputError("volumes can differ only by well and by zone.")
         if "rock_type" in raw and is_rule:
             raise InputError("rock_type belongs under [parameters], since rules are chosen by it.")
-    draws = entries.get("draws")
-    stale = draws is not None and not all(draws.belongs_to(k, number) for k, number in stated(entries, draws).items())
-    return Layer(place, where, {k: v for k, v in entries.items() if not (stale and k == "draws")}, stale)
+    draws = draws_of(entries)
+    stale = draws is not None and not _belong(draws, entries)
+    if stale:
+        del entries["draws"]
+    return Layer(place, where, entries, stale)
 
 
-def stated(entries: Mapping[str, Any], draws: Draws) -> dict[str, float | None]:
-    """The number that some entries give each column of some draws."""
-    return {column: constant_of(Settings(entries).value(column)) for column in draws.columns}
+def stated(entries: Mapping[str, Entry], draws: Draws) -> dict[str, float]:
+    """The number that some entries give each column of some draws, where they give one."""
+    numbers = {column: constant_of(Settings(entries).value(column)) for column in draws.columns}
+    return {column: number for column, number in numbers.items() if number is not None}
 
 
-def _parse_entry(name: str, raw: object) -> Mapping[str, object]:
+def _belong(draws: Draws, entries: Mapping[str, Entry]) -> bool:
+    numbers = stated(entries, draws)
+    return all(draws.belongs_to(column, numbers.get(column)) for column in draws.columns)
+
+
+def _parse_entry(name: str, raw: object) -> Mapping[str, Entry]:
     if name in PARAMETERS:
         return {name: parse_parameter(name, raw)}
     if name == "equation":
@@ -94,11 +117,12 @@ def _parse_entry(name: str, raw: object) -> Mapping[str, object]:
         low = parse_number(raw[0], "the lower of m_bounds", 0, above=True)
         return {name: (low, parse_number(raw[1], "the upper of m_bounds", low, above=True))}
     if name == "draws":
+        assert isinstance(raw, Draws)
         return {name: raw}
     return {f"{name}.{key}": item for key, item in _parse_table(name, raw).items()}
 
 
-def _parse_table(name: str, raw: object) -> Mapping[str, object]:
+def _parse_table(name: str, raw: object) -> Mapping[str, Entry]:
     if name == "cutoffs":
         return parse_cutoffs(raw)
     if name == "volumes":
@@ -113,11 +137,17 @@ def _parse_table(name: str, raw: object) -> Mapping[str, object]:
     return doubts
 
 
+def _as_value(entry: Entry | None) -> Value | None:
+    if isinstance(entry, float):
+        return Constant(entry)
+    return entry if isinstance(entry, Value) else None
+
+
 @dataclass(frozen=True)
 class Settings:
     """What the layers that match some samples add up to."""
 
-    entries: Mapping[str, Any]
+    entries: Mapping[str, Entry]
     dropped: bool = False
     """Whether draws were lost because their parameters were changed."""
     displaced: tuple[str, ...] = ()
@@ -128,7 +158,7 @@ class Settings:
     @property
     def equation_name(self) -> str:
         """The equation, as the model names it."""
-        return self.entries.get("equation", "archie")
+        return str(self.entries.get("equation", "archie"))
 
     @property
     def equation(self) -> Equation:
@@ -140,17 +170,27 @@ class Settings:
     @property
     def draws(self) -> Draws | None:
         """The joint draws that still hold."""
-        return self.entries.get("draws")
+        return draws_of(self.entries)
 
     @property
     def m_bounds(self) -> tuple[float, float]:
         """Where m is held. A number or a curve is held only if the model states bounds."""
+        if isinstance(bounds := self.entries.get("m_bounds"), tuple):
+            low, high = bounds
+            return low, high
         free = isinstance(self.entries.get("m"), Constant | Lifted | Curve)
-        return self.entries.get("m_bounds", (0.0, math.inf) if free else M_BOUNDS)
+        return (0.0, math.inf) if free else M_BOUNDS
 
-    def table(self, name: str) -> dict[str, Any]:
-        """The entries of `cutoffs`, `uncertainty` or `volumes`."""
-        return {key.partition(".")[2]: item for key, item in self.entries.items() if key.startswith(f"{name}.")}
+    def entry(self, key: str, kind: type[_Kind], default: _Kind | None = None) -> _Kind:
+        """What a key holds, for a caller who knows of which kind that is."""
+        found = self.entries.get(key, default)
+        assert isinstance(found, kind), (key, found)
+        return found
+
+    @property
+    def uncertainty(self) -> dict[str, Doubt]:
+        """The entries of `[uncertainty]`, by what they are errors of."""
+        return {key.partition(".")[2]: item for key, item in self.entries.items() if isinstance(item, Doubt)}
 
     @functools.cached_property
     def cutoffs(self) -> list[Cutoff]:
@@ -158,7 +198,7 @@ class Settings:
         return [Cutoff.of(key) for key in self.entries if key.startswith(PREFIX) and key != "cutoffs.sw"]
 
     @functools.cached_property
-    def _limits(self) -> dict[str, float | Lifted]:
+    def _limits(self) -> dict[str, Entry]:
         """The number of each cut-off that has one, by its key, and by its curve's if that has no other."""
         stated = [Cutoff.of(key) for key in self.entries if key.startswith(PREFIX)]
         ends = [own for own in stated if own.end]
@@ -168,15 +208,14 @@ class Settings:
     def value(self, name: str) -> Value | None:
         """A parameter's value, a cut-off's, or a coefficient's, such as `m.p`. `ri` supplies n, n2 and c."""
         if name.startswith(PREFIX):
-            limit = self._limits.get(name)
-            return Constant(limit) if isinstance(limit, float) else limit
-        if "ri" in self.entries and name in ("n", "n2", "c"):
-            return Constant(self.entries["ri"][("n", "n2", "c").index(name)])
+            return _as_value(self._limits.get(name))
+        if name in _OF_RI and isinstance(ri := self.entries.get("ri"), tuple):
+            return Constant(ri[_OF_RI.index(name)])
         if name in COEFFICIENTS and isinstance(m := self.entries.get("m"), Related):
             return dict(m.arguments).get(name.partition(".")[2])
         if name not in self.entries and name in PARAMETERS and PARAMETERS[name].from_role:
             return Curve(name, PARAMETERS[name].quantity)
-        return self.entries.get(name)
+        return _as_value(self.entries.get(name))
 
     def inputs(self, *names: str) -> set[str]:
         """The parameters that these ones are worked out from, however indirectly."""
@@ -195,7 +234,7 @@ class Settings:
         used = {"rt", "phi", "m", "n", *(["arw"] if "arw" in self.entries else ["a", "rw"]), *self.equation.needs}
         used |= {cutoff.curve for cutoff in self.cutoffs} | self._limits.keys()
         drawn = {*self.draws.columns, *self.draws.keys} if self.draws else ()
-        doubts = self.table("uncertainty")
+        doubts = self.uncertainty
         if "arw" in self.entries and "rw" in doubts and doubts["rw"].kind == "relative":
             doubts.setdefault("arw", doubts["rw"])
         return {k: doubt for k, doubt in doubts.items() if k in used | self.inputs(*used) and k not in drawn}
@@ -212,12 +251,10 @@ class Settings:
         if self.strays:
             return f"have {listing(self.strays)} outside the range under [uncertainty], {lost} Change one of the two."
         if not self.has_bands:
-            given = "" if self.dropped else listing(self.table("uncertainty"))
-            return (
-                f"have no use for the uncertainty in {given}, {lost} Give it for their own parameters."
-                if given
-                else None
-            )
+            given = listing(self.uncertainty)
+            if self.dropped or not given:
+                return None
+            return f"have no use for the uncertainty in {given}, {lost} Give it for their own parameters."
         if names := listing(name for name in self.undrawn if name not in self.doubts):
             return (
                 f"take a rule's draws, which have no {names}, so their bands leave that out. "
@@ -238,7 +275,7 @@ def can_have_bands(layers: Sequence[Layer]) -> bool:
     everywhere = [k for k, layer in enumerate(layers) if not layer.where]
     for k in range(len(layers)):
         settings = combine([layers[j] for j in sorted({*everywhere, k})])
-        doubted = settings.table("uncertainty").keys()
+        doubted = settings.uncertainty.keys()
         if settings.draws or (doubted & {"a", "m", "n"} if settings.dropped else doubted):
             return True
     return False
@@ -246,26 +283,28 @@ def can_have_bands(layers: Sequence[Layer]) -> bool:
 
 def combine(layers: Sequence[Layer]) -> Settings:
     """Apply layers in order, the later one winning."""
-    entries: dict[str, Any] = {}
+    entries: dict[str, Entry] = {}
     hidden: set[str] = set()
     drawn: set[str] = set()
     dropped = False
     for layer in layers:
-        draws = entries.get("draws")
+        draws = draws_of(entries)
         before = dict(entries)
         entries |= layer.entries
         displaced = {rival for name in layer.entries for rival in RIVALS.get(name, ())}
         hidden = (hidden | displaced) - layer.entries.keys()
-        drawn -= displaced | {name for name in layer.entries if entries[name] != before.get(name)}
-        if "draws" in layer.entries:
+        changed = {name for name in layer.entries if entries[name] != before.get(name)}
+        drawn -= displaced | changed
+        if (own := layer.draws) is not None:
             if draws:
-                changed = {name for name in layer.entries if entries[name] != before.get(name)}
-                entries["draws"] = merged(draws, entries["draws"], frozenset(displaced | changed))
-            drawn |= entries["draws"].keys
+                own = merged(draws, own, frozenset(displaced | changed))
+            entries["draws"] = own
+            drawn |= own.keys
             dropped = False
         elif layer.stale or (draws and any(k in displaced or entries[k] != before[k] for k in draws.keys)):
             entries.pop("draws", None)
             dropped = True
-    undrawn = drawn - entries["draws"].keys if "draws" in entries else ()
+    draws = draws_of(entries)
+    undrawn = drawn - draws.keys if draws else ()
     kept = {name: item for name, item in entries.items() if name not in hidden}
     return Settings(kept, dropped, tuple(sorted(hidden & entries.keys())), tuple(sorted(undrawn)))

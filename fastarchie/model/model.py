@@ -3,17 +3,18 @@
 import html
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 from ..errors import InputError, check_format, warn
 from ..io.store import as_path, atomic
 from ..io.text import PathLike
 from . import document
-from .contents import FORMAT, Contents, copied, parse_contents
+from .contents import FORMAT, Contents, copied_table, parse_contents
+from .document import rules_in, table_in
 from .keys import find_keys, with_values
 from .layers import TABLES
 from .reach import replaced_by
-from .update import Rule, with_fit
+from .update import rules_of, with_fit
 
 
 class Model:
@@ -43,7 +44,7 @@ class Model:
         **parameters: object,
     ) -> None:
         tables = {"cutoffs": cutoffs, "uncertainty": uncertainty, "volumes": volumes, "rules": rules}
-        given = {name: table for name, table in copied(tables).items() if table}
+        given = {name: table for name, table in copied_table(tables).items() if table}
         self._contents = parse_contents({"parameters": _stated(parameters), **given})
 
     @classmethod
@@ -81,18 +82,19 @@ class Model:
         >>> sorted(model.to_dict()["parameters"])
         ['a', 'm', 'n', 'rw']
         """
-        found = _rules_of(result)
+        found = rules_of(result)
         given = contents_of(cls(**parameters))
         fitted = replaced_by(name for where, settings in found if not where for name in settings)
-        clashes = {name: item for name, item in given.data["parameters"].items() if name in fitted}
+        stated = table_in(given.data, "parameters")
+        clashes = {name: item for name, item in stated.items() if name in fitted}
         start = {name: table for name, table in given.data.items() if name not in ("rules", *TABLES)}
-        start["parameters"] = {name: item for name, item in given.data["parameters"].items() if name not in fitted}
+        start["parameters"] = {name: item for name, item in stated.items() if name not in fitted}
         contents = with_fit(given.with_data(start), found)
         data = dict(contents.data)
         for table in (name for name in TABLES if name in given.data):
-            data[table] = data.get(table, {}) | given.data[table]
+            data[table] = table_in(data, table) | table_in(given.data, table)
         if "rules" in given.data:
-            data["rules"] = data.get("rules", []) + given.data["rules"]
+            data["rules"] = rules_in(data) + rules_in(given.data)
         return model_of(contents.with_data(data), cls).override(**clashes)
 
     def update(self, result: object) -> "Model":
@@ -110,7 +112,7 @@ class Model:
         >>> model.to_dict()["parameters"]["a"]
         1.0
         """
-        return self._with(with_fit(self._contents, _rules_of(result)))
+        return self._with(with_fit(self._contents, rules_of(result)))
 
     def override(self, **parameters: object) -> "Model":
         """Set parameters everywhere, whatever the rules say.
@@ -210,25 +212,3 @@ def model_of(contents: Contents, kind: type[Model] = Model) -> Model:
 
 def _stated(parameters: Mapping[str, object]) -> dict[str, object]:
     return {name: value for name, value in parameters.items() if value is not None}
-
-
-@runtime_checkable
-class _GivesRules(Protocol):
-    """A result that a model can take, and that says where each of its settings holds."""
-
-    def _rules(self) -> Sequence[Rule]: ...
-
-
-@runtime_checkable
-class _GivesSettings(Protocol):
-    """A result that a model can take, whose settings hold everywhere."""
-
-    def _settings(self) -> Mapping[str, object]: ...
-
-
-def _rules_of(result: object) -> Sequence[Rule]:
-    if isinstance(result, _GivesRules):
-        return result._rules()
-    if not isinstance(result, _GivesSettings):
-        raise InputError(f"Expected the result of a fit or a bootstrap, not {type(result).__name__}.")
-    return [Rule({}, result._settings())]

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..physics.arrays import FloatArray
-from .layers import Layer, Settings, combine
+from .layers import Entry, Layer, Settings, combine
 from .parameters import PARAMETERS
 from .reach import is_wild, keys_of_wells
+from .uncertainty import Doubt
 from .values import Brine, Constant, Lifted
 from .where import Condition, names_well
 
@@ -38,7 +39,8 @@ class Rules:
         self.layers = tuple(layers)
         self.conditions = frozenset((number, layer.where) for number, layer in enumerate(layers))
         """What decides where each layer holds, as a key that is hashed once."""
-        self.columns = {name for layer in layers for condition in layer.where for name in condition.columns}
+        conditions = (condition for layer in layers for condition in layer.where)
+        self.columns = {name for condition in conditions for name in condition.columns}
         self.numbers: dict[str, FloatArray] = {key: np.full(len(layers), np.nan) for key in _liftable(layers)}
         """For each key that was lifted, its number in each layer, or NaN."""
         self.shapes: list[Layer] = []
@@ -165,14 +167,16 @@ def _liftable(layers: Sequence[Layer]) -> set[str]:
     ruled = {key for layer in layers[1:] for key in layer.entries}
     if "draws" in everywhere or any(key.startswith("uncertainty.") for key in everywhere):
         # Draws belong to particular numbers. Only an error in proportion to Rw is the same whatever Rw is.
-        doubts = (layer.entries["uncertainty.rw"] for layer in layers if "uncertainty.rw" in layer.entries)
-        return volumes | (ruled & {"rw"} if all(doubt.kind == "relative" for doubt in doubts) else set())
+        doubts = (layer.entries.get("uncertainty.rw") for layer in layers)
+        if all(doubt.kind == "relative" for doubt in doubts if isinstance(doubt, Doubt)):
+            return volumes | (ruled & {"rw"})
+        return volumes
     if "m_bounds" in everywhere:
         ruled.discard("m")
     return volumes | {key for key in ruled if key in PARAMETERS or key.startswith("cutoffs.")}
 
 
-def _lifted(key: str, entry: object) -> tuple[object, float]:
+def _lifted(key: str, entry: Entry) -> tuple[Entry, float]:
     """An entry with a stand-in for its number, and that number. One that has none stays as it is."""
     if isinstance(entry, float):
         return Lifted(key), entry

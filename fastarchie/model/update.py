@@ -1,13 +1,14 @@
 """Writing a fit into a model. Its rules go after those that are wider, and ahead of the user's narrower ones."""
 
+import abc
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..errors import listing, warn
-from .contents import Contents, copied
-from .document import Table
-from .draws import merged
+from ..errors import InputError, listing, warn
+from .contents import Contents, copied_table
+from .document import Table, rules_in, table_in
+from .draws import draws_of, merged
 from .layers import TABLES, parse_layer
 from .parameters import RIVALS
 from .reach import covers, is_wild, is_within, keys_of_wells, overlap, reach_of, replaced_by
@@ -18,7 +19,21 @@ class Rule(NamedTuple):
     """What a fit found: a `where`, and the settings for it, both as the model file has them."""
 
     where: Mapping[str, object]
-    settings: Mapping[str, Any]
+    settings: Mapping[str, object]
+
+
+class ForModel(abc.ABC):
+    """A result that a model can take."""
+
+    @abc.abstractmethod
+    def _rules(self) -> Sequence[Rule]: ...
+
+
+def rules_of(result: object) -> Sequence[Rule]:
+    """What a result would write into a model."""
+    if not isinstance(result, ForModel):
+        raise InputError(f"Expected the result of a fit or a bootstrap, not {type(result).__name__}.")
+    return result._rules()
 
 
 _LOCAL = frozenset({"well", *DEPTHS})
@@ -29,16 +44,17 @@ class _Written:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        conditions = parse_where(table["where"])
+        self.where = table_in(table, "where")
+        conditions = parse_where(self.where)
         self.reach = reach_of(conditions)
-        self.spelling = dict(zip((each.column for each in conditions), table["where"], strict=True))
+        self.spelling = dict(zip((each.column for each in conditions), self.where, strict=True))
         """The key in `where` of each column."""
         names = self.reach["well"].choices if "well" in self.reach else ()
         self.wells = set() if any(map(is_wild, names)) else keys_of_wells(names)
         """The keys of the wells that it names, or none if it may reach any well."""
 
     def __str__(self) -> str:
-        return " and ".join(f"{name} = {value!r}" for name, value in self.table["where"].items()) or "every sample"
+        return " and ".join(f"{name} = {value!r}" for name, value in self.where.items()) or "every sample"
 
     @property
     def keys(self) -> set[str]:
@@ -99,33 +115,32 @@ class _Rules:
 
 def _restated(rule: _Written, keys: set[str], fit: _Written) -> _Written:
     """Some keys of a rule that cannot move without changing others, for the samples that it shares with the fit."""
-    where = dict(fit.table["where"])
+    where = dict(fit.where)
     for column, condition in rule.reach.items():
-        own = rule.table["where"][rule.spelling[column]]
+        own = rule.where[rule.spelling[column]]
         if column not in fit.reach:
             where[rule.spelling[column]] = own
         elif not is_within(fit.reach[column], condition):
             where[fit.spelling[column]] = own
-    if "draws" in rule.table and rule.table["draws"].keys <= keys:
+    if (draws := draws_of(rule.table)) and draws.keys <= keys:
         keys = keys | {"draws"}
-    return _Written({"where": copied(where), **{key: item for key, item in rule.table.items() if key in keys}})
+    return _Written({"where": copied_table(where), **{key: item for key, item in rule.table.items() if key in keys}})
 
 
 def with_fit(contents: Contents, found: Sequence[Rule]) -> Contents:
     """A model with a fit written in. A group's rule is changed if it is there, and else added."""
-    data = copied(contents.data)
-    order = _Rules([_Written(table) for table in data.get("rules", [])])
+    data = copied_table(contents.data)
+    order = _Rules([_Written(table) for table in rules_in(data)])
     by_reach = {frozenset(rule.reach.values()): rule for rule in order.rules}
     fitted: dict[_Written, Iterable[str]] = {}
     for where, settings in found:
         if not where:
-            _write(
-                data["parameters"], {key: item for key, item in settings.items() if key not in TABLES}, contents.name
-            )
+            parameters = {key: item for key, item in settings.items() if key not in TABLES}
+            _write(table_in(data, "parameters"), parameters, contents.name)
             for table in settings.keys() & TABLES:
-                _write_table(data, table, settings[table], contents.name)
+                _write_table(data, table, table_in(settings, table), contents.name)
             continue
-        new = _Written({"where": copied(where)})
+        new = _Written({"where": copied_table(where)})
         keys = settings.keys() - {"draws"}
         fit = by_reach.get(frozenset(new.reach.values()))
         if fit is None or order.buries(fit, keys):
@@ -140,13 +155,14 @@ def with_fit(contents: Contents, found: Sequence[Rule]) -> Contents:
     return contents.with_data(data)
 
 
-def _write(place: Table, settings: Mapping[str, Any], name: str) -> None:
+def _write(place: Table, settings: Mapping[str, object], name: str) -> None:
     """Set what was fitted, and remove what it replaces."""
     replaced = replaced_by(settings) & place.keys()
-    if "draws" in place and "draws" in settings:
+    earlier, later = draws_of(place), draws_of(settings)
+    if earlier and later:
         if not parse_layer(place, name, is_rule="where" in place).stale:
-            settings = {**settings, "draws": merged(place["draws"], settings["draws"], frozenset(replaced))}
-    elif "draws" in place and not replaced.isdisjoint(place["draws"].keys):
+            settings = {**settings, "draws": merged(earlier, later, frozenset(replaced))}
+    elif earlier and not replaced.isdisjoint(earlier.keys):
         warn(f"{name}: the draws were of the parameters that have now been replaced, and are dropped.")
         del place["draws"]
     if displaced := sorted(replaced - settings.keys()):
@@ -154,12 +170,12 @@ def _write(place: Table, settings: Mapping[str, Any], name: str) -> None:
     place.update(settings)
 
 
-def _write_table(data: Table, table: str, entries: Mapping[str, Any], name: str) -> None:
+def _write_table(data: Table, table: str, entries: Mapping[str, object], name: str) -> None:
     """Add what was measured to one of the model's own tables, such as `[uncertainty]`."""
-    own = data.setdefault(table, {})
+    own = table_in(data, table)
     if replaced := [key for key, item in entries.items() if own.get(key, item) != item]:
         warn(f"{name}: the fit replaces {listing(replaced)} under [{table}].")
-    own.update(copied(entries))
+    data[table] = own | copied_table(entries)
 
 
 def _warn_of_rivals(rules: Sequence[_Written], fitted: Mapping[_Written, Iterable[str]], name: str) -> None:

@@ -92,11 +92,11 @@ def _in_layer(layer: Layer, largest: Mapping[str, float]) -> Iterator[_Number]:
             yield from _in_doubt(key, item, largest)
         elif isinstance(item, Condition):
             yield from _in_condition(key, item)
-        elif key in _TABLES:
+        elif isinstance(item, float) and key in _TABLES:
             yield _Number(key, item, _TABLES[key])
-        elif key == "ri":
+        elif isinstance(item, tuple) and key == "ri":
             yield from (_Number(f"ri.{name}", value, _RI[name]) for name, value in zip(_RI, item, strict=True))
-        elif key == "m_bounds":
+        elif isinstance(item, tuple) and key == "m_bounds":
             yield from (_Number(key, value, Usual(0.5, 10)) for value in item)
 
 

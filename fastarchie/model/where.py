@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,7 +65,7 @@ class Condition:
             return "" in self.choices
         return any(_pattern(choice).fullmatch(text.strip()) for choice in self.choices)
 
-    def mask(self, values: NDArray[Any]) -> NDArray[np.bool_]:
+    def mask(self, values: NDArray[np.number]) -> NDArray[np.bool_]:
         """Which numbers meet the condition."""
         if self.choices:
             return np.isin(values, [_number(choice) for choice in self.choices])
@@ -86,7 +85,7 @@ class Test:
         """The columns that it looks at."""
         return tuple(filter(None, (self.condition.column, self.minus)))
 
-    def mask(self, values: NDArray[Any]) -> NDArray[np.bool_]:
+    def mask(self, values: NDArray[np.number]) -> NDArray[np.bool_]:
         """Which numbers meet it. A missing one does not."""
         if self.is_outside:
             return (values < self.condition.low) | (values > self.condition.high)

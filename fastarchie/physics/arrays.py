@@ -2,19 +2,20 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from typing import Any, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ..errors import InputError
 
-FloatArray = NDArray[np.floating[Any]]
+FloatArray = NDArray[np.floating]
 P = ParamSpec("P")
 R = TypeVar("R")
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
-def floats(values: ArrayLike, name: str = "a value") -> FloatArray:
+def floats(values: object, name: str = "a value") -> FloatArray:
     """An array of floats, with NaN for masked and missing entries. Float32 stays as it is."""
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.result_type(values.dtype, np.float32)), np.nan)
@@ -40,7 +41,7 @@ def quiet(function: Callable[P, R]) -> Callable[P, R]:
     return wrapped
 
 
-def frozen(values: NDArray[Any]) -> NDArray[Any]:
+def frozen(values: NDArray[_Scalar]) -> NDArray[_Scalar]:
     """A flat, contiguous, read-only view. Numba compiles once for each kind of array, and this is one kind."""
     flat = np.ascontiguousarray(values).reshape(-1)
     if not flat.flags.aligned:

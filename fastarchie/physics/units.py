@@ -3,16 +3,21 @@
 import functools
 import re
 import unicodedata
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
+from .arrays import FloatArray
 
 FOOT = 0.3048
 BARREL = 0.158987294928
 LONGEST_WELL = 16_000
 """In metres. A greater depth is in the wrong unit."""
+
+_Values = TypeVar("_Values", float, FloatArray)
+_Float = TypeVar("_Float", bound=np.floating)
 
 
 class Unit(NamedTuple):
@@ -23,7 +28,13 @@ class Unit(NamedTuple):
     offset: float = 0.0
     reciprocal: bool = False
 
-    def standard(self, values: Any) -> Any:
+    @overload
+    def standard(self, values: float) -> float: ...
+
+    @overload
+    def standard(self, values: NDArray[_Float]) -> NDArray[_Float]: ...
+
+    def standard(self, values: float | FloatArray) -> float | FloatArray:
         """Values in the quantity's standard unit. A conductivity of zero or less has no resistivity."""
         if self.reciprocal:
             return self.scale / np.where(np.asarray(values) > 0, values, np.nan)
@@ -177,6 +188,6 @@ def display_unit(spelling: str) -> str:
     return "ft" if find(spelling, "length") == Unit("length", FOOT) else "m"
 
 
-def from_metres(values: Any, unit: str) -> Any:
+def from_metres(values: _Values, unit: str) -> _Values:
     """Lengths in a display unit."""
     return values / FOOT if unit == "ft" else values

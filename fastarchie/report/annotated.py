@@ -71,7 +71,7 @@ def _add_rules(found: Annotations, study: Study, batch: Batch) -> None:
             if name not in entries:
                 own[found.origins.get(name)] = None
                 continue
-            own[_made_from(entries[name], batch)] = None
+            own[_made_from(samples.settings.entry(name, Value), batch)] = None
             try:
                 put(name, samples.index, values[name])
             except Missing:  # the run did not need it here

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from ..engine.plan import Plan
 from ..model.contents import parse_contents
 from ..model.cutoffs import ENDS, canonical
+from ..model.document import table_in
+from ..model.keys import places_in
 from ..model.layers import TABLES
 from ..model.model import Model, contents_of, model_of
 from ..model.rules import Rules
@@ -56,9 +58,7 @@ class UsedModel:
     """A run's model. Its draws stay beside the model file, so only their name is known here."""
 
     def __init__(self, results: Results) -> None:
-        data = results.run["model"]
-        tables = {name: data[name] for name in TABLES if name in data}
-        self._raw: list[dict[str, object]] = [data["parameters"] | tables, *data.get("rules", [])]
+        self._raw = places_in(results.run["model"])
 
     def without(self, *keys: str) -> Model:
         """The model less its draws, and less any other keys or tables."""
@@ -85,7 +85,7 @@ class UsedModel:
             if lost.intersection(DRAWN):
                 lost.add("draws")
             values = {key: value for key, value in _flattened(raw).items() if key not in lost}
-            if isinstance(where := raw.get("where"), Mapping) and where:
+            if where := table_in(raw, "where"):
                 found.append(Place(where, values))
             else:
                 everywhere |= values

@@ -7,7 +7,7 @@ from typing import Any
 from .. import __version__
 from ..io.exported import SIGNATURE
 from ..io.log import Item
-from ..model.document import Table
+from ..model.document import Table, table_in
 from ..model.layers import Layer
 from ..model.parameters import PARAMETERS
 from ..model.reach import replaced_by
@@ -31,9 +31,9 @@ def _folded(rules: Sequence[Table]) -> list[Table]:
     """A well's parameters, and then its rules. One that holds throughout the well is folded into what is above."""
     places: list[Table] = [{"equation": "archie"}]
     for rule in rules:
-        where = {key.lower(): item for key, item in rule["where"].items() if key.lower() != "well"}
+        where = {key.lower(): item for key, item in table_in(rule, "where").items() if key.lower() != "well"}
         own = {name: item for name, item in rule.items() if name not in ("where", "cutoffs")}
-        own |= {f"{name}_cutoff": value for name, value in rule.get("cutoffs", {}).items()}
+        own |= {f"{name}_cutoff": value for name, value in table_in(rule, "cutoffs").items()}
         if where:
             places.append({"where": where, **own})
             continue

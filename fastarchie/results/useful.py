@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model.cutoffs import PREFIX, Cutoff
-from ..model.keys import Key, find_keys, number_and_unit
+from ..model.document import table_in
+from ..model.keys import Key, find_keys, number_and_unit, places_in
 from ..model.model import Model, contents_of
 from ..model.values import DEPTHS
 from ..physics.arrays import FloatArray
@@ -70,10 +71,9 @@ def round_steps(low: float, high: float) -> FloatArray:
 
 def _within_other_end(model: Model, key: Key, cutoff: Cutoff, values: FloatArray) -> FloatArray:
     """Those of some values that leave a range with both its ends in order."""
-    data = contents_of(model).data
+    places = places_in(contents_of(model).data)
     for site in key.sites:
-        place = data["rules"][site.place - 1] if site.place else data
-        ends = place.get("cutoffs", {}).get(site.path[1])
+        ends = table_in(places[site.place], "cutoffs").get(site.path[1])
         other = ends.get("max" if cutoff.end == "min" else "min") if isinstance(ends, dict) else None
         if parts := number_and_unit(other):
             values = values[values <= parts[0]] if cutoff.end == "min" else values[values >= parts[0]]

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import fastarchie as fa
+from fastarchie.fitting.bootstrap import model_settings
 from fastarchie.fitting.resample import Resampling, Weighted, resample
 from fastarchie.synthetic import core_study
 from tests.fitting import reference
@@ -103,7 +104,7 @@ def test_few_plugs_give_students_t_with_the_covariance_of_the_jackknife(method, 
     z = np.array([1, -np.log(0.2), -np.log(0.3)])
     scores = (logged(boot.draws) - best) @ z / np.sqrt(z @ covariance @ z)
     assert stats.kstest(scores, stats.t(5).cdf).statistic < 0.015
-    assert_array_equal(boot._settings()["draws"].columns["m"], boot.draws[:, 1])
+    assert_array_equal(model_settings(boot)["draws"].columns["m"], boot.draws[:, 1])
     assert_array_equal(fa.bootstrap(core, method, a=a, resamples=60).draws, boot.draws[:60])
 
 
@@ -162,13 +163,13 @@ def test_one_drained_plug_gives_n_no_interval():
 def test_formation_factors_alone_give_draws_of_a_and_m():
     boot = fa.bootstrap(with_steps_on(0), "conventional", resamples=500)
     assert np.isnan(boot.draws[:, 2]).all()
-    assert set(boot._settings()["draws"].columns) == {"a", "m"}
+    assert set(model_settings(boot)["draws"].columns) == {"a", "m"}
 
 
 def test_a_fixed_a_has_no_spread():
     boot = fa.bootstrap(core_study(), a=0.81, resamples=100)
     assert boot.interval("a") == (0.81, 0.81)
-    assert set(boot.draws[:, 0]) == set(boot._settings()["draws"].columns["a"]) == {0.81}
+    assert set(boot.draws[:, 0]) == set(model_settings(boot)["draws"].columns["a"]) == {0.81}
 
 
 def test_real_draws_of_a_and_m_move_together(data):

@@ -9,9 +9,11 @@ import warnings
 import pytest
 
 import fastarchie as fa
+from fastarchie.fitting.bootstrap import model_settings
+from fastarchie.model.update import ForModel
 
 
-class Found:
+class Found(ForModel):
     def __init__(self, *rules):
         self.rules = rules
 
@@ -92,7 +94,7 @@ def test_a_wells_own_rw_beside_a_fitted_product_is_a_warning():
 
 @pytest.mark.parametrize("where", [{}, {"zone": "Ness"}])
 def test_copies_of_a_model_keep_their_draws_through_later_fits(tmp_path, boots, where):
-    path, fits = tmp_path / "model.toml", [Found((where, boot._settings())) for boot in boots]
+    path, fits = tmp_path / "model.toml", [Found((where, model_settings(boot))) for boot in boots]
     first = fa.Model(rw=0.05).update(fits[0])
     first.save(path)
     shutil.copy(path, tmp_path / "approved.toml")
