@@ -143,17 +143,17 @@ class JsonResult(Result):
 
 def sheets_of(result: Result) -> list[Sheet]:
     """The tables that a result prints as."""
-    return result._sheets()
+    return result._sheets()  # noqa: SLF001
 
 
 def records_of(result: Result) -> list[Record]:
     """The rows of a result's `to_arrow`."""
-    return result._records()
+    return result._records()  # noqa: SLF001
 
 
 def json_of(result: JsonResult) -> Record:
     """What `--json` prints of a result. It may still hold NaN."""
-    return result._json()
+    return result._json()  # noqa: SLF001
 
 
 def without_nan(value: object) -> object:

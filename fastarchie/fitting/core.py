@@ -197,12 +197,12 @@ class CoreData(Result):
 
 def by_plug(core: CoreData) -> ByPlug:
     """The measurements gathered by plug."""
-    return core._by_plug
+    return core._by_plug  # noqa: SLF001
 
 
 def provenance_of(core: CoreData) -> Provenance:
     """How the data was read. The reader fills this in."""
-    return core._provenance
+    return core._provenance  # noqa: SLF001
 
 
 def as_plugs(core: CoreData, rows: NDArray[np.intp] | slice, codes: NDArray[np.intp], names: list[str]) -> CoreData:
@@ -211,8 +211,8 @@ def as_plugs(core: CoreData, rows: NDArray[np.intp] | slice, codes: NDArray[np.i
     part.plug, part.phi, part.sw, part.rt, part.rw = (getattr(core, name)[rows] for name in _OWN)
     part.plugs = names
     part.columns = {}
-    part._codes = codes
-    part._provenance = Provenance()
+    part._codes = codes  # noqa: SLF001
+    part._provenance = Provenance()  # noqa: SLF001
     return part
 
 

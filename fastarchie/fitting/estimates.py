@@ -97,12 +97,12 @@ def announced(
 
 def points_of(estimates: Estimates, kind: type[_Kind]) -> dict[Hashable, _Kind]:
     """The data of one kind behind the fits, for figures."""
-    return {key: data for key, data in estimates._points.items() if isinstance(data, kind)}
+    return {key: data for key, data in estimates._points.items() if isinstance(data, kind)}  # noqa: SLF001
 
 
 def settings_of(estimates: Estimates) -> list[Mapping[str, object]]:
     """What each of the rules would set in a model, if there are any."""
-    return [rule.settings for rule in estimates._model]
+    return [rule.settings for rule in estimates._model]  # noqa: SLF001
 
 
 def _record(row: Estimate) -> Record:

@@ -162,12 +162,12 @@ class Fit(Result, ForModel):
 
 def plug_columns(fit: Fit) -> PlugValues:
     """The columns of a fit's table of plugs."""
-    return fit.plugs._columns
+    return fit.plugs._columns  # noqa: SLF001
 
 
 def cohort_of(fit: Fit) -> Cohort:
     """A fit as a cohort of one study, which can be solved again under other weightings."""
-    return fit._cohort
+    return fit._cohort  # noqa: SLF001
 
 
 def fitted_values(fit: Fit) -> dict[str, float]:

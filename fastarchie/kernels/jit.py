@@ -70,7 +70,7 @@ class _Cache(FunctionCache):
 
     def is_empty(self) -> bool:
         """Whether it holds no code for this version of the kernel."""
-        return not any(key[-1] == self._sources for key in self._cache_file._load_index())
+        return not any(key[-1] == self._sources for key in self._cache_file._load_index())  # noqa: SLF001
 
     def save_overload(self, sig: Kinds, data: CompileResult) -> None:
         with contextlib.suppress(OSError):
@@ -83,7 +83,7 @@ def kernel(function: Callable[..., R], **options: object) -> Callable[..., R]:
         function
     )
     with contextlib.suppress(RuntimeError):
-        compiled._cache = _Cache(function)
+        compiled._cache = _Cache(function)  # noqa: SLF001
     return compiled
 
 

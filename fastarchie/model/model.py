@@ -200,13 +200,13 @@ def as_model(model: "Model | PathLike") -> Model:
 
 def contents_of(model: "Model | PathLike") -> Contents:
     """What a model or a model file holds."""
-    return as_model(model)._contents
+    return as_model(model)._contents  # noqa: SLF001
 
 
 def model_of(contents: Contents, kind: type[Model] = Model) -> Model:
     """The model that holds some contents."""
     model = kind.__new__(kind)
-    model._contents = contents
+    model._contents = contents  # noqa: SLF001
     return model
 
 

@@ -33,7 +33,7 @@ def rules_of(result: object) -> Sequence[Rule]:
     """What a result would write into a model."""
     if not isinstance(result, ForModel):
         raise InputError(f"Expected the result of a fit or a bootstrap, not {type(result).__name__}.")
-    return result._rules()
+    return result._rules()  # noqa: SLF001
 
 
 _LOCAL = frozenset({"well", *DEPTHS})

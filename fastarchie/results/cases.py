@@ -144,12 +144,12 @@ class Cases(Result):
 
 def blocks_of(cases: Cases) -> Sequence[Block]:
     """A sweep's one block, or one for each cut-off that was swept alone."""
-    return cases._blocks
+    return cases._blocks  # noqa: SLF001
 
 
 def length_unit(cases: Cases) -> str:
     """The unit in which to show a sweep's lengths."""
-    return cases._unit
+    return cases._unit  # noqa: SLF001
 
 
 def hcpt_today(cases: Cases) -> float:
@@ -175,8 +175,8 @@ def _column(table: Columns, name: str, tables: Sequence[Columns]) -> FloatArray:
 def _sheet(cases: Cases, block: Block) -> Sheet:
     unit, today = length_unit(cases), hcpt_today(cases)
     caption = ["hcpt is hydrocarbon pore thickness, summed over wells."]
-    if cases._zones:
-        caption.append(f"Only these zones count: {listing(cases._zones)}.")
+    if cases._zones:  # noqa: SLF001
+        caption.append(f"Only these zones count: {listing(cases._zones)}.")  # noqa: SLF001
     if not math.isnan(today):
         stated = [f"{axis.key.name} {'= ' if axis.key.today else ''}{spelt_today(axis.key)}" for axis in block.axes]
         caption.append(f"Today it is {_length(today, unit, 2)} {unit}, with {', '.join(stated)}.")

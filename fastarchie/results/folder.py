@@ -139,7 +139,7 @@ def samples_by_well(results: Results, names: Iterable[str]) -> Iterator[tuple[st
         raise InputError("This run has the summary only. For the samples, run it again without that option.")
     parts = {name: results.run["wells"][name]["parts"] or [""] for name in names}
     for name in sorted(parts, key=parts.__getitem__):
-        found = [results._part(part).get(name, []) for part in parts[name]]
+        found = [results._part(part).get(name, []) for part in parts[name]]  # noqa: SLF001
         if not all(found):
             raise InputError(f"{results.path} has lost samples of well {name}. Run sw again.")
         tables = [table for own in found for table in own]

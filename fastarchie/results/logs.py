@@ -57,17 +57,17 @@ class Logs:
 
 def batches_of(logs: Logs) -> Sequence[Batch]:
     """The batches that loaded logs hold."""
-    return logs._batches
+    return logs._batches  # noqa: SLF001
 
 
 def order_of(logs: Logs) -> Sequence[str]:
     """The wells as their files have them, where the batches may not."""
-    return logs._order
+    return logs._order  # noqa: SLF001
 
 
 def notes_of(logs: Logs) -> Sequence[str]:
     """What loading some logs had to warn of."""
-    return logs._notes
+    return logs._notes  # noqa: SLF001
 
 
 @dataclass(frozen=True)
