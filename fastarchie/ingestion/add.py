@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from ..errors import listing
 from ..io.log import distinct
 from ..io.output import file_stem
 from ..io.well_names import well_key
+from ..io.well_record import WellRecord
 from ..notes import Note
 from .identity import Well, WellIndex, name_apart
 from .merge import RESERVED
@@ -122,7 +122,7 @@ def _chosen_before(stored: StoredWell) -> dict[str, str]:
     return {role: source["curve"] for role, source in stored.details["roles"].items() if source.get("by_hand")}
 
 
-def _losses(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Note]:
+def _losses(old: WellRecord, new: WellRecord) -> list[Note]:
     """A note on what a well had before it was replaced. Another run may only happen to have the same file name."""
     has = {name.casefold() for name in (*new["aliases"], *new["columns"])}
     renamed = set(old["aliases"].values())

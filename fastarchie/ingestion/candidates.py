@@ -53,7 +53,7 @@ class Candidate:
         own = log.curves[0].unit
         depth_unit = own if units.find(own, "length") in METRES_AND_FEET else self._depth_unit
         reading = read_as(role, curve, depth, depth_unit, log.place)
-        values = reading.standard(curve.values)
+        values = reading.standard(curve.numbers)
         extent = reading.extent(curve, values)
         doubt = checks.mostly_unusual(role, values, extent)
         if doubt and is_mislabelled(curve, role):  # which the reading reports
@@ -191,16 +191,16 @@ def roles_in(log: Log) -> dict[str, str]:
     """The role of each of a log's curves that would take one, were the log a well of its own."""
     index = log.curves[0]
     unit = units.find(index.unit, "length")
-    depth = unit.standard(index.values) if unit and not index.is_text else np.full(index.values.size, np.nan)
+    depth = unit.standard(index.numbers) if unit and not index.is_text else np.full(index.values.size, np.nan)
     found = find_candidates([Placed(curve, log, 0) for curve in log.curves], {}, depth, units.display_unit(index.unit))
     best = (choose(log.well, candidates, []) for candidates in found.values())
     return {one.curve.name: one.role for one in best if one and one.trial.extent.known}
 
 
-def porosities_by_kind(taken: Candidate, candidates: Sequence[Candidate]) -> dict[str, Candidate]:
+def porosities_by_kind(taken: Candidate, candidates: Sequence[Candidate]) -> dict[roles.PorosityKind, Candidate]:
     """The best total and the best effective porosity, unless the one that was taken is of that kind."""
     own = roles.porosity_kind(taken.curve.name, taken.curve.description)
-    found: dict[str, Candidate] = {}
+    found: dict[roles.PorosityKind, Candidate] = {}
     for one in candidates:
         kind = roles.porosity_kind(one.curve.name, one.curve.description)
         if kind and kind != own and one.is_sound:

@@ -1,15 +1,16 @@
 """Whether a well's curves make sense. Nothing here changes a value."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import listing
 from ..io import roles
-from ..io.log import Extent
+from ..io.log import Extent, Samples, as_numbers
 from ..io.roles import ROLES
+from ..io.well_record import RoleSource, WellRecord
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -42,7 +43,7 @@ _MUCH = 0.25
 """The share of a well that is worth a warning if it has no Sw."""
 _FLAT_ALONE, _FLAT_BESIDE_OTHERS = 50, 10
 """From this many equal samples a curve is constant. Over a short interval, every curve of a file may be."""
-_Sources = Mapping[str, Mapping[str, Any]]
+_Sources = Mapping[str, RoleSource]
 
 
 def _share_outside(values: FloatArray, extent: Extent, limits: tuple[float, float]) -> float:
@@ -98,9 +99,9 @@ def unfilled(depth: FloatArray, extent: Extent) -> str:
 def check_well(
     well: str,
     depth: FloatArray,
-    columns: Mapping[str, NDArray[Any]],
+    columns: Mapping[str, Samples],
     extents: Mapping[str, Extent],
-    record: Mapping[str, Any],
+    record: WellRecord,
 ) -> list[str]:
     """Notes on a merged well. `extents` are those of the roles that curves have, and `record` says which curves."""
     sources = {role: record["roles"][role] for role in extents}
@@ -123,11 +124,11 @@ def _constant(well: str, sources: _Sources, extents: Mapping[str, Extent]) -> It
             yield Note.of_well(well, message, kind=f"constant {role}", minor=role not in ("rt", "phi"))
 
 
-def _odd_depths(well: str, depth: FloatArray, columns: Mapping[str, NDArray[Any]], sources: _Sources) -> Iterator[Note]:
+def _odd_depths(well: str, depth: FloatArray, columns: Mapping[str, Samples], sources: _Sources) -> Iterator[Note]:
     if depth[-1] > units.LONGEST_WELL:
         message = f"its depths reach {depth[-1]:,.0f} m, which no well does. Check their unit."
         yield Note.of_well(well, message, kind="too deep")
-    if "tvd" in sources and (excess := np.fmax.reduce(columns["tvd"] - depth * 1.005)) > 1:
+    if "tvd" in sources and (excess := np.fmax.reduce(as_numbers(columns["tvd"]) - depth * 1.005)) > 1:
         name = sources["tvd"]["curve"]
         message = f"{name} exceeds the measured depth by {excess:,.0f} m or more. Check its unit and datum."
         yield Note.of_well(well, message, kind="tvd below md")
@@ -136,9 +137,9 @@ def _odd_depths(well: str, depth: FloatArray, columns: Mapping[str, NDArray[Any]
 def _without_sw(
     well: str,
     depth: FloatArray,
-    columns: Mapping[str, NDArray[Any]],
+    columns: Mapping[str, Samples],
     extents: Mapping[str, Extent],
-    record: Mapping[str, Any],
+    record: WellRecord,
 ) -> Note | None:
     """A note if much of the well has one of Rt and porosity without the other. Density may stand for porosity."""
     porosity = "phi" if "phi" in extents else "rhob"
@@ -165,7 +166,7 @@ def _without_sw(
 
 
 def _others_there(
-    role: str, rows: NDArray[np.bool_], columns: Mapping[str, NDArray[Any]], spellings: Mapping[str, str]
+    role: str, rows: NDArray[np.bool_], columns: Mapping[str, Samples], spellings: Mapping[str, str]
 ) -> list[str]:
     """The curves that could take a role, and have values in most of some rows."""
     found = []
@@ -176,7 +177,7 @@ def _others_there(
     return found
 
 
-def check_field(records: list[Mapping[str, Any]]) -> Iterator[Note]:
+def check_field(records: list[WellRecord]) -> Iterator[Note]:
     """Notes on the wells that get no Sw for want of one curve, if other wells have it or one of theirs might serve."""
     for role, other in (("rt", "phi"), ("phi", "rt")):
         others_have_it = any(has_role(record, role) for record in records)
@@ -189,7 +190,7 @@ def check_field(records: list[Mapping[str, Any]]) -> Iterator[Note]:
                 yield Note.of_well(record["well"], message, kind=f"without {role}")
 
 
-def _advice(role: str, record: Mapping[str, Any]) -> str:
+def _advice(role: str, record: WellRecord) -> str:
     if role == "phi":
         raw = [name for name in ("rhob", "nphi", "dt") if name in record["roles"]]
         return f" A relation in the model can make one from {listing(raw)}." if raw else ""
@@ -198,6 +199,6 @@ def _advice(role: str, record: Mapping[str, Any]) -> str:
     return f" If one of {listing(names, 4)} is, use --curve rt=NAME." if names else ""
 
 
-def has_role(record: Mapping[str, Any], role: str) -> bool:
+def has_role(record: WellRecord, role: str) -> bool:
     """Whether a well has values in a role."""
     return role in record["roles"] and not record["roles"][role].get("empty")

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..io.picks import Pick
 from ..io.store import Place, as_place
 from ..io.surveys import read_surveys
 from ..io.tops import read_tops
+from ..io.well_record import PickRecord, WellRecord
 from ..notes import Note
 from ..physics.units import FOOT
 from . import zones
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 
 _FAR = 0.1
 """The share of its depth by which a pick may miss the logs without a warning."""
-_OPTIONAL = ("base", "tvd", "tvdss", "level")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Geology:
     def __bool__(self) -> bool:
         return bool(self.picks or self.survey)
 
-    def or_stored(self, record: Mapping[str, Any], notes: list[str]) -> "Geology":
+    def or_stored(self, record: WellRecord, notes: list[str]) -> "Geology":
         """This, completed from a well's record, for new logs of that well."""
         picks = self.picks or ([] if record.get("tops_from") == "logs" else _stored_picks(record))
         if picks and not self.picks and "tops_from" not in record:
@@ -52,18 +52,33 @@ class Geology:
         return replace(self, picks=picks, survey=self.survey or _stored_survey(record))
 
 
-def _stored_picks(record: Mapping[str, Any]) -> list[Pick]:
+def _pick_record(pick: Pick) -> PickRecord:
+    record = PickRecord(name=pick.name, depth=pick.depth, is_base=pick.is_base)
+    if pick.base is not None:
+        record["base"] = pick.base
+    if pick.tvd is not None:
+        record["tvd"] = pick.tvd
+    if pick.tvdss is not None:
+        record["tvdss"] = pick.tvdss
+    if pick.level is not None:
+        record["level"] = pick.level
+    return record
+
+
+def _stored_picks(record: WellRecord) -> list[Pick]:
     return [Pick(**pick, unit="m") for pick in record.get("tops", ())]
 
 
-def _stored_survey(record: Mapping[str, Any]) -> Survey | None:
+def _stored_survey(record: WellRecord) -> Survey | None:
     return Survey.from_record(record["survey"]) if "survey" in record else None
 
 
 class TopsAndSurveys:
     """The tops and the surveys that a user gave, read and checked. Each is a path or a table in memory, or None."""
 
-    def __init__(self, tops: Any = None, surveys: Any = None, tops_columns: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, tops: object = None, surveys: object = None, tops_columns: Mapping[str, str] | None = None
+    ) -> None:
         if tops_columns and tops is None:
             raise InputError("Columns of tops were named, but no tops were given. Add --tops FILE (tops= in Python).")
         self.tops = None if tops is None else read_tops(tops, tops_columns)
@@ -87,7 +102,7 @@ class TopsAndSurveys:
             for site, own in zip(sites, names, strict=True)
         ]
 
-    def lacking(self, records: Sequence[Mapping[str, Any]]) -> list[str]:
+    def lacking(self, records: Sequence[WellRecord]) -> list[str]:
         """Notes on the wells that still have no tops or no vertical depth, although some were given."""
         notes = []
         if self.tops and (bare := [record["well"] for record in records if not record.get("tops")]):
@@ -132,11 +147,7 @@ def _add_zones(well: "Merged", picks: Sequence[Pick]) -> None:
     zoning = zones.assign_zones(details["well"], well.depth, picks, details["depth_unit"])
     well.zone, well.zone_names = zoning.codes, zoning.names
     well.notes += zoning.notes
-    details["tops"] = [
-        {"name": pick.name, "depth": pick.depth, "is_base": pick.is_base}
-        | {name: value for name in _OPTIONAL if (value := getattr(pick, name)) is not None}
-        for pick in picks
-    ]
+    details["tops"] = [_pick_record(pick) for pick in picks]
     details.pop("parents", None)
     if zoning.parents:
         details["parents"] = zoning.parents
@@ -164,7 +175,7 @@ def _outside_log(well: "Merged", picks: Sequence[Pick], zoning: zones.Zoning) ->
     yield Note.of_well(name, message, kind="tops outside the log")
 
 
-def vertical_sources(records: Sequence[Mapping[str, Any]]) -> str:
+def vertical_sources(records: Sequence[WellRecord]) -> str:
     """A sentence on where the wells' vertical depth came from, if any has one."""
     clauses = []
     for source, title in {"curve": "a curve", "survey": "a survey", "picks": "the tops"}.items():

@@ -71,10 +71,10 @@ class Placement:
         values, known = curve.values, curve.valid()
         placed = curve.nulls(self._nearest.size)
         placed[self._snapped] = values[self._nearest[self._snapped]]
-        if curve.is_text or _are_codes(values[known]):
+        if curve.is_text or _are_codes(curve.numbers[known]):
             placed[self._between] = values[self._nearest[self._between]]
         else:
-            top, bottom = values[self._above], values[self._above + 1]
+            top, bottom = curve.numbers[self._above], curve.numbers[self._above + 1]
             placed[self._between] = top + self._share * (bottom - top)
         # A value with no neighbour, such as a core plug's, has nothing to be interpolated with.
         paired = np.concatenate([[False], known[1:] & known[:-1] & self._joined, [False]])

@@ -1,7 +1,6 @@
 """Log files to a field: a folder of Parquet files, each of one well or of a pack of small ones."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from ..errors import InputError, listing, warn
 from ..io import store
@@ -25,15 +24,15 @@ def ingest(
     paths: PathLike | Iterable[PathLike] | None,
     field: PathLike,
     *,
-    tops: Any = None,
-    surveys: Any = None,
+    tops: object = None,
+    surveys: object = None,
     tops_columns: Mapping[str, str] | None = None,
     curves: Mapping[str, str] | None = None,
     well: str | None = None,
     depth_unit: str | None = None,
     add: bool = False,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
     progress: bool = False,
 ) -> Ingested:
     """Read log files into a field: a folder of Parquet files, in standard units, with zones and vertical depth.

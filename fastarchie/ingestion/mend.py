@@ -61,7 +61,7 @@ def mend(well: str, log: Log, chosen: Mapping[str, str], notes: list[str]) -> Lo
         if claims[0].role not in chosen and are_codes(curve, claims[0].role):
             continue
         curves[k] = curve = _without_zeros(well, curve, claims[0], notes)
-        if claims[0].role not in ("tvd", "tvdss") and (values := _between_samples(depth.values, curve)) is not None:
+        if claims[0].role not in ("tvd", "tvdss") and (values := _between_samples(depth.numbers, curve)) is not None:
             curves[k] = replace(curve, values=values)
             spread.append(curve.name)
     if spread:
@@ -91,7 +91,7 @@ def _without_zeros(well: str, curve: Curve, claim: Claim, notes: list[str]) -> C
 
 def _between_samples(depth: FloatArray, curve: Curve) -> FloatArray | None:
     """A curve that has an even step of its own, with values on the rows between its samples. Its gaps stay."""
-    values, known = curve.values, curve.extent.known
+    values, known = curve.numbers, curve.extent.known
     if 5 * (values.size - known) < known:
         return None
     rows = np.flatnonzero(~np.isnan(values))

@@ -4,15 +4,15 @@ import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import listing
 from ..io import roles
-from ..io.log import Extent, Log, distinct
+from ..io.log import Extent, Log, Samples, as_numbers, distinct
 from ..io.picks import Pick
+from ..io.well_record import MudRecord, RoleSource, WellRecord
 from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
@@ -36,11 +36,15 @@ class Merged:
     """A well's columns by name, in standard units where they have a role. Zones are codes into `zone_names`."""
 
     depth: FloatArray
-    zone: NDArray[Any] | None = None
+    zone: NDArray[np.int32] | None = None
     zone_names: Sequence[str | None] = (None,)
-    columns: dict[str, NDArray[Any]] = field(default_factory=dict)
-    details: dict[str, Any] = field(default_factory=dict)
+    columns: dict[str, Samples] = field(default_factory=dict)
+    details: WellRecord = field(default_factory=WellRecord)
     notes: list[str] = field(default_factory=list)
+
+    def numbers(self, name: str) -> FloatArray:
+        """A column that is known to hold numbers, as those of roles do."""
+        return as_numbers(self.columns[name])
 
 
 def merge(
@@ -60,9 +64,7 @@ def merge(
     return merger.well
 
 
-def _mud_by_depth(
-    logs: Sequence[Log], depths: Sequence[FloatArray], spellings: Sequence[str]
-) -> list[dict[str, object]]:
+def _mud_by_depth(logs: Sequence[Log], depths: Sequence[FloatArray], spellings: Sequence[str]) -> list[MudRecord]:
     """Each run's mud with its range in metres, for the record of a well that was not logged in one run."""
     ranges = []
     for log, depth, spelling in zip(logs, depths, spellings, strict=True):
@@ -98,20 +100,21 @@ class _Merger:
         self.name = name
         self.unit = units.display_unit(next(iter(stated), depth_unit or "m"))
         spellings = [log.curves[0].unit or depth_unit or self.unit for log in logs]
-        depths = [zones.to_metres(log.curves[0].values, unit) for log, unit in zip(logs, spellings, strict=True)]
+        depths = [zones.to_metres(log.curves[0].numbers, unit) for log, unit in zip(logs, spellings, strict=True)]
         grid, tolerance = common_grid(depths)
         parameters = {key: item for log in reversed(logs) for key, item in log.parameters.items()}
         header: dict[str, list[str]] = {}
         for key, item in (pair for log in logs for pair in log.header.items()):
             header.setdefault(key, [item.value, item.unit, item.description])
-        details = {"well": name, "depth_unit": self.unit, "roles": {}, "units": {}, "aliases": {}, "descriptions": {}}
-        self.well = Merged(grid, details=details | {"parameters": parameters, "header": header})
+        details = WellRecord(well=name, depth_unit=self.unit, roles={}, units={}, aliases={}, descriptions={})
+        details["parameters"], details["header"] = parameters, header
+        self.well = Merged(grid, details=details)
         if mud := _mud_by_depth(logs, depths, spellings):
             self.well.details["mud"] = mud
         self.placed: list[Placed] = []
         self.used: set[Placed] = set()
         self.extents: dict[str, Extent] = {}
-        self.porosities: dict[str, Candidate] = {}
+        self.porosities: dict[roles.PorosityKind, Candidate] = {}
         for log, depth in zip(logs, depths, strict=True):
             if not log.curves[0].unit and not depth_unit:
                 self._note(log.place, f"the depth has no unit, and was taken to be in {self.unit} (see --depth-unit).")
@@ -140,10 +143,9 @@ class _Merger:
         if role in ("rt", "phi") and not any(part.trial.extent.known for part in parts):
             self._note(None, f"{first.curve.name}, its {roles.ROLES[role].title}, holds no values.")
         if role in ("tvd", "tvdss"):
-            self.well.columns[role] = bridge(
-                self.name, first.curve.name, self.well.depth, spliced.values, self.well.notes
-            )
-        column = self.well.columns[role]
+            vertical = self.well.numbers(role)
+            self.well.columns[role] = bridge(self.name, first.curve.name, self.well.depth, vertical, self.well.notes)
+        column = self.well.numbers(role)
         self.extents[role] = first.trial.extent if column is first.trial.values else Extent.of(column)
         self._record(first, spliced, by_hand=by_hand)
         if role == "phi" and not by_hand:
@@ -177,12 +179,13 @@ class _Merger:
         details["units"][role] = units.STANDARD[roles.ROLES[role].quantity]
         if curve.description:
             details["descriptions"][role] = curve.description
-        source: dict[str, object] = {
-            "curve": curve.name,
-            "unit": curve.unit,
-            "file": _file_name(first.placed.log.place),
-        }
-        source |= {"read_as": first.trial.reading.spelling, "negated": first.trial.reading.negated}
+        source = RoleSource(
+            curve=curve.name,
+            unit=curve.unit,
+            file=_file_name(first.placed.log.place),
+            read_as=first.trial.reading.spelling,
+            negated=first.trial.reading.negated,
+        )
         if others := [one.curve.name for one in spliced.parts if one.key != first.placed.key]:
             source["continued_by"] = list(dict.fromkeys(others))
         if by_hand:

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from ..display import Result, Sheet, number
+from ..display import Record, Result, Sheet, number
 from ..errors import counted, listing
 from ..io.roles import ROLES
 from ..io.store import Place
+from ..io.well_record import WellRecord
 from ..physics import units
 from .checks import has_role
 from .geology import vertical_sources
@@ -15,7 +15,7 @@ from .readings import unit_key
 
 _MOST_WELLS, _MOST_ROLES = 20, 40
 """The rows that `ingest` prints."""
-_NEEDS: dict[str, Callable[[Mapping[str, Any]], bool]] = {
+_NEEDS: dict[str, Callable[[WellRecord], bool]] = {
     "Rt": lambda well: has_role(well, "rt"),
     "porosity": lambda well: has_role(well, "phi"),
     "tops": lambda well: any(well["zones"]),
@@ -29,7 +29,7 @@ class Ingested(Result):
 
     path: Place
     failed: Mapping[str, str]
-    _wells: Sequence[Mapping[str, Any]]
+    _wells: Sequence[WellRecord]
     _tops: Sequence[Sheet] = ()
 
     @property
@@ -40,7 +40,7 @@ class Ingested(Result):
     def __fspath__(self) -> str:
         return str(self.path)
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[Record]:
         return [
             {"well": well["well"], "rows": well["rows"], "top": well["range"][0], "base": well["range"][1]}
             | {role: source["curve"] for role, source in well["roles"].items()}
@@ -69,7 +69,7 @@ def depth_range(ends: Iterable[float], unit: str) -> list[str]:
     return [f"{number(units.from_metres(depth, unit), 1)} {unit}" for depth in ends]
 
 
-def well_sheets(place: str, wells: Sequence[Mapping[str, Any]], *, most: int | None = None) -> list[Sheet]:
+def well_sheets(place: str, wells: Sequence[WellRecord], *, most: int | None = None) -> list[Sheet]:
     """A field's wells, or the first `most` of them, and which curve took which role in all of them."""
     rows = []
     spellings: dict[object, str] = {}

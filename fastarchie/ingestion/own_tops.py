@@ -64,7 +64,7 @@ def split_picks(logs: Sequence[Log], notes: list[str]) -> tuple[Sequence[Log], l
     for log in logs:
         own, depth = log.picks, log.curves[0]
         if all(log is not other for other in sampled):
-            own = picks_in_curve(depth.values, log.curves[1].values, depth.unit)
+            own = picks_in_curve(depth.numbers, log.curves[1].values, depth.unit)
         own = [pick if pick.unit else replace(pick, unit=depth.unit) for pick in own]
         picks += [pick for pick in own if pick not in picks]
     return sampled, picks

@@ -4,7 +4,6 @@ import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -225,7 +224,7 @@ def _put_depth_first(log: Log, named: str | None) -> None:
         log.curves = _take(log, known).curves
 
 
-def _take(log: Log, rows: slice | NDArray[Any]) -> Log:
+def _take(log: Log, rows: slice | NDArray[np.intp] | NDArray[np.bool_]) -> Log:
     """Some rows of a log. Notes on them go to the whole log's."""
     return replace(log, curves=[Curve(c.name, c.unit, c.values[rows], c.description) for c in log.curves])
 
@@ -261,7 +260,11 @@ def _by_well(log: Log) -> list[Log]:
 
 
 def _fill_names(
-    log: Log, well: NDArray[Any], well_names: Sequence[str | None], uwi: NDArray[Any], uwi_names: Sequence[str | None]
+    log: Log,
+    well: NDArray[np.int32],
+    well_names: Sequence[str | None],
+    uwi: NDArray[np.int32],
+    uwi_names: Sequence[str | None],
 ) -> NDArray[np.int64]:
     """One code for each row's name and identifier. A blank is filled from above, if the other of the two agrees."""
     has_well = np.array([name is not None for name in well_names])[well]
@@ -286,7 +289,7 @@ def _last_marked(marked: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 def _rising(log: Log) -> list[Log]:
     """The log as runs with one row for each depth, from the top down."""
-    depth, extent = log.curves[0].values, log.curves[0].extent
+    depth, extent = log.curves[0].numbers, log.curves[0].extent
     if extent.high <= 0 and extent.low < 0:
         log.note("its depths are negative, and were taken as positive downwards.")
         depth = log.curves[0].values = np.abs(depth)

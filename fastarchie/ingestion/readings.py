@@ -2,13 +2,11 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..io.log import Curve, Extent
+from ..io.log import Curve, Extent, Samples
 from ..io.roles import ROLES, is_foreign, split_logarithm
 from ..notes import Note
 from ..physics import units
@@ -82,7 +80,7 @@ def read_as(role: str, curve: Curve, depth: FloatArray, depth_unit: str, place: 
     else:
         spelling, doubt = _check(curve, unit)
     negated = quantity == "length" and points_upward(
-        depth, Reading(role, spelling).standard(curve.values), is_subsea=role == "tvdss"
+        depth, Reading(role, spelling).standard(curve.numbers), is_subsea=role == "tvdss"
     )
     doubts = [doubt] if doubt else []
     if negated:
@@ -96,7 +94,7 @@ def _is_high(curve: Curve, quantity: str) -> bool:
     """Whether most values are too high for the standard unit, as those in percent are."""
     if quantity not in _GUESSES or not curve.extent.high > _GUESSES[quantity][0]:
         return False
-    values = curve.values
+    values = curve.numbers
     return bool(2 * np.count_nonzero(values > _GUESSES[quantity][0]) > np.count_nonzero(values > 0))
 
 
@@ -132,7 +130,7 @@ def unit_key(spelling: str) -> units.Unit | str:
     return next(found, "" if units.is_blank(spelling) else "".join(spelling.casefold().split()))
 
 
-def in_unit(curve: Curve, spelling: str) -> NDArray[Any] | None:
+def in_unit(curve: Curve, spelling: str) -> Samples | None:
     """A curve's values in another curve's unit, or None if the two may not be comparable."""
     keys = {unit_key(curve.unit), unit_key(spelling)}
     if len(keys) == 1 or curve.is_text or keys == {"", units.Unit("resistivity")}:
@@ -140,5 +138,5 @@ def in_unit(curve: Curve, spelling: str) -> NDArray[Any] | None:
     for quantity in _QUANTITIES:
         own, wanted = units.find(curve.unit, quantity), units.find(spelling, quantity)
         if own and wanted and not own.reciprocal and not wanted.reciprocal:
-            return (own.standard(curve.values) - wanted.offset) / wanted.scale
+            return (own.standard(curve.numbers) - wanted.offset) / wanted.scale
     return None

@@ -1,12 +1,12 @@
 """A stored well as one more run, behind the files that are added to it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from ..io.log import Curve, Item, Log, MudRun
 from ..io.picks import Pick
+from ..io.well_record import RoleSource, WellRecord
 from ..physics import units
 from .merge import RESERVED, Merged
 from .read import Run
@@ -25,7 +25,7 @@ def stored_run(well: Merged, runs: Sequence[Run], depth_unit: str | None) -> Log
     logs = [run.log.load() for run in runs]
     files = {source["curve"]: source["file"] for source in record["roles"].values()}
     for run, log in zip(runs, logs, strict=True):
-        depth = to_metres(log.curves[0].values, log.curves[0].unit or depth_unit or record["depth_unit"])
+        depth = to_metres(log.curves[0].numbers, log.curves[0].unit or depth_unit or record["depth_unit"])
         namesakes = {curve.name.casefold(): curve for curve in log.curves[1:]}
         for curve in curves:
             new = namesakes.get(curve.name.casefold())
@@ -67,10 +67,14 @@ def _own_curves(well: Merged) -> list[Curve]:
     return curves
 
 
-def restore_sources(roles: dict[str, Any], before: Mapping[str, Any]) -> None:
+def restore_sources(roles: Mapping[str, RoleSource], before: WellRecord) -> None:
     """Let each role that a stored well filled name the file and unit that it first came from."""
     for role, source in roles.items():
-        if source["file"] == STORED:
-            old = before["roles"].get(role, {})
-            if old.get("curve") == source["curve"]:
-                source |= {item: old[item] for item in ("file", "unit", "read_as", "negated") if item in old}
+        old = before["roles"].get(role)
+        if source["file"] != STORED or old is None or old["curve"] != source["curve"]:
+            continue
+        source["file"], source["unit"] = old["file"], old["unit"]
+        if "read_as" in old:
+            source["read_as"] = old["read_as"]
+        if "negated" in old:
+            source["negated"] = old["negated"]

@@ -1,10 +1,10 @@
 """The roles that a user chooses by hand, for all wells or for some."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ..errors import InputError, listing, suggestion
 from ..io.roles import ROLES
+from ..io.well_record import WellRecord
 from ..model.where import names_well
 from .identity import Well, WellIndex
 
@@ -43,18 +43,22 @@ class Choices:
         return chosen
 
 
-def check_choices(wells: Sequence[tuple[Mapping[str, Any], Mapping[str, str]]]) -> list[str]:
+def _has_curve(well: WellRecord, role: str) -> bool:
+    return role in well["roles"] and bool(well["roles"][role]["file"])
+
+
+def check_choices(wells: Sequence[tuple[WellRecord, Mapping[str, str]]]) -> list[str]:
     """Notes on the wells, each given by its details and choices, that lack a chosen curve. They get no stand-in.
 
     A curve that none of them has is a mistake.
     """
-    asked: dict[tuple[str, str], list[Mapping[str, Any]]] = {}
+    asked: dict[tuple[str, str], list[WellRecord]] = {}
     for well, chosen in wells:
         for choice in chosen.items():
             asked.setdefault(choice, []).append(well)
     notes = []
     for (role, name), own in asked.items():
-        lacking = [well["well"] for well in own if name and well["roles"].get(role, {}).get("file", "") == ""]
+        lacking = [well["well"] for well in own if name and not _has_curve(well, role)]
         if len(lacking) == len(own):
             known = {curve: None for well in own for curve in (*well["aliases"], *well["columns"][3:])}
             others = (curve for curve in known if curve not in ROLES and curve.casefold() != name.casefold())

@@ -1,9 +1,9 @@
 """As much of a well as tops and surveys need in order to find it: its names, its unit and how deep its logs reach."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
+from ..io.well_record import WellRecord
 from ..physics import units
 from .identity import Well
 from .own_tops import Outline
@@ -33,7 +33,7 @@ class Site:
         return cls(well, min(ends, default=0.0), max(ends, default=0.0), unit, zones)
 
     @classmethod
-    def of_record(cls, record: Mapping[str, Any]) -> "Site":
+    def of_record(cls, record: WellRecord) -> "Site":
         """A well of a field, from its record."""
         well = Well.from_names(record["well"], record.get("uwi", ""), record.get("names", ()), record.get("files", ()))
         top, base = record["range"]

@@ -1,11 +1,9 @@
 """One curve from the curves of several runs. The first wins, and later ones carry it on."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io.log import Curve, Log
+from ..io.log import Curve, Log, Samples
 
 
 class Placed:
@@ -20,7 +18,7 @@ class Placed:
 class Spliced:
     """A curve on the whole grid, and the `parts` that gave it values. Each comes with its values in one unit."""
 
-    def __init__(self, size: int, first: Placed, values: NDArray[Any]) -> None:
+    def __init__(self, size: int, first: Placed, values: Samples) -> None:
         self.parts, self.values = [first], values
         if values.size < size:
             self.values = first.curve.nulls(size)
@@ -34,14 +32,14 @@ class Spliced:
     def _known(self) -> NDArray[np.bool_]:
         return Curve("", "", self.values).valid()
 
-    def _fill(self, one: Placed, values: NDArray[Any], rows: NDArray[np.bool_]) -> None:
+    def _fill(self, one: Placed, values: Samples, rows: NDArray[np.bool_]) -> None:
         if rows.any():
             if len(self.parts) == 1:  # the values may still be the first curve's own
                 self.values = self.values.copy()
             self.values[one.rows][rows] = values[rows]
             self.parts.append(one)
 
-    def add_namesake(self, one: Placed, values: NDArray[Any]) -> bool:
+    def add_namesake(self, one: Placed, values: Samples) -> bool:
         """Fill nulls from the same curve of another run, and say whether that uses it up.
 
         One that covers much the same depths is another version of the curve. It only adds depths beyond the runs so
@@ -56,7 +54,7 @@ class Spliced:
         self._fill(one, values, offered & ~known[one.rows])
         return not is_version and bool((self.values[one.rows][shared] == values[shared]).all())
 
-    def is_contradicted_by(self, one: Placed, values: NDArray[Any]) -> bool:
+    def is_contradicted_by(self, one: Placed, values: Samples) -> bool:
         """Whether a namesake has values at nearly all of this curve's depths, and not the same ones."""
         known = self._known()
         shared = Curve("", "", values).valid() & known[one.rows]
@@ -69,7 +67,7 @@ class Spliced:
         least = min(offered.sum(), known.sum()) if successive_only else offered.sum()
         return bool(2 * inside < least)
 
-    def continue_with(self, one: Placed, values: NDArray[Any]) -> None:
+    def continue_with(self, one: Placed, values: Samples) -> None:
         """Add another curve's values at the depths that this one does not reach."""
         self._fill(one, values, ~np.isnan(values) & ~self._taken(one)[one.rows])
 

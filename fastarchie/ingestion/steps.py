@@ -4,7 +4,6 @@ import itertools
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
 from ..io.log import Log
@@ -54,8 +53,8 @@ class Request:
         self,
         sources: PathLike | Iterable[PathLike | Place | Log] | None,
         *,
-        tops: Any = None,
-        surveys: Any = None,
+        tops: object = None,
+        surveys: object = None,
         tops_columns: Mapping[str, str] | None = None,
         curves: Mapping[str, str] | None = None,
         well: str | None = None,

@@ -4,15 +4,15 @@ import functools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..io import arrow, parquet, store
+from ..io.log import Samples, as_numbers
 from ..io.store import Entry, Place
+from ..io.well_record import WellRecord
 from . import packs
 from .merge import Merged
 
@@ -31,7 +31,7 @@ class StoredWell:
 
     place: Place
     start: int
-    details: dict[str, Any]
+    details: WellRecord
     columns: Columns
 
 
@@ -109,11 +109,11 @@ def load_wells(wells: Iterable[StoredWell]) -> dict[StoredWell, Merged]:
             columns = {name: arrays[name][rows] for name in well.columns.values()}
             labels = {name: k for k, name in enumerate(well.details["zones"])}
             codes = np.array([labels.get(name, 0) for name in zone_names], np.int32)[zone[rows]]
-            loaded[well] = Merged(arrays["depth"][rows], codes, list(labels), columns, dict(well.details))
+            loaded[well] = Merged(as_numbers(arrays["depth"][rows]), codes, list(labels), columns, well.details.copy())
     return loaded
 
 
-def _to_numpy(column: pa.ChunkedArray) -> NDArray[Any]:
+def _to_numpy(column: pa.ChunkedArray) -> Samples:
     if not arrow.is_numeric(column.type):
         return arrow.to_texts(column)
     values = arrow.to_floats(column)

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import counted
 from ..io.picks import Pick
+from ..io.well_record import SurveyRecord
 from ..notes import Note
 from ..physics.arrays import FloatArray
 from ..physics.survey import along_path
@@ -53,14 +54,22 @@ class Survey:
         values = along_path(depth, self.md, self.tvd, self.inclination, self.azimuth)
         return Estimate(values, (depth < self.md[0] - SLACK) | (depth > self.md[-1] + SLACK))
 
-    def to_record(self) -> dict[str, Any]:
+    def to_record(self) -> SurveyRecord:
         """The survey as a well's record holds it."""
-        return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in vars(self).items()}
+        return SurveyRecord(
+            file=self.file,
+            datum=self.datum,
+            md=self.md.tolist(),
+            tvd=self.tvd.tolist(),
+            inclination=None if self.inclination is None else self.inclination.tolist(),
+            azimuth=None if self.azimuth is None else self.azimuth.tolist(),
+        )
 
     @classmethod
-    def from_record(cls, record: Mapping[str, Any]) -> "Survey":
+    def from_record(cls, record: SurveyRecord) -> "Survey":
         """The survey that `to_record` gave."""
-        arrays = [np.array(record[name]) for name in ("md", "tvd", "inclination", "azimuth") if record[name]]
+        columns = (record["md"], record["tvd"], record["inclination"], record["azimuth"])
+        arrays = [np.array(column) for column in columns if column]
         return cls(record["file"], record["datum"], *arrays)
 
 
@@ -117,21 +126,26 @@ def _picked(well: "Merged", picks: Sequence[Pick], name: str) -> _Points | None:
 
 def _derived(well: "Merged") -> list[str]:
     """Which of `tvd` and `tvdss` came from no curve."""
-    sources = {name: well.details["roles"].get(name, {}).get("curve") for name in _NAMES}
-    return [name for name, source in sources.items() if source in (FROM_TOPS, FROM_SURVEY, FROM_DATUM)]
+    sources = well.details["roles"]
+    curves = {name: sources[name]["curve"] for name in _NAMES if name in sources}
+    return [name for name, curve in curves.items() if curve in (FROM_TOPS, FROM_SURVEY, FROM_DATUM)]
 
 
 def _take_back(well: "Merged") -> dict[str, FloatArray]:
     """Leave a well with only what its own curves gave, and return the columns that other sources had given."""
     details = well.details
     derived = _derived(well)
-    for item in ("roles", "units"):  # a stored well shares them with its old record
-        details[item] = {name: value for name, value in details[item].items() if name not in derived}
+    # These are replaced, since a stored well shares them with its old record.
+    details["roles"] = {name: source for name, source in details["roles"].items() if name not in derived}
+    details["units"] = {name: unit for name, unit in details["units"].items() if name not in derived}
     for name, (top, base) in details.pop("curve_spans", {}).items():
         well.columns[name] = np.where((well.depth >= top) & (well.depth <= base), well.columns[name], np.nan)
     well.columns.pop(_BEYOND, None)
     details.pop("vertical_from", None)
-    return {name: well.columns.pop(name) for name in derived if name in well.columns}
+    earlier = {name: well.numbers(name) for name in derived if name in well.columns}
+    for name in earlier:
+        del well.columns[name]
+    return earlier
 
 
 def _put(well: "Merged", name: str, values: FloatArray, source: str) -> None:
@@ -177,7 +191,7 @@ def _add_other(
     well: "Merged", name: str, lesser: Mapping[str, Estimate], points: Mapping[str, _Points], survey: Survey | None
 ) -> None:
     """Give a well that has one of `tvd` and `tvdss` the other, if some source tells how far apart they are."""
-    other, values = "tvdss" if name == "tvd" else "tvd", well.columns[name]
+    other, values = "tvdss" if name == "tvd" else "tvd", well.numbers(name)
     if survey and survey.datum is not None:
         shift = -survey.datum if other == "tvdss" else survey.datum
     elif survey and other == "tvdss" and other in points and well.details["vertical_from"] == "survey":
@@ -200,7 +214,7 @@ def _shift(depth: FloatArray, values: FloatArray, estimate: FloatArray, points: 
 def _carry_on(well: "Merged", curves: Sequence[str], surveyed: Estimate) -> None:
     """Carry a curve that covers part of the well on to its ends, by the survey."""
     for name in curves:
-        values = well.columns[name]
+        values = well.numbers(name)
         first, last = np.flatnonzero(~np.isnan(values))[[0, -1]].tolist()
         if first == 0 and last == values.size - 1:
             continue

@@ -5,7 +5,7 @@ import itertools
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -13,15 +13,17 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..io import arrow, parquet, store
-from ..io.log import distinct
+from ..io.log import Samples, distinct
 from ..io.output import file_stem
 from ..io.store import Entry, Place
+from ..io.well_record import WellRecord
 from .geology import Geology, apply_geology
 from .identity import Well
 from .merge import RESERVED, Merged, merge
 from .staged import Staged, stage
 from .stored import TYPES, Columns, StoredWell, load_wells
 
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 _LEADING = {name: k for k, name in enumerate(RESERVED)}
 
 
@@ -42,7 +44,7 @@ class WellJob:
 class Ready:
     """A merged well that waits to be written."""
 
-    details: dict[str, Any]
+    details: WellRecord
     columns: Columns
     notes: list[str]
     merged: Staged[Merged]
@@ -78,7 +80,7 @@ def _ready(well: Merged, stored: Columns, target: Place, room: int) -> Ready:
     return Ready(details, columns, well.notes, staged)
 
 
-def _checksum(values: NDArray[Any]) -> bytes:
+def _checksum(values: Samples) -> bytes:
     """Enough to tell that a curve has changed, in a third of the time that hashing it takes."""
     return zlib.crc32(np.ascontiguousarray(values).data).to_bytes(4)
 
@@ -175,25 +177,18 @@ def write_file(job: FileToWrite) -> bool:
     return True
 
 
-def _record(well: Whole, common: Columns) -> dict[str, Any]:
+def _record(well: Whole, common: Columns) -> WellRecord:
     """A well's record, with its columns under the field's names."""
     renamed = {own: common[key] for key, own in well.columns.items() if common[key] != own}
     if not renamed:
         return well.details
-    details: dict[str, Any] = well.details | {
-        "columns": [renamed.get(name, name) for name in well.details["columns"]],
-        "aliases": renamed | {name: renamed.get(to, to) for name, to in well.details["aliases"].items()},
-    }
-    for item in details.keys() & {"units", "descriptions"}:
-        details[item] = {renamed.get(name, name): text for name, text in details[item].items()}
-    details["roles"] = {role: _renamed_source(source, renamed) for role, source in details["roles"].items()}
+    details = well.details.copy()
+    details["columns"] = [renamed.get(name, name) for name in details["columns"]]
+    details["aliases"] = renamed | {name: renamed.get(to, to) for name, to in details["aliases"].items()}
+    details["units"] = {renamed.get(name, name): unit for name, unit in details["units"].items()}
+    if "descriptions" in details:
+        details["descriptions"] = {renamed.get(name, name): text for name, text in details["descriptions"].items()}
     return details
-
-
-def _renamed_source(source: Mapping[str, Any], renamed: Mapping[str, str]) -> dict[str, Any]:
-    """A role's source, which may name other columns, as porosity does for its other kinds."""
-    others = {item: value for item, value in source.items() if isinstance(value, dict) and value["column"] in renamed}
-    return {**source, **{item: value | {"column": renamed[value["column"]]} for item, value in others.items()}}
 
 
 def _table(wells: Sequence[Whole], common: Columns) -> pa.Table:
@@ -216,11 +211,11 @@ def _table(wells: Sequence[Whole], common: Columns) -> pa.Table:
     return arrow.table_of(columns, required=("well", "depth"))
 
 
-def _joined(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
+def _joined(arrays: Sequence[NDArray[_Scalar]]) -> NDArray[_Scalar]:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
-def _column(parts: Sequence[NDArray[Any] | None], sizes: Sequence[int], kind: str) -> pa.Array:
+def _column(parts: Sequence[Samples | None], sizes: Sequence[int], kind: str) -> pa.Array:
     """The wells' values end to end, with nulls for a well that lacks the curve."""
     pairs = zip(parts, sizes, strict=True)
     if kind != "f":

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -43,7 +42,7 @@ def _without_remarks(table: Table, column: Column) -> Column:
     return replace(column, cells=pc.replace_substring_regex(cells, REMARK, ""))
 
 
-def read_column(table: Table, name: str, column: Column) -> NDArray[Any]:
+def read_column(table: Table, name: str, column: Column) -> NDArray[np.floating | np.object_]:
     """A column as text, or as numbers in the standard unit. Conductivities become resistivities."""
     quantity = HEADINGS[name].quantity
     if quantity == "text":

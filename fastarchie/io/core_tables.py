@@ -23,7 +23,7 @@ MAX_ROWS = 1_000_000
 _AUXILIARY = ("resistance", "length", "diameter", "temperature", "rw_temperature", "pressure")
 """Many studies have no use for these, so a fault in one counts only once it is required."""
 Entries = NDArray[Any]
-"""A column: floats with NaN where one is missing, or text as objects with None."""
+"""A column: floats with NaN where one is missing, or text as objects with None. Only its name says which."""
 _DITTO = {'"', "''", "〃", "-", "–", "—"}
 
 

@@ -4,18 +4,22 @@ import logging
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, listing
 from ..physics import units
 from .grids import MAX_COLUMNS
-from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log
+from .log import DATUM_PARAMETERS, MUD_PARAMETERS, Curve, Item, Log, Samples
 from .mud import mud_parameters
 from .roles import VERTICAL_INDEX
 from .tables import check_width
 from .text import check_file
+
+if TYPE_CHECKING:
+    from dlisio.dlis import Channel, Frame, LogicalFile
 
 _NULL = -999.25
 _PARAMETERS = MUD_PARAMETERS | DATUM_PARAMETERS | {"UWI", "APIN", "WN"}
@@ -118,7 +122,7 @@ class _Record:
         return count, code
 
 
-def _check_sets(file: Any) -> None:
+def _check_sets(file: "LogicalFile") -> None:
     """Walk the header records that will be read. dlisio trusts their lengths, and a wrong one kills the process."""
     from dlisio import core
 
@@ -147,7 +151,7 @@ def _check_objects(record: _Record) -> None:
                 record.attribute(flags, *defaults)
 
 
-def _check_rows(file: Any, frame: Any) -> None:
+def _check_rows(file: "LogicalFile", frame: "Frame") -> None:
     """Walk the rows of a frame that has text, whose lengths dlisio also trusts."""
     from dlisio import core
 
@@ -161,7 +165,7 @@ def _check_rows(file: Any, frame: Any) -> None:
             record.skip(_UVARI, *layout)
 
 
-def _parameters(file: Any) -> dict[str, Item]:
+def _parameters(file: "LogicalFile") -> dict[str, Item]:
     """The file's parameters that a log keeps."""
     found = {}
     for parameter in file.parameters:
@@ -172,7 +176,7 @@ def _parameters(file: Any) -> dict[str, Item]:
     return found
 
 
-def _described(file: Any, frame: Any, place: str) -> Log:
+def _described(file: "LogicalFile", frame: "Frame", place: str) -> Log:
     """A log without curves, with what the file says of the frame's well."""
     items = _parameters(file)
     stated = {name: item.value for name, item in items.items()}
@@ -188,11 +192,11 @@ def _described(file: Any, frame: Any, place: str) -> Log:
     return log
 
 
-def _width(channel: Any) -> int:
+def _width(channel: "Channel") -> int:
     return int(np.prod(channel.dimension or [1]))
 
 
-def _too_wide(channels: Sequence[Any]) -> list[Any]:
+def _too_wide(channels: Sequence["Channel"]) -> list["Channel"]:
     """The widest arrays, such as waveforms, without which a frame is within the limit on curves."""
     total, found = sum(map(_width, channels)), []
     for channel in sorted(channels[1:], key=_width, reverse=True):
@@ -202,7 +206,7 @@ def _too_wide(channels: Sequence[Any]) -> list[Any]:
     return found
 
 
-def _check_links(file: Any, frame: Any, place: str) -> None:
+def _check_links(file: "LogicalFile", frame: "Frame", place: str) -> None:
     """Refuse a frame unless each of its channels is defined once. Its rows cannot be split without that."""
     for k, channel in enumerate(frame.channels):
         if channel is None:
@@ -215,7 +219,7 @@ def _check_links(file: Any, frame: Any, place: str) -> None:
             )
 
 
-def _read_frame(file: Any, frame: Any, place: str, wide: Sequence[Any]) -> Log:
+def _read_frame(file: "LogicalFile", frame: "Frame", place: str, wide: Sequence["Channel"]) -> Log:
     """A frame as a log, without its `wide` channels."""
     log, channels = _described(file, frame, place), frame.channels
     kept = [channel for channel in channels if channel not in wide]
@@ -248,7 +252,7 @@ def _read_frame(file: Any, frame: Any, place: str, wide: Sequence[Any]) -> Log:
     return log.tidy()
 
 
-def _check_spacing(frame: Any, log: Log) -> None:
+def _check_spacing(frame: "Frame", log: Log) -> None:
     """Where the index steps by the number that the frame declares, but in another unit, one of the two is wrong.
 
     The spacing's unit holds if only it gives a depth that a well can have.
@@ -270,22 +274,22 @@ def _check_spacing(frame: Any, log: Log) -> None:
         log.note(f"{conflict} The first was followed: check the depths.")
 
 
-def _check_range(frame: Any, log: Log) -> None:
+def _check_range(frame: "Frame", log: Log) -> None:
     """Say if the rows span less than the frame declares, as when a file is cut between two records."""
     index, limits = log.curves[0], (frame.index_min, frame.index_max)
     if index.is_text or not index.valid().any() or not all(isinstance(limit, int | float) for limit in limits):
         return
     if frame.attic["INDEX-MAX"].units not in ("", index.unit):
         return
-    span, declared = np.nanmax(index.values) - np.nanmin(index.values), abs(limits[1] - limits[0])
+    span, declared = index.extent.high - index.extent.low, abs(limits[1] - limits[0])
     if declared - span > 0.75 * span / max(index.values.size - 1, 1):
         log.note(f"the data span {span:.10g} and the header says {declared:.10g}, so the file may be cut short.")
 
 
-def _column(values: Any) -> Any:
+def _column(values: NDArray[np.generic]) -> Samples:
     if values.dtype.kind in "OU":
         return np.array([str(value).strip() or None for value in values], object)
     with np.errstate(invalid="ignore"):
-        values = values.astype(np.float64)
-    values[(values == _NULL) | np.isinf(values)] = np.nan
-    return values
+        numbers = values.astype(np.float64)
+    numbers[(numbers == _NULL) | np.isinf(numbers)] = np.nan
+    return numbers

@@ -305,7 +305,7 @@ def _picks_of_zone_curve(file: _File) -> list[Pick]:
         depth = log.curves[0]
         for curve in (curve for curve in log.curves[1:] if mnemonic(curve.name) in ZONES and not depth.is_text):
             rows = np.argsort(depth.values, kind="stable")[: np.count_nonzero(depth.valid())]
-            return picks_in_curve(depth.values[rows], curve.values[rows], depth.unit or log.range_unit)
+            return picks_in_curve(depth.numbers[rows], curve.values[rows], depth.unit or log.range_unit)
     return []
 
 

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -15,10 +15,12 @@ from ..errors import InputError, counted, listing
 from ..kernels.scan import scan, to_columns
 from . import arrow
 from .arrow import pooled
+from .log import Samples
 from .text import decode
 
 _RUN_ON = re.compile(rb"(?<![^\s,])-?\d*\.\d+(?:[eE][-+]\d+)?(?:-\d*\.?\d+(?:[eE][-+]\d+)?)+(?![^\s,])")
 _NUMBER = re.compile(rb"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 _PLAIN = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _COMMENT = re.compile(rb'(?m)(?<=[ \t])#(?!N/A|\d)[^"#\n]*$')
 _BLANKS = -1
@@ -39,7 +41,7 @@ class Cells:
     others: pa.Array
     delimiter: int
 
-    def line(self, index: int | np.integer[Any]) -> bytes:
+    def line(self, index: int | np.integer) -> bytes:
         """The bytes of one line that has cells."""
         stop = self.line_starts[index + 1] if index + 1 < self.counts.size else len(self.body)
         return bytes(self.body[self.line_starts[index] : stop]).partition(b"\n")[0].rstrip()
@@ -72,7 +74,7 @@ class Cells:
         )
 
 
-def _empty(shape: tuple[int, ...], dtype: type[np.generic] = np.float64) -> NDArray[Any]:
+def _empty(shape: tuple[int, ...], dtype: type[_Scalar]) -> NDArray[_Scalar]:
     """Room for a scan. Arrow's pool spares a large one its fresh pages, but costs a small one time."""
     return np.empty(shape, dtype) if math.prod(shape) < _SMALL else pooled(shape, dtype)
 
@@ -83,7 +85,7 @@ def scan_cells(body: memoryview, delimiter: int) -> Cells:
     text = _empty(data.shape, np.uint8)
     while True:
         values, lines, others = (
-            _empty((room,)),
+            _empty((room,), np.float64),
             _empty((room // 4, 2), np.int64),
             _empty((room // 4, 2), np.int64),
         )
@@ -163,7 +165,7 @@ class DataSection:
 
     def read(
         self, width: int, declared: str, wrapped: bool, null: float, unfinished: bool, texts: Sequence[int] = ()
-    ) -> list[NDArray[Any]]:
+    ) -> list[Samples]:
         """The section's `width` columns, of which the header declares `texts` to be text.
 
         `unfinished` says that the file ended without a line break.
@@ -196,7 +198,7 @@ class DataSection:
     def _rescan(self, body: bytes, delimiter: int) -> Cells:
         return scan_cells(memoryview(body), delimiter)
 
-    def _line_numbers(self, cells: Cells, lines: Any) -> NDArray[np.int64]:
+    def _line_numbers(self, cells: Cells, lines: NDArray[np.bool_]) -> NDArray[np.int64]:
         breaks = np.flatnonzero(np.frombuffer(cells.body, np.uint8) == ord("\n"))
         return np.searchsorted(breaks, cells.line_starts[lines]) + self._data.count(b"\n", 0, self._start) + 1
 
@@ -229,7 +231,7 @@ class DataSection:
                 else f"found {cells.counts[index]} values, not"
             )
             raise InputError(
-                f"{self._place}, line {self._line_numbers(cells, index)}: {found} one for each of the {width} "
+                f"{self._place}, line {self._line_numbers(cells, wrong)[0]}: {found} one for each of the {width} "
                 "curves, so values cannot be matched to curves. Correct the line or the curve section."
             )
         if cells.values.size % width:
@@ -253,10 +255,10 @@ class DataSection:
         self._note(f"the last row is cut off (line {self._line_numbers(cells, last)[0]}), and was dropped.")
         cells.drop(last)
 
-    def _columns(self, cells: Cells, width: int, null: float, declared: Sequence[int]) -> list[NDArray[Any]]:
+    def _columns(self, cells: Cells, width: int, null: float, declared: Sequence[int]) -> list[Samples]:
         rows = cells.values.size // width
         texts = self._read_others(cells, width, null, declared) if len(cells.others) or declared else {}
-        matrix = _empty((width, rows))
+        matrix = _empty((width, rows), np.float64)
         to_columns(cells.values.reshape(rows, width), null, matrix)
         if null >= 0:  # a depth may well equal it
             matrix[0] = cells.values[::width]

@@ -51,7 +51,7 @@ def write_las(
     staging: Place | None = None,
 ) -> None:
     """Write a log of numeric curves. `descriptions` go with its parameters, and `digits` is as `Numbers` has it."""
-    numbers = Numbers([curve.values for curve in log.curves], digits)
+    numbers = Numbers([curve.numbers for curve in log.curves], digits)
     sections = {
         "~Version": [Item("VERS", "", "2.0", "CWLS log ASCII standard"), Item("WRAP", "", "NO", "One line a depth")],
         "~Well": list(_well_items(log, numbers)),

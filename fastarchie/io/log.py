@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +23,17 @@ DATUM_PARAMETERS = frozenset(
     {"EKB", "KB", "EDF", "DF", "EGL", "GL", "EPD", "APD", "PDAT", "LMF", "DMF", "DREF", "EREF"}
 )
 """The parameters that say where depth is measured from. They are kept with the well's header."""
+Samples = NDArray[np.floating | np.object_ | np.bool_]
+"""A column: numbers with NaN for null, text with None, or marks."""
+
+
+def _holds_floats(values: Samples) -> TypeGuard[FloatArray]:
+    return values.dtype.kind == "f"
+
+
+def as_numbers(values: Samples) -> FloatArray:
+    """A column that holds no text, as floats. One that is floats already is not copied."""
+    return values if _holds_floats(values) else values.astype(np.float64)
 
 
 class Item(NamedTuple):
@@ -68,16 +79,21 @@ class Curve:
 
     name: str
     unit: str
-    values: NDArray[Any]
+    values: Samples
     description: str = ""
-    _measured: tuple[NDArray[Any], Extent] | None = field(default=None, init=False, repr=False, compare=False)
+    _measured: tuple[Samples, Extent] | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
     def extent(self) -> Extent:
         """The extent of a curve of numbers. It is worked out once for each array that `values` is given."""
         if self._measured is None or self._measured[0] is not self.values:
-            self._measured = self.values, Extent.of(self.values)
+            self._measured = self.values, Extent.of(self.numbers)
         return self._measured[1]
+
+    @property
+    def numbers(self) -> FloatArray:
+        """The values of a curve that is known to hold no text."""
+        return as_numbers(self.values)
 
     @property
     def is_text(self) -> bool:
@@ -88,7 +104,7 @@ class Curve:
         """Which samples are not null."""
         return np.not_equal(self.values, np.array(None)) if self.is_text else ~np.isnan(self.values)
 
-    def nulls(self, size: int) -> NDArray[Any]:
+    def nulls(self, size: int) -> Samples:
         """An array of its kind that holds only nulls."""
         return np.full(size, None if self.is_text else np.nan, self.values.dtype)
 
@@ -148,7 +164,7 @@ class Log:
             curve.name = name
             if curve.is_text or not any_between(curve.extent.low, curve.extent.high):
                 continue
-            curve.values, nulls = curve_without_nulls(curve.values)
+            curve.values, nulls = curve_without_nulls(curve.numbers)
             for value in nulls:
                 found.setdefault(value, []).append(name)
         for value, curves in found.items():

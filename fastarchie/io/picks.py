@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -188,7 +187,7 @@ def picks_in_text(text: str, unit: str) -> tuple[list[Pick], list[str]]:
     return picks, unread
 
 
-def picks_in_curve(depth: FloatArray, zones: NDArray[Any], unit: str) -> list[Pick]:
+def picks_in_curve(depth: FloatArray, zones: NDArray[np.generic], unit: str) -> list[Pick]:
     """A pick wherever a curve of zones' names or codes changes, on rising depths. A null closes the zone above."""
     if zones.dtype.kind == "O":
         names = [name or "" for name in zones.tolist()]

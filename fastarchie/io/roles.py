@@ -207,7 +207,7 @@ _KINDS = {
     "total": _family("PHIT TOTALPOROSITY TPOR PORT PHITOT"),
     "effective": _family("PHIE EFFECTIVEPOROSITY PHIEFF PIGE PIGN EPOR PORE"),
 }
-PorosityKind = Literal["total", "effective", ""]
+PorosityKind = Literal["total", "effective"]
 
 
 class Claim(NamedTuple):
@@ -350,7 +350,7 @@ def is_measured(text: str) -> bool:
 
 
 @functools.lru_cache(maxsize=1 << 10)
-def porosity_kind(name: str, description: str = "") -> PorosityKind:
+def porosity_kind(name: str, description: str = "") -> PorosityKind | Literal[""]:
     """Whether a porosity counts the water that is bound in clay, where its name or description says.
 
     >>> porosity_kind("PHIT"), porosity_kind("PHI", "Effective porosity"), porosity_kind("DPHI")

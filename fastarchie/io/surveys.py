@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,7 +75,7 @@ class Surveys:
     notes: list[str] = field(default_factory=list)
 
 
-def read_surveys(sources: Any) -> Surveys:
+def read_surveys(sources: object) -> Surveys:
     """Surveys from files, folders, wildcards or tables in memory, or from a list of these.
 
     A file in a folder that is no survey is passed over with a note. One that was named is refused.
@@ -117,7 +116,7 @@ def _role(name: str) -> str:
     return next((role for role, pattern in _HEADERS.items() if pattern.fullmatch(key(name))), "")
 
 
-def _add(surveys: Surveys, source: Any, path: Place | None) -> None:
+def _add(surveys: Surveys, source: object, path: Place | None) -> None:
     found: list[Stations] = []
     errors, notes = [], []
     if path and path.suffix.lower() == ".las":

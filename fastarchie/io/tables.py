@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +25,9 @@ from .output import restore_text
 from .store import Place, as_place, fetched
 from .text import check_file
 from .titles import Title, read_title
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SUMMARY = (
     r"(?i)^((grand )?totals?|sum|means?|averages?|avg|median|min(imum)?|max(imum)?|composite|std?\.? ?dev\w*)[.:]?$"
@@ -220,7 +223,7 @@ class Table:
 
 
 def read_tables(
-    source: Any, known: Callable[[str], bool], *, sheet: str | None = None, max_rows: int | None = None
+    source: object, known: Callable[[str], bool], *, sheet: str | None = None, max_rows: int | None = None
 ) -> list[Table]:
     """The tables in a file, a DataFrame or an Arrow table: one, or one for each sheet that has a header.
 
@@ -285,7 +288,7 @@ def _from_parquet(path: Path, max_rows: int | None) -> Table:
         raise parquet.unreadable(path, error) from None
 
 
-def as_arrow(source: Any) -> pa.Table:
+def as_arrow(source: object) -> pa.Table:
     if hasattr(source, "reset_index") and hasattr(source, "columns"):  # pandas, whose columns may mix numbers and text
         frame = _with_index(source)
         columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
@@ -296,7 +299,7 @@ def as_arrow(source: Any) -> pa.Table:
         raise InputError(f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}.") from None
 
 
-def _from_pandas(column: Any) -> pa.Array:
+def _from_pandas(column: "pd.Series") -> pa.Array:
     """A column of pandas. Objects and categories that are all numbers are numbers. What Arrow cannot hold is text."""
     column = column.sparse.to_dense() if hasattr(column, "sparse") else column
     with contextlib.suppress(pa.ArrowException, TypeError, ValueError, OverflowError):
@@ -308,7 +311,7 @@ def _from_pandas(column: Any) -> pa.Array:
     return pa.array(column.astype(object).astype("string"), from_pandas=True)
 
 
-def _with_index(frame: Any) -> Any:
+def _with_index(frame: "pd.DataFrame") -> "pd.DataFrame":
     """A pandas DataFrame with its index among its columns. An unnamed level is called as in Parquet files."""
     index = frame.index
     if index.nlevels == 1 and index.name is None and index.dtype.kind in "iu":  # only the rows' numbers

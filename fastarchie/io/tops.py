@@ -9,7 +9,6 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -77,7 +76,7 @@ class Tops:
         return [Sheet(f"Tops: {taken}", [], [], caption)]
 
 
-def read_tops(source: Any, columns: Mapping[str, str] | None = None) -> Tops:
+def read_tops(source: object, columns: Mapping[str, str] | None = None) -> Tops:
     """Tops from a path, a DataFrame or an Arrow table. `columns` gives the header of some roles' columns."""
     by_hand = checked_choices(columns)
     is_path = isinstance(source, str | os.PathLike | Place)

@@ -18,6 +18,7 @@ from ..ingestion.readings import unit_key
 from ..io import roles, store
 from ..io.log import Log
 from ..io.logs import find_files, read_logs
+from ..io.well_record import is_well_record
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .folder import open_results
@@ -63,8 +64,9 @@ def describe_path(path: Path) -> list[Sheet]:
     if not tally.wells:
         raise InputError(errors[0] if errors else f"{place} has no rows.")
     warn(*errors)
-    records = [tally.wells[name].record for name in sorted(tally.wells, key=str.casefold)]
-    if all(records):
+    details = [tally.wells[name].record for name in sorted(tally.wells, key=str.casefold)]
+    records = list(filter(is_well_record, details))
+    if len(records) == len(details):
         zones = listing(dict.fromkeys(zone for record in records for zone in record["zones"] if zone), 40)
         return [*well_sheets(str(place), records), tally.curve_sheet(zones and f"Zones: {zones}")]
     shown = {name: well["unit"] for name, well in open_results(path).run["wells"].items()} if of_run else {}
@@ -95,7 +97,7 @@ def _of_log(log: Log) -> Sheet:
         if curve.is_text:
             own.known = int(curve.valid().sum())
         else:
-            own.add(curve.values)
+            own.add(curve.numbers)
         rows.append(own.row(curve.name, size))
     named = [c for c in log.curves if c.is_text and roles.mnemonic(c.name) in (*roles.WELLS, *roles.UWIS)]
     wells = list(dict.fromkeys(named[0].values[named[0].valid()])) if named else [log.well or "not named"]

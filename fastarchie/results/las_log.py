@@ -103,7 +103,7 @@ class WellLog:
         if unit == "m":
             values, unit = units.from_metres(values, self._unit), self._unit.upper()
         if namesake := self._by_name.get(mnemonic):
-            if name in _COPIES and _are_same(namesake.values, values):
+            if name in _COPIES and _are_same(namesake.numbers, values):
                 return
             mnemonic += "_FA"
         self._add(Curve(mnemonic, unit, values, output.title), _COMPUTED)
