@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import physics
+from ..engine.batch import Well
 from ..errors import InputError, suggestion
 from ..fitting.estimates import Estimate, Estimates, announced, remarks
 from ..io.core_tables import factorize
 from ..io.mud import RESISTIVITIES, Filtrate, filtrate
 from ..io.text import PathLike
+from ..io.well_record import MudRecord
 from ..model.model import Model, as_model
 from ..model.update import Rule
 from ..model.values import parse_number
@@ -40,10 +42,13 @@ class _Mud(NamedTuple):
     base: float = math.inf
 
 
-def _muds(record: Mapping[str, Any]) -> list[_Mud]:
+def _muds(well: Well) -> list[_Mud]:
     """The filtrates of a well's runs. Where runs overlap, the first holds, as its curves do."""
-    runs = record.get("mud") or [{"range": (), "parameters": record.get("parameters", {})}]
-    return [_Mud(found, *run["range"]) for run in runs if (found := filtrate(run["parameters"]))]
+    runs: list[MudRecord] = well.record.get("mud", [])
+    if runs:
+        return [_Mud(found, *run["range"]) for run in runs if (found := filtrate(run["parameters"]))]
+    found = filtrate(well.record.get("parameters", {}))
+    return [_Mud(found)] if found else []
 
 
 def _main_run(muds: Sequence[_Mud], depth: FloatArray, rows: _Mask) -> tuple[_Mud | None, _Mask]:
@@ -84,7 +89,7 @@ def _one_zone(data: Collected, well: _Mask, rows: _Mask, ssp: float | None, ppm:
     typical = clean if clean.any() else rows
     name = data["well"][rows][0]
     t, rmf = _median(data["temperature"][typical]), _median(data["rmf"][typical])
-    muds = _muds(data.wells[name].record) if math.isnan(rmf) else []
+    muds = _muds(data.wells[name]) if math.isnan(rmf) else []
     mud, same_mud = _main_run(muds, data["depth"], typical)
     if mud:
         rmf = float(physics.arps(mud.filtrate.rmf, measured_at=mud.filtrate.temperature, wanted_at=t))
@@ -141,7 +146,7 @@ def _mud(data: Collected, notes: list[str]) -> list[Rule]:
         own = data["well"] == well
         if not np.isnan(data["rmf"][own]).all():
             continue
-        muds = _muds(file.record)
+        muds = _muds(file)
         header = file.record.get("parameters", {})
         if not muds and (name := next((name for name in RESISTIVITIES if name in header), None)):
             notes.append(

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,13 +47,20 @@ class Change:
         return changed if value.ndim == 2 else changed[0]
 
 
-def _bounds(name: str) -> tuple[float, float, float]:
+class _Bounds(NamedTuple):
     """What a draw may make of a value: at least a share of it, if that is above 0, and from a least to a greatest."""
+
+    share: float = 0.0
+    least: float = -np.inf
+    greatest: float = np.inf
+
+
+def _bounds(name: str) -> _Bounds:
     if name.startswith(PREFIX):
-        return (0, 0, 1) if Cutoff.of(name).curve in USUAL_ENDS else (0, -np.inf, np.inf)
+        return _Bounds(least=0, greatest=1) if Cutoff.of(name).curve in USUAL_ENDS else _Bounds()
     if PARAMETERS[name].positive:
-        return 1e-3, -np.inf, np.inf
-    return 0, 0, 1 if PARAMETERS[name].quantity == "fraction" else np.inf
+        return _Bounds(share=1e-3)
+    return _Bounds(least=0, greatest=1 if PARAMETERS[name].quantity == "fraction" else np.inf)
 
 
 def features(changes: Mapping[str, Change]) -> FloatArray:
