@@ -109,9 +109,10 @@ def measure(job, place, field, small, results, draws):
             where = {"scheduler": stack.enter_context(Client(n_workers=WORKERS, threads_per_worker=1, **local))}
 
         def run(source, folder):
+            """The job, and the text that its command prints."""
             if job == "sw":
-                return fa.recompute(source, model, folder, summary_only=True, force=True, **where)
-            return fa.sweep(source, model, VARY, **where)
+                return repr(fa.recompute(source, model, folder, summary_only=True, force=True, **where))
+            return repr(fa.sweep(source, model, VARY, **where))
 
         run(small, f"{results}-small")
         print(flush=True)

@@ -129,7 +129,7 @@ def _write(cases: "Cases", table: Path | None, plot: Path | None) -> None:
     if table is not None:
         with store.atomic(store.as_place(table, "-o")) as temporary:
             if table.suffix.lower() == ".csv":
-                write_columns(temporary, columns_of(cases))
+                write_columns(temporary, [columns_of(cases)])
             else:
                 parquet.write_parquet(temporary, cases.to_arrow(), {"kind": "totals"})
     if plot is not None:

@@ -45,6 +45,11 @@ class Plan:
         return tuple(sorted(names | self.other_curves))
 
     @property
+    def has_volumes(self) -> bool:
+        """Whether the model asks for oil in place."""
+        return any(key.startswith("volumes.") for key in self.rules.numbers)
+
+    @property
     def other_curves(self) -> set[str]:
         """The curves on whose presence its outputs depend."""
         needs = (need for output in self.outputs or () for need in OUTPUTS[output].needs)

@@ -41,7 +41,7 @@ class Remarks:
         """Take in more."""
         self.flags.update(other.flags)
         self.bands.update(other.bands)
-        self.matched += other.matched
+        self.matched += set(other.matched).difference(self.matched)
         self.blind += other.blind
         for text, wells in other.caveats.items():
             self.caveats.setdefault(text, Counter()).update(wells)

@@ -4,8 +4,9 @@ Lengths are in metres, and oil in place in stock-tank m³.
 """
 
 import functools
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,12 +24,26 @@ CASES = ("p90", "p50", "p10")
 """As in reserves reporting, P90 is exceeded with a chance of 90%: it is the 10th percentile."""
 _BASES = np.array(["measured", "mixed", "vertical"], object)
 _NONE = 1e-9
+_ROWS_AT_ONCE = 1 << 14
+
+
+class Summed(Protocol):
+    """A zone across the field."""
+
+    @property
+    def lineages(self) -> Sequence[Lineage]:
+        """The zone with the formations that hold it, which may differ by well."""
+
+    @property
+    def sums(self) -> FloatArray:
+        """Each of `SUMS`."""
 
 
 class Total(NamedTuple):
     """A zone or a formation across the field. Each draw is summed over wells before percentiles are taken."""
 
     name: str | None
+    lineages: Sequence[Lineage]
     entries: Rows
     sums: FloatArray
     draws: FloatArray | None
@@ -46,6 +61,20 @@ def _texts(labels: Sequence[str | None]) -> NDArray[np.object_]:
 def hcpt_of(sums: FloatArray) -> FloatArray:
     """Hydrocarbon pore thickness, from a row for each of `SUMS`."""
     return np.maximum(sums[SUMS.index("pore")] - sums[SUMS.index("water")], 0)
+
+
+def shares_outside(zones: Mapping[str | None, Summed]) -> dict[str | None, float]:
+    """The share of each zone's hcpt that lies outside the plugs' range of porosity or Sw, the largest zone first.
+
+    Zones that hold under a hundredth of the volume are left out.
+    """
+    volumes = {name: float(hcpt_of(zone.sums)) for name, zone in zones.items()}
+    least = sum(volumes.values()) / 100
+    return {
+        name: min(float(zones[name].sums[SUMS.index("outside")]) / volumes[name], 1.0)
+        for name in sorted(volumes, key=lambda name: -volumes[name])
+        if volumes[name] > least
+    }
 
 
 def _across_wells(moves: FloatArray) -> FloatArray:
@@ -97,43 +126,45 @@ class Summary:
         self._with_scores = with_scores
         self._tally, self._sums, self._uwis, self._with_oil = tally, tally.sums, uwis, with_oil
 
-    @property
-    def lineages(self) -> Sequence[Lineage]:
-        """Every zone, with the formations that hold it."""
-        return self._sums.lineages
-
-    @functools.cached_property
-    def _order(self) -> Rows:
-        """The entries, by well and then from the top down."""
+    def _ranks(self) -> NDArray[np.integer]:
+        """Each well's place in the listing."""
         places = {name: place for place, name in enumerate(self._uwis)}
-        ranks = np.array([places[name] for name in self._sums.names], np.min_scalar_type(len(places)))
-        by_depth = np.argsort(self._sums.top, kind="stable")
-        return by_depth[np.argsort(ranks[self._sums.wells[by_depth]], kind="stable")]
+        return np.array([places[name] for name in self._sums.names], np.min_scalar_type(len(places)))
 
-    def _cases(self) -> FloatArray:
-        """Each entry's percentiles. A zone that only one well has shows the same in both tables."""
-        cases = cases_or_nan(self._tally).copy()
+    def by_well(self) -> Iterator[Columns]:
+        """A row for each well and zone, by well and then from the top down, in pieces of whole wells."""
+        sums = self._sums
+        ranks = self._ranks()
+        by_depth = np.argsort(sums.top, kind="stable")
+        order = by_depth[np.argsort(ranks[sums.wells[by_depth]], kind="stable")]
+        ordered = ranks[sums.wells[order]]
+        starts = np.unique(ordered.searchsorted(ordered[::_ROWS_AT_ONCE])).tolist() or [0]
+        names, uwis = _texts(sums.names), _texts([self._uwis[name] or None for name in sums.names])
+        for start, stop in itertools.pairwise([*starts, order.size]):
+            wells = sums.wells[order[start:stop]]
+            yield {"well": names[wells], **self._of_entries(order[start:stop]), "uwi": uwis[wells]}
+
+    def _cases(self, entries: Rows) -> FloatArray:
+        """Some entries' percentiles. A zone that only one well has shows the same in both tables."""
+        cases = cases_or_nan(self._tally)[entries]
         for zone in self.zones:
-            if zone.draws is not None and zone.entries.size == 1:
-                cases[zone.entries[0]] = cases_of(zone.draws)
-        cases[self._sums["unbanded"] > _NONE] = np.nan
+            if zone.draws is not None and zone.entries.size == 1 and zone.entries[0] in entries:
+                cases[entries == zone.entries[0]] = cases_of(zone.draws)
+        cases[self._sums["unbanded"][entries] > _NONE] = np.nan
         return cases
 
-    def by_well(self) -> Columns:
-        """A row for each well and zone."""
-        sums, order = self._sums, self._order
-        wells, matrix, factors = sums.wells[order], sums.sums.take(order, axis=1), sums.oil_per_metre[order]
-        cases = self._cases()[order] if self._tally.draws else None
+    def _of_entries(self, entries: Rows) -> Columns:
+        sums = self._sums
+        matrix, factors = sums.sums.take(entries, axis=1), sums.oil_per_metre[entries]
+        cases = self._cases(entries) if self._tally.draws else None
         oil_cases = np.empty(0) if cases is None else factors[:, None] * cases[:, HCPT]
         oil = factors * hcpt_of(matrix) if self._with_oil else None
         return {
-            "well": _texts(sums.names)[wells],
-            "zone": _texts([lineage[0] for lineage in sums.lineages])[sums.zones[order]],
-            "top": sums.top[order],
-            "base": sums.base[order],
+            "zone": _texts([lineage[0] for lineage in sums.lineages])[sums.zones[entries]],
+            "top": sums.top[entries],
+            "base": sums.base[entries],
             **pay_columns(matrix, cases, oil, oil_cases),
             **(_scores(matrix, SCORES[1:]) if self._with_scores else {}),
-            "uwi": _texts([self._uwis[name] or None for name in sums.names])[wells],
         }
 
     def _totals(self, members: Mapping[str | None, Sequence[Lineage]]) -> list[Total]:
@@ -145,7 +176,7 @@ class Summary:
             matrix = sums.sums.take(entries, axis=1).sum(axis=1)
             drawn = [self._tally.draws[lineage] for lineage in lineages if lineage in self._tally.draws]
             draws = np.sum(drawn, axis=0) if drawn and matrix[SUMS.index("unbanded")] <= _NONE else None
-            totals.append(Total(name, entries, matrix, draws))
+            totals.append(Total(name, lineages, entries, matrix, draws))
         return sorted(
             totals, key=lambda total: (total.name is None, np.fmin.reduce(sums.top[total.entries], initial=np.inf))
         )
@@ -217,17 +248,4 @@ class Summary:
             "draw": np.tile(np.arange(count), len(drawn)),
             "hcpt": np.concatenate([draws[HCPT] for _, draws in drawn]),
             "net_pay": np.concatenate([draws[NET_PAY] for _, draws in drawn]),
-        }
-
-    def outside(self) -> dict[str | None, float]:
-        """The share of each zone's hcpt that lies outside the plugs' range of porosity or Sw, the largest zone first.
-
-        Zones that hold under a hundredth of the volume are left out.
-        """
-        volumes = [float(hcpt_of(zone.sums)) for zone in self.zones]
-        ranked = sorted(zip(volumes, self.zones, strict=True), key=lambda pair: -pair[0])
-        return {
-            zone.name: min(float(zone.sums[SUMS.index("outside")]) / volume, 1.0)
-            for volume, zone in ranked
-            if volume > sum(volumes) / 100
         }

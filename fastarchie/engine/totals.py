@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..io.output import Columns
+from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
 from .carried import LEVELS
 from .grid import TERMS
@@ -19,6 +20,7 @@ from .tally import OIL, RANGED, cases_of, percentiles
 class ZoneTotal:
     """One zone. Lengths are in metres."""
 
+    lineages: Sequence[Lineage]
     top: float
     wells: int
     sums: FloatArray
@@ -32,7 +34,10 @@ class ZoneTotal:
         drawn = [own for own in (self.draws, other.draws) if own is not None]
         draws = np.sum(drawn, axis=0) if drawn else None
         top = float(np.fmin(self.top, other.top))
-        return ZoneTotal(top, self.wells + other.wells, self.sums + other.sums, self.cases + other.cases, draws)
+        lineages = list(dict.fromkeys([*self.lineages, *other.lineages]))
+        return ZoneTotal(
+            lineages, top, self.wells + other.wells, self.sums + other.sums, self.cases + other.cases, draws
+        )
 
     def columns(self, *, with_ranges: bool, with_oil: bool) -> Columns:
         """The columns of `zones.csv` after the zone's name, with a row for each case."""
@@ -61,7 +66,7 @@ def totals_of(outcome: Outcome) -> Totals:
         cases = outcome.grid[zone.name] if outcome.grid else np.append(zone.sums[: len(TERMS) - 1], oil)[:, None]
         if np.isnan(oil):
             cases[-1] = np.nan
-        totals[zone.name] = ZoneTotal(top, wells, zone.sums, cases, zone.draws)
+        totals[zone.name] = ZoneTotal(zone.lineages, top, wells, zone.sums, cases, zone.draws)
     return totals
 
 

@@ -4,7 +4,7 @@ import hashlib
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,7 @@ def _texts(values: NDArray[np.object_], spell: Callable[[object], str] = str) ->
 
 
 def _cells(values: NDArray[Any]) -> pa.Array:
+    """A column as text. Arrow spells the numbers, eight times as quickly as Python."""
     if values.dtype.kind not in "fi":
         return _texts(values, _cell)
     if values.dtype.kind == "f":
@@ -60,27 +61,30 @@ def write_csv(path: Path, header: Iterable[str], records: Iterable[Mapping[str, 
         for name, own in cells.items()
     }
     with atomic(path) as temporary:
-        write_columns(temporary, columns)
+        write_columns(temporary, [columns])
 
 
-def write_columns(path: Path, columns: Columns, *, threads: int = 1) -> None:
-    """Write a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+def write_columns(path: Path, pieces: Iterable[Columns], *, threads: int = 1) -> None:
+    """Write a table's pieces as a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    with path.open("wb") as file, ThreadPoolExecutor(threads) as executor:
+        for number, columns in enumerate(pieces):
+            if not number:
+                file.write((",".join(map(_cell, columns)) + "\r\n").encode())
+            is_long = threads > 1 and max(map(len, columns.values())) > _LONG
+            file.write(_lines(list((executor.map if is_long else map)(_cells, columns.values()))))
 
-    Arrow spells the numbers, eight times as quickly as Python.
-    """
+
+def _lines(cells: Sequence[pa.Array]) -> pa.Buffer | bytes:
+    """The rows of some columns of text."""
     import pyarrow.compute as pc
 
     comma, nothing, end = arrow.labelled(np.arange(3), [",", "", "\r\n"]).dictionary
-    is_long = threads > 1 and max(map(len, columns.values())) > _LONG
-    with ThreadPoolExecutor(min(threads, len(columns))) as executor:
-        cells = list((executor.map if is_long else map)(_cells, columns.values()))
     lines = pc.binary_join_element_wise(*cells, comma, null_handling="replace")
     lines = pc.binary_join_element_wise(lines, nothing, end)
-    with path.open("wb") as file:
-        file.write((",".join(map(_cell, columns)) + "\r\n").encode())
-        if len(lines):
-            _, offsets, data = lines.buffers()
-            file.write(data[: np.frombuffer(offsets, np.int32)[len(lines)]])
+    if not len(lines):
+        return b""
+    _, offsets, data = lines.buffers()
+    return data[: np.frombuffer(offsets, np.int32)[len(lines)]]
 
 
 def table_from(columns: Columns) -> pa.Table:

@@ -16,7 +16,8 @@ from ..io.output import Columns, table_from
 from ..model.keys import Key, number_and_unit
 from ..physics import units
 from ..physics.arrays import FloatArray
-from .sheets import NO_ZONE, Record
+from .sheets import NO_ZONE
+from .tables import Record
 
 _MOST_ROWS = 200
 _MOST_ZONES = 4

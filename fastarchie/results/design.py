@@ -85,7 +85,7 @@ class Design:
         """The table, from each plan's totals."""
         zones = from_the_top(totals)
         with_ranges = any(own.draws is not None for part in totals for own in part.values())
-        with_oil = any(key.startswith("volumes.") for key in self.plans[0].rules.numbers)
+        with_oil = self.plans[0].has_volumes
         columns: Columns = {}
         for number, part in enumerate(totals):
             for zone, own in part.items():

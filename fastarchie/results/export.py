@@ -27,6 +27,7 @@ from .folder import Results, has_samples, open_results, samples_by_well
 from .las_log import Source, WellLog, curve_columns
 from .las_parameters import parameters_by_well
 from .origin import Origin, Samples, origin_of
+from .tables import Tables
 
 _UNFINISHED = "export-unfinished.txt"
 _STAGING = ".fastarchie-export"
@@ -139,7 +140,7 @@ class _Export:
 
     def _results(self) -> Results:
         """Results of a task's own, since they keep the last part that was read."""
-        return Results(self.folder, self.run, {})
+        return Results(self.folder, self.run, Tables())
 
     def write_all(self, pool: Pool, origin: Origin) -> _Done:
         """Go through the field as `sw` did, so that a task meets about one part. Then write the wells that are left."""

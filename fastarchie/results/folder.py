@@ -4,6 +4,7 @@ import contextlib
 import csv
 import functools
 import io
+import itertools
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -20,7 +21,7 @@ from ..io.output import Columns, restore_text, table_from, write_columns
 from ..io.store import PRIVATE, Place
 from ..io.text import PathLike
 from ..io.well_names import same_well
-from .sheets import Record, all_sheets
+from .tables import Record, Tables, records
 
 FORMAT = 1
 FILES = {name: f"{name}.csv" for name in ("summary", "zones", "formations", "tornado")} | {"draws": "draws.parquet"}
@@ -31,6 +32,7 @@ _TEXTS = ("well", "zone", "thickness", "driver", "uwi")
 _COUNTS = ("samples", "wells", "reference_samples")
 _STARTS_AS_OURS = re.compile(rb'\{\s*"format": %d,' % FORMAT)
 _MOST_INDENTED = 100
+_WELLS_AT_ONCE = 1024
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,33 +41,28 @@ class Results(Result):
 
     path: Any
     run: Mapping[str, Any]
-    _tables: Mapping[str, Columns]
+    _tables: Tables
     _held: Sequence[pa.Table] = ()
-
-    def _rows(self, table: str) -> list[Record]:
-        columns = self._tables.get(table, {})
-        rows = zip(*(values.tolist() for values in columns.values()), strict=True)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
 
     @functools.cached_property
     def summary(self) -> list[Record]:
         """The rows of `summary.csv`: one for each well and zone."""
-        return self._rows("summary")
+        return records(self._tables["summary"])
 
     @functools.cached_property
     def zones(self) -> list[Record]:
         """The rows of `zones.csv`: one for each zone, summed over wells."""
-        return self._rows("zones")
+        return records(self._tables["zones"])
 
     @functools.cached_property
     def formations(self) -> list[Record]:
         """The rows of `formations.csv`: one for each formation that has members, summed over those and over wells."""
-        return self._rows("formations")
+        return records(self._tables["formations"])
 
     @functools.cached_property
     def tornado(self) -> list[Record]:
         """The rows of `tornado.csv`: one for each zone and driver."""
-        return self._rows("tornado")
+        return records(self._tables["tornado"])
 
     @property
     def failed(self) -> Mapping[str, str]:
@@ -82,7 +79,7 @@ class Results(Result):
 
     def to_arrow(self) -> pa.Table:
         """The summary by well and zone as a table, with null for what is unknown. Lengths are in metres."""
-        return table_from(self._tables.get("summary", {}))
+        return table_from(self._tables["summary"])
 
     def samples(self, well: str | None = None) -> pa.Table:
         """The samples of one well, or of all, each from the top down. Depth is in metres."""
@@ -115,7 +112,14 @@ class Results(Result):
         return [dict(row) for row in self.summary]
 
     def _sheets(self) -> list[Sheet]:
+        from .sheets import all_sheets
+
         return all_sheets(self)
+
+
+def tables_of(results: Results) -> Tables:
+    """A run's tables, by column."""
+    return results._tables
 
 
 def _by_well(tables: Iterable[pa.Table]) -> dict[str | None, list[pa.Table]]:
@@ -163,9 +167,7 @@ def begin_writing(folder: Place, _staging: Place) -> None:
         store.remove(folder / name)
 
 
-def write_results(
-    folder: Place, run: dict[str, Any], tables: Mapping[str, Columns], staging: Place, threads: int
-) -> Results:
+def write_results(folder: Place, run: dict[str, Any], tables: Tables, staging: Place, threads: int) -> Results:
     """Write the tables, and last `run.json`, whose presence says that the run finished."""
     begin_writing(folder.resolve(), staging)
     for name in tables:
@@ -174,23 +176,30 @@ def write_results(
                 f"fastarchie did not write {folder / FILES[name]}, and leaves it alone. Move it, and run again."
             )
     store.write_text(folder / _WRITTEN, "".join(f"{FILES[name]}\n" for name in tables), staging)
-    for name, columns in tables.items():
+    for name in tables:
         with store.atomic(folder / FILES[name], staging) as temporary:
             if name == "draws":
-                parquet.write_parquet(temporary, table_from(columns), {"kind": "totals"})
+                parquet.write_parquet(temporary, table_from(tables[name]), {"kind": "totals"})
             else:
-                write_columns(temporary, columns, threads=threads)
+                write_columns(temporary, tables.pieces(name), threads=threads)
     run["draws"] = without_nan(run["draws"])
-    store.write_text(folder / "run.json", _json(run), staging)
+    with store.atomic(folder / "run.json", staging) as temporary, temporary.open("wb") as file:
+        file.writelines(text.encode() for text in _json(run))
     return Results(folder, run, tables)
 
 
-def _json(run: Mapping[str, Any]) -> str:
+def _json(run: Mapping[str, Any]) -> Iterator[str]:
     """Indented for people, unless it is too long for them: indenting takes ten times as long."""
-    is_short = len(run["wells"]) + len(run["model"].get("rules", ())) <= _MOST_INDENTED
-    if is_short:
-        return json.dumps(run, indent=1) + "\n"
-    return "{\n" + ",\n".join(f' "{name}": {json.dumps(item)}' for name, item in run.items()) + "\n}\n"
+    if len(run["wells"]) + len(run["model"].get("rules", ())) <= _MOST_INDENTED:
+        yield json.dumps(run, indent=1) + "\n"
+        return
+    yield "{\n"
+    yield from (f' "{name}": {json.dumps(item)},\n' for name, item in run.items() if name != "wells")
+    wells, before = iter(run["wells"].items()), ' "wells": {'
+    while some := dict(itertools.islice(wells, _WELLS_AT_ONCE)):
+        yield before + json.dumps(some)[1:-1]
+        before = ", "
+    yield "}\n}\n"
 
 
 def refuse_newer(folder: Place) -> None:
@@ -231,7 +240,8 @@ def open_results(path: PathLike) -> Results:
         check_format(run["format"], FORMAT, str(folder / "run.json"))
         _ = run["wells"], run["flags"], run["model"], run["columns"]
         files = [name for name in _our_tables(folder) if name.endswith(".csv") and name in FILES.values()]
-        return Results(folder, run, {name.removesuffix(".csv"): _read_columns(folder / name) for name in files})
+        tables = {name.removesuffix(".csv"): _read_columns(folder / name) for name in files}
+        return Results(folder, run, Tables(tables))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, csv.Error) as error:

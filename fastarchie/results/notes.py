@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..engine.plan import Plan
 from ..engine.remarks import Remarks
-from ..engine.summary import Summary
+from ..engine.summary import Summed, shares_outside
 from ..errors import counted, listing, suggestion
 from ..field.tasks import Seen
 from ..model import checks
@@ -15,18 +15,18 @@ from ..model.model import Model
 from ..model.where import AnyOf, Condition
 from .sheets import NO_ZONE
 
+Zones = Mapping[str | None, Summed]
 _MOST_HINTS = 5
 _OUTSIDE = 0.2
 """The share of a zone's volume that may lie outside the plugs' range without a warning."""
 
 
-def notes_on(
-    model: Model, plan: Plan, wells: Mapping[str, Seen], remarks: Remarks, summary: Summary | None
-) -> list[str]:
+def notes_on(model: Model, plan: Plan, wells: Mapping[str, Seen], remarks: Remarks, zones: Zones | None) -> list[str]:
     """The warnings of a run, whether its parts were written now or earlier."""
     layers = plan.rules.layers
     spellings = [seen.names for seen in wells.values()]
-    names = checks.Names(spellings, None if summary is None or plan.zones else summary.lineages)
+    lineages = None if zones is None else [lineage for zone in zones.values() for lineage in zone.lineages]
+    names = checks.Names(spellings, lineages)
     if plan.zones:  # a rule may well be for the zones and wells that were left out
         names = checks.Names([*spellings, *([name] for name in remarks.left_out if name not in wells)], None)
         remarks = replace(remarks, matched=list(range(len(layers))))
@@ -38,7 +38,7 @@ def notes_on(
         *_guesses(layers, remarks),
         *_volumes(plan),
         *_samples(remarks, sum(seen.rows for seen in wells.values())),
-        *(() if summary is None else _beyond_the_plugs(summary)),
+        *_beyond_the_plugs(zones or {}),
     ]
 
 
@@ -112,8 +112,8 @@ def _samples(remarks: Remarks, rows: int) -> Iterator[str]:
         )
 
 
-def _beyond_the_plugs(summary: Summary) -> Iterator[str]:
-    shares = [f"{share:.0%} in {zone or NO_ZONE}" for zone, share in summary.outside().items() if share > _OUTSIDE]
+def _beyond_the_plugs(zones: Zones) -> Iterator[str]:
+    shares = [f"{share:.0%} in {zone or NO_ZONE}" for zone, share in shares_outside(zones).items() if share > _OUTSIDE]
     if shares:
         yield (
             f"Much of the volume lies outside the plugs' range of porosity or Sw ({listing(shares)}). The fit is "

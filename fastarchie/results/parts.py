@@ -54,6 +54,8 @@ class Receipt:
     def wells(self) -> dict[str, Seen]:
         """The wells that it holds."""
         absent = self.survey.skipped.union(self.remarks.failed)
+        if not absent and not self.remarks.left_out:
+            return self.survey.wells
         wells = {name: seen for name, seen in self.survey.wells.items() if name not in absent}
         for name in wells.keys() & self.remarks.left_out.keys():
             wells[name] = wells[name]._replace(rows=wells[name].rows - self.remarks.left_out[name])

@@ -2,7 +2,7 @@
 
 import platform
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,43 +14,21 @@ from ..engine.solved import FLAGS
 from ..engine.summary import Summary
 from ..errors import InputError, counted
 from ..field.tasks import Seen
-from ..io.output import Columns
 from ..model.model import Model, contents_of
 from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
 from ..physics.equations import CURVED, EQUATIONS
 from .folder import FORMAT
-from .notes import notes_on, unknown_zones
+from .notes import Zones, notes_on, unknown_zones
 from .parts import Receipt
-
-
-class _Tables(Mapping[str, Columns]):
-    """A summary's tables. Each is worked out when it is first asked for, as a loop over models may need only one."""
-
-    def __init__(self, summary: Summary) -> None:
-        self._makers = {"summary": summary.by_well, "zones": summary.by_zone, "formations": summary.by_formation}
-        self._makers |= {"tornado": summary.tornado, "draws": summary.draws}
-        self._made: dict[str, Columns] = {}
-
-    def __getitem__(self, name: str) -> Columns:
-        if name not in self._made:
-            self._made[name] = self._makers[name]()
-        if not self._made[name]:
-            raise KeyError(name)
-        return self._made[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return (name for name in self._makers if name in self)
-
-    def __len__(self) -> int:
-        return sum(1 for _ in self)
+from .tables import Tables
 
 
 class Run:
     """A model applied to some wells. `notes` and `failed` are what reading the logs had to report.
 
     `draws` are each zone's, summed over wells, where the receipts came without them. The wells are `listed` in the
-    receipts' order, unless another is given.
+    receipts' order, unless another is given. `zones` are the totals by zone, where the receipts came without tallies.
     """
 
     def __init__(
@@ -62,6 +40,7 @@ class Run:
         failed: Mapping[str, str] | None = None,
         draws: dict[Lineage, FloatArray] | None = None,
         listed: Sequence[str] = (),
+        zones: Zones | None = None,
     ) -> None:
         self.model, self.plan, self.receipts = model, plan, receipts
         outcome = Outcome()
@@ -84,17 +63,19 @@ class Run:
         is_field = all(seen.is_stored for seen in order.values())  # whose files are in no order that a user chose
         names = sorted(order, key=str.casefold) if is_field else listed or order
         self.wells = {name: held[name] for name in names if name in held}
-        tally, with_oil = outcome.tally(), any(key.startswith("volumes.") for key in plan.rules.numbers)
+        tally, with_oil = outcome.tally(), plan.has_volumes
         if tally is not None and draws:
             tally = replace(tally, draws=draws)
         uwis = {name: seen.uwi for name, seen in self.wells.items()}
         with_scores = plan.reference is not None
         self.summary = None if tally is None else Summary(tally, uwis, with_oil=with_oil, with_scores=with_scores)
-        self.notes = [*notes, *notes_on(model, plan, self.wells, self.remarks, self.summary)]
+        if self.summary is not None:
+            zones = {zone.name: zone for zone in self.summary.zones}
+        self.notes = [*notes, *notes_on(model, plan, self.wells, self.remarks, zones)]
 
-    def tables(self) -> Mapping[str, Columns]:
-        """The tables that have rows, by the stems of their files."""
-        return {} if self.summary is None else _Tables(self.summary)
+    def tables(self) -> Tables:
+        """Its tables."""
+        return Tables(summary=self.summary)
 
     def record(self, inputs: Sequence[str], field: str | None) -> dict[str, Any]:
         """What `run.json` holds."""

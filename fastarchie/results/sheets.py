@@ -1,8 +1,7 @@
 """The tables of a run, as they are printed. Lengths are shown in the unit that the wells came in."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
 
 from ..display import Sheet, number
 from ..engine.bands import JOINT
@@ -11,12 +10,9 @@ from ..engine.summary import CASES
 from ..errors import counted, listing
 from ..physics import units
 from .brief import MOST_WELLS, best_wells, has_many_wells, summary_file
+from .folder import Results
+from .tables import Record
 
-if TYPE_CHECKING:
-    from .folder import Results
-
-Record = Mapping[str, Any]
-"""A row of one of the tables: text, counts and lengths, by the names in its CSV file."""
 _GAPS = {"unknown": "no Sw", "excluded": "excluded"}
 NO_ZONE = "(no zone)"
 PARAMETERS_ONLY = "P90 is the low case. The ranges are uncertainty in the parameters, not scatter between plugs."
@@ -24,29 +20,34 @@ CORE_ALONE = "These ranges rest on core alone, and errors in the logs usually ma
 LOG_ERRORS = ('phi = { relative = 0.05, scope = "well" }', "rw = { relative = 0.10 }", "rt = { relative = 0.05 }")
 
 
-def unit_of(results: "Results") -> str:
+def shared_unit(of_wells: Iterable[str]) -> str:
     """The unit of tables that span wells: feet only if every well came in feet."""
-    return "ft" if all(well["unit"] == "ft" for well in results.run["wells"].values()) else "m"
+    return "ft" if all(unit == "ft" for unit in of_wells) else "m"
 
 
-def has_cutoffs(results: "Results") -> bool:
+def unit_of(results: Results) -> str:
+    """The unit of a run's tables that span wells."""
+    return shared_unit(well["unit"] for well in results.run["wells"].values())
+
+
+def has_cutoffs(results: Results) -> bool:
     """Whether the model has any cut-off."""
     model = results.run["model"]
     return any(place.get("cutoffs") for place in (model, model["parameters"], *model.get("rules", [])))
 
 
-def well_sheet(results: "Results", rows: Sequence[Record]) -> Sheet:
+def well_sheet(results: Results, rows: Sequence[Record]) -> Sheet:
     """Some rows of the summary by well and zone."""
     shown = [results.run["wells"][row["well"]]["unit"] for row in rows]
     return _pay_sheet("Pay by well and zone", rows, shown, has_cutoffs(results))
 
 
-def zone_sheet(results: "Results", rows: Sequence[Record]) -> Sheet:
+def zone_sheet(results: Results, rows: Sequence[Record]) -> Sheet:
     """Some rows of the summary by zone."""
     return _pay_sheet("Zones, summed over wells", rows, [unit_of(results)] * len(rows), has_cutoffs(results))
 
 
-def best_sheet(results: "Results") -> Sheet:
+def best_sheet(results: Results) -> Sheet:
     """The wells with the most hydrocarbon, and where to find the rest."""
     rows, count = best_wells(results), len(results.run["wells"])
     sheet = _pay_sheet(f"The {len(rows)} best of {count:,} wells", rows, [unit_of(results)] * len(rows), cutoffs=True)
@@ -54,7 +55,7 @@ def best_sheet(results: "Results") -> Sheet:
     return Sheet(sheet.title, sheet.header, sheet.rows, caption)
 
 
-def reference_sheet(results: "Results", *, in_full: bool = False) -> Sheet:
+def reference_sheet(results: Results, *, in_full: bool = False) -> Sheet:
     """Our Sw against the reference. Of many wells, only the zones whose volumes differ most, unless `in_full`."""
     name, unit = results.run["reference"], unit_of(results)
     scored = [row for row in results.summary if row["reference_samples"]]
@@ -88,13 +89,13 @@ def reference_sheet(results: "Results", *, in_full: bool = False) -> Sheet:
     return Sheet(f"Against {name} ({unit})", header, rows, caption)
 
 
-def formation_sheet(results: "Results") -> Sheet:
+def formation_sheet(results: Results) -> Sheet:
     """Pay by formation."""
     shown = [unit_of(results)] * len(results.formations)
     return _pay_sheet("Formations, each with its members", results.formations, shown, has_cutoffs(results))
 
 
-def tornado_sheet(results: "Results", drivers: Sequence[Record]) -> Sheet:
+def tornado_sheet(results: Results, drivers: Sequence[Record]) -> Sheet:
     """What drives each zone's volume."""
     unit, rows = unit_of(results), []
     for row in drivers:
@@ -106,7 +107,7 @@ def tornado_sheet(results: "Results", drivers: Sequence[Record]) -> Sheet:
     )
 
 
-def flag_sheet(results: "Results") -> Sheet:
+def flag_sheet(results: Results) -> Sheet:
     """How many samples there are, which have flags, and the equations."""
     run = results.run
     rows = [
@@ -121,13 +122,13 @@ def flag_sheet(results: "Results") -> Sheet:
     return Sheet(title, ["flag", "samples", "meaning"], rows, equations)
 
 
-def rests_on_core_alone(results: "Results") -> bool:
+def rests_on_core_alone(results: Results) -> bool:
     """Whether the ranges hold the error of the fit to core, and none of the logs or of Rw."""
     drivers = {row["driver"] for row in results.tornado}
     return JOINT in drivers and drivers.isdisjoint({"phi", "rt", "rw", "arw"})
 
 
-def all_sheets(results: "Results") -> list[Sheet]:
+def all_sheets(results: Results) -> list[Sheet]:
     """The tables that have something to say."""
     sheets = []
     if results.zones and not has_many_wells(results):

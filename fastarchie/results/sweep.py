@@ -11,7 +11,8 @@ import numpy as np
 from ..engine.evaluate import Evaluated
 from ..engine.outcome import Outcome
 from ..engine.plan import Plan, zone_names
-from ..engine.totals import Totals, added, totals_of
+from ..engine.remarks import Remarks
+from ..engine.totals import Totals, added, from_the_top, totals_of
 from ..errors import InputError, counted, listing, warn
 from ..field.tasks import Survey
 from ..io.text import PathLike
@@ -22,11 +23,11 @@ from ..notes import fold
 from ..parallel import open_pool
 from .cases import Axis, Block, Cases, spelt
 from .design import Basis, Design
-from .folder import Results
 from .parts import Receipt
 from .record import Run
-from .sheets import unit_of
-from .sources import Receipts, Source, open_source
+from .sheets import shared_unit
+from .sources import Source, open_source
+from .tables import Record, records
 from .useful import cutoff_axes
 
 MOST_CASES = 1_000_000
@@ -102,28 +103,26 @@ def _axes(model: Model, vary: Mapping[str, Iterable[object]]) -> list[Axis]:
 
 @dataclass(frozen=True)
 class _Kept:
-    """What comes back of one plan over a share of the logs."""
+    """What comes back of one plan over some logs."""
 
     totals: Totals
     failed: Mapping[str, str]
-    receipt: Receipt | None
+    receipts: list[Receipt]
 
 
 class _Totals:
     """Keeps a plan's totals by zone, and boils its sums by well down to those as it goes.
 
-    The first `with_receipts` plans also keep a receipt, from which the warnings come.
+    The first `with_receipts` plans also keep a receipt without a tally, from which the warnings come.
     """
 
     def __init__(self, with_receipts: int, number: int) -> None:
-        self._receipts = Receipts() if number < with_receipts else None
+        self._has_receipt = number < with_receipts
         self._totals: Totals = {}
-        self._failed: dict[str, str] = {}
+        self._remarks = Remarks()
         self._outcome, self._entries = Outcome(), 0
 
     def add(self, evaluated: Evaluated) -> None:
-        if self._receipts is not None:
-            self._receipts.add(evaluated)
         self._outcome.add(evaluated)
         if evaluated.sums is not None and not evaluated.batch.is_stretch:
             self._entries += evaluated.sums.wells.size + _ENTRIES_AT_ONCE // 16
@@ -132,16 +131,18 @@ class _Totals:
 
     def _boil_down(self) -> None:
         self._totals = added([self._totals, totals_of(self._outcome)])
-        self._failed |= self._outcome.remarks.failed
+        remarks = self._outcome.remarks
+        self._remarks.add(remarks if self._has_receipt else Remarks(failed=remarks.failed))
         self._outcome, self._entries = Outcome(), 0
 
     def finish(self, survey: Survey) -> _Kept:
         self._boil_down()
-        receipt = None if self._receipts is None else self._receipts.finish(survey)
-        return _Kept(self._totals, self._failed | survey.failed, receipt)
+        self._remarks.failed |= survey.failed
+        receipts = [Receipt("", survey, self._remarks, None)] if self._has_receipt else []
+        return _Kept(self._totals, self._remarks.failed, receipts)
 
 
-def _apply(source: Source, plans: Sequence[Plan]) -> Iterator[tuple[Totals, dict[str, str], list[Receipt]]]:
+def _apply(source: Source, plans: Sequence[Plan]) -> Iterator[_Kept]:
     """Each plan's totals, failures and receipts. Only draws, which take much memory, call for more than one pass."""
     draws = max(plan.draws for plan in plans)
     size = max(2, _DRAWS_AT_ONCE // draws) if draws else len(plans)
@@ -149,17 +150,28 @@ def _apply(source: Source, plans: Sequence[Plan]) -> Iterator[tuple[Totals, dict
         keep = functools.partial(_Totals, 0 if first else 2)  # today's plan and the first case's
         for shares in source.apply(plans[first : first + size], keep, "Sweeping"):
             failed = {name: reason for share in shares for name, reason in share.failed.items()}
-            yield added(share.totals for share in shares), failed, [own.receipt for own in shares if own.receipt]
+            receipts = [receipt for share in shares for receipt in share.receipts]
+            yield _Kept(added(share.totals for share in shares), failed, receipts)
+
+
+def _zone_rows(plan: Plan, totals: Totals) -> list[Record]:
+    """The rows of `zones.csv`, for a plan of one case."""
+    with_ranges = any(own.draws is not None for own in totals.values())
+    rows: list[Record] = []
+    for zone in from_the_top([totals]):
+        (row,) = records(totals[zone].columns(with_ranges=with_ranges, with_oil=plan.has_volumes))
+        rows.append({"zone": zone, **row})
+    return rows
 
 
 def _run(basis: Basis, designs: Sequence[Design], source: Source) -> tuple[Cases, list[str]]:
     """The cases, and the lines to warn with."""
     plans = [basis.plan(basis.model), *(plan for design in designs for plan in design.plans)]
-    totals, failures, receipts = zip(*_apply(source, plans), strict=True)
+    kept = list(_apply(source, plans))
+    totals, failures = [own.totals for own in kept], [own.failed for own in kept]
     has_today = bool(totals[0]) and failures[0].keys() == failures[1].keys()
     model, number = (basis.model, 0) if has_today else (designs[0].first_model, 1)
-    run = Run(model, plans[number], receipts[number], source.notes, source.failed)
-    results = Results(None, run.record([], None), run.tables())
+    run = Run(model, plans[number], kept[number].receipts, source.notes, source.failed, zones=totals[number])
     if empty := [own for part, own in zip(totals[1:], failures[1:], strict=True) if not part]:
         raise InputError(next(iter(empty[0].values())))
     remaining = iter(totals[1:])
@@ -171,7 +183,9 @@ def _run(basis: Basis, designs: Sequence[Design], source: Source) -> tuple[Cases
             f"Only some cases fail on {listing(uneven)}, so the totals of the cases are not of the same wells."
         )
     remarks = [note for block in blocks for axis in block.axes for note in axis.key.remarks()]
-    cases = Cases(results.zones if has_today else [], remarks, failed, blocks, unit_of(results), basis.zones)
+    today = _zone_rows(plans[0], totals[0]) if has_today else []
+    unit = shared_unit(seen.depth_unit for seen in run.wells.values())
+    cases = Cases(today, remarks, failed, blocks, unit, basis.zones)
     return cases, fold(notes, failures=failed)
 
 
