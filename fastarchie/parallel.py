@@ -10,13 +10,16 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, Pipe
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from . import __version__
+from . import __version__, allocator
 from .errors import InputError
 from .io import store
 from .io.store import Place
 from .progress import track
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 J = TypeVar("J")
 T = TypeVar("T")
@@ -31,7 +34,8 @@ _MANY = 1000
 
 
 def _bundle(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:
-    return [function(job) for job in jobs]
+    with allocator.reusing():
+        return [function(job) for job in jobs]
 
 
 def _counted(results: list[T], advance: Callable[[int], None]) -> list[T]:
@@ -60,12 +64,28 @@ def _combined(leaf: Callable[[J], T], combine: Callable[[Sequence[T]], T], jobs:
     return total
 
 
+def _on_cluster(
+    client: "Client", tasks: Sequence[Callable[[], list[T]]], advance: Callable[[int], None]
+) -> Sequence[list[T]]:
+    from distributed import as_completed
+
+    futures = {client.submit(task, pure=False): i for i, task in enumerate(tasks)}
+    results: dict[int, list[T]] = {}
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            results[futures[future]] = _counted(future.result(), advance)
+            future.release()  # or the worker keeps its copy to the end
+    finally:
+        client.cancel([future for future, i in futures.items() if i not in results])
+    return [results[i] for i in range(len(tasks))]
+
+
 @dataclass
 class Pool:
     """Somewhere to run jobs."""
 
     workers: int
-    client: Any = None
+    client: "Client | None" = None
     progress: bool = False
     wants_processes: bool = False
     """Whether even a few jobs hold so much of Python's own work that processes repay their start."""
@@ -92,7 +112,7 @@ class Pool:
         tasks = [functools.partial(_bundle, function, jobs[i : i + size]) for i in range(0, len(jobs), size)]
         with track(label if self.progress else None, len(jobs)) as advance:
             if self.client is not None:
-                bundles = self._on_cluster(tasks, advance)
+                bundles = _on_cluster(self.client, tasks, advance)
             elif threads == 1 or len(tasks) <= 1:
                 bundles = [_counted(task(), advance) for task in tasks]
             else:
@@ -153,7 +173,7 @@ class Pool:
             self._executors[threads] = ThreadPoolExecutor(threads)
         return self._executors[threads]
 
-    def _here(self, graph: Graph, keys: list[Key], threads: int | None, done: Callable[[Any], None]) -> Sequence[Any]:
+    def _here(self, graph: Graph, keys: list[Key], threads: int | None, done: Callable[[T], None]) -> Sequence[T]:
         """Run a graph on so many threads, or with None on processes. `done` is given each task's result."""
         from dask.local import get_async
 
@@ -165,19 +185,6 @@ class Pool:
         except BaseException:
             self.close()
             raise
-
-    def _on_cluster(self, tasks: Sequence[Callable[[], Any]], advance: Callable[[int], None]) -> Sequence[Any]:
-        from distributed import as_completed
-
-        futures = {self.client.submit(task, pure=False): i for i, task in enumerate(tasks)}
-        results: list[Any] = [None] * len(tasks)
-        try:
-            for future in as_completed(futures, loop=self.client.loop):
-                results[futures[future]] = future.result()
-                advance(len(results[futures[future]]))
-        finally:
-            self.client.cancel(list(futures))
-        return results
 
     def require_shared(self, path: Place) -> None:
         """Check that every worker of a cluster sees a path that exists here."""
@@ -194,7 +201,7 @@ def _installed_version() -> str:
 
 
 @contextlib.contextmanager
-def _connect(scheduler: Any) -> Iterator[Any]:
+def _connect(scheduler: object) -> Iterator["Client"]:
     try:
         from distributed import Client
     except ImportError:
@@ -215,7 +222,7 @@ def _connect(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-def _check_workers(client: Any) -> None:
+def _check_workers(client: "Client") -> None:
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
     except TimeoutError:
@@ -229,7 +236,7 @@ def _check_workers(client: Any) -> None:
 
 
 @contextlib.contextmanager
-def open_pool(workers: int | None = None, scheduler: Any = None, *, progress: bool = False) -> Iterator[Pool]:
+def open_pool(workers: int | None = None, scheduler: object = None, *, progress: bool = False) -> Iterator[Pool]:
     """A pool of `workers` threads (by default one a core), or the cluster of a scheduler's address or client."""
     if workers is not None and (not isinstance(workers, numbers.Integral) or workers < 1):
         raise InputError(f"workers is {workers!r}, but must be a whole number from 1 up.")

@@ -5,7 +5,6 @@ import json
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ..engine.curves import CURVES_NEEDED
 from ..engine.layout import Layout
@@ -85,7 +84,7 @@ def recompute(
     reference: str | None = None,
     force: bool = False,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: object = None,
     progress: bool = False,
 ) -> Results:
     """Work out Sw, and all else that the inputs allow, for every sample, and total it by well and zone, in a folder.
