@@ -119,7 +119,7 @@ class Results(Result):
 
 def tables_of(results: Results) -> Tables:
     """A run's tables, by column."""
-    return results._tables
+    return results._tables  # noqa: SLF001
 
 
 def _by_well(tables: Iterable[pa.Table]) -> dict[str | None, list[pa.Table]]:
