@@ -1,7 +1,7 @@
 """Rows of many wells in memory: each well's rows together and on a rising depth."""
 
 import itertools
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, suggestion
 from ..io import arrow, nulls
 from ..io.roles import ROLES, split_logarithm
+from ..io.well_record import WellRecord
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .layout import Layout
@@ -33,7 +34,7 @@ class Well(NamedTuple):
     layout: Layout
     depth_unit: str
     """The unit in which to show its depths."""
-    record: Mapping[str, Any]
+    record: WellRecord
     """What ingest stored about it, as JSON holds that. It is empty for the wells of others' tables."""
     uwi: str = ""
     nameless: int = 0

@@ -1,10 +1,11 @@
 """Which porosity an equation gets, where a well has a total and an effective one."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from ..io import roles
 from ..io.headers import read_label
+from ..io.well_record import WellRecord
 
 CURVES = {"total": "(total porosity)", "effective": "(effective porosity)"}
 """The name under which a layout finds the porosity for an equation that needs each kind."""
@@ -47,7 +48,7 @@ def among(taken: str, rivals: Iterable[str]) -> Porosities:
     return Porosities(taken, kind, tuple(others.items()))
 
 
-def of_record(record: Mapping[str, Any]) -> Porosities | None:
+def of_record(record: WellRecord) -> Porosities | None:
     """A stored well's porosities, or None if it has none or the user chose it."""
     source = record["roles"].get("phi")
     if source is None or source.get("by_hand"):
@@ -55,10 +56,11 @@ def of_record(record: Mapping[str, Any]) -> Porosities | None:
     taken = source["curve"]
     if "descriptions" in record:
         kind = roles.porosity_kind(taken, record["descriptions"].get("phi", ""))
-        return Porosities(taken, kind, tuple((own, source[own]) for own in CURVES if own in source))
+        others = {"total": source.get("total"), "effective": source.get("effective")}
+        return Porosities(taken, kind, tuple((own, column) for own, column in others.items() if column))
     # The first release recorded neither the other kinds nor a choice by hand, which shows if a better curve lost.
     spellings = {name: unit for name, unit in record["units"].items() if name != "phi"} | {taken: source["unit"]}
     claims = {name: roles.candidacy(name, unit) for name, unit in spellings.items()}
     ranks = {name: claim[1] for name, claim in claims.items() if claim and claim[0] == "phi"}
-    best, *rivals = sorted(ranks, key=ranks.__getitem__) or [None]
-    return among(taken, map(str, rivals)) if best == taken else None
+    best, *rivals = sorted(ranks, key=ranks.__getitem__) or [""]
+    return among(taken, rivals) if best == taken else None

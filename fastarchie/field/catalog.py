@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from urllib.parse import unquote
 
 import pyarrow as pa
@@ -19,6 +19,7 @@ from ..engine.layout import Layout, layout_of
 from ..errors import InputError
 from ..io import arrow, pack_index, parquet, roles, store
 from ..io.store import Entry, Place
+from ..io.well_record import WellRecord
 
 _SUFFIXES = (".parquet", ".pq", ".parq")
 _MOST_SHAPES = 1024
@@ -110,12 +111,12 @@ def _shared_layout(
     return Layout(columns, texts, dict(aliases), dict(units), porosities=porosities)
 
 
-def _stored_layout(record: parquet.Details, texts: frozenset[str]) -> Layout:
+def _stored_layout(record: WellRecord, texts: frozenset[str]) -> Layout:
     aliases, units = tuple(record["aliases"].items()), tuple(record["units"].items())
     return _shared_layout(tuple(record["columns"]), texts, aliases, units, porosity.of_record(record))
 
 
-def stored_well(record: parquet.Details, texts: frozenset[str]) -> Well:
+def stored_well(record: WellRecord, texts: frozenset[str]) -> Well:
     """A well that ingest made, from its record. `texts` are the columns that hold text."""
     return Well(record["well"], _stored_layout(record, texts), record["depth_unit"], record, record["uwi"])
 
@@ -126,12 +127,14 @@ def _stored_wells(reader: parquet.Reader, texts: frozenset[str]) -> list[Well]:
         return (
             [stored_well(own, texts) for own in details.get("wells", [details])] if details["kind"] == "field" else []
         )
-    records = pack_index.records_in(reader.pairs)
-    layouts = {key: _stored_layout(own, texts) for key, own in {id(one.layout): one.layout for one in records}.items()}
-    return [
-        Well(one.indexed["well"], layouts[id(one.layout)], one.indexed["depth_unit"], one, one.indexed["uwi"])
-        for one in records
-    ]
+    layouts: dict[int, Layout] = {}
+    wells = []
+    for one in pack_index.records_in(reader.pairs):
+        if id(one.layout) not in layouts:
+            layouts[id(one.layout)] = _stored_layout(cast(WellRecord, one.layout), texts)
+        own = one.indexed
+        wells.append(Well(own["well"], layouts[id(one.layout)], own["depth_unit"], cast(WellRecord, one), own["uwi"]))
+    return wells
 
 
 def describe(entry: Entry, reader: parquet.Reader) -> File:

@@ -73,7 +73,7 @@ class Spill(NamedTuple):
     """Parts of wells that wait in a file to be joined."""
 
     bucket: int
-    parts: store.Spilt
+    parts: store.Spilt[Batch]
     extent: tuple[float, float]
     kind: str
 

@@ -44,7 +44,7 @@ def outline(log: Log) -> Outline:
     return Outline(float(depth.values[0]), float(depth.values[-1]), depth.unit, tuple(zones))
 
 
-def _is_pick_list(log: Log) -> bool:
+def is_pick_list(log: Log) -> bool:
     """Whether a run holds only a zone that changes at most of its rows, so that those are picks and not samples."""
     if len(log.curves) != 2 or zone_rank(log.curves[1]) is None:
         return False
@@ -55,7 +55,7 @@ def _is_pick_list(log: Log) -> bool:
 
 def split_picks(logs: Sequence[Log], notes: list[str]) -> tuple[Sequence[Log], list[Pick]]:
     """The runs that hold samples, and the picks of all. Runs that repeat each other's picks give them once."""
-    sampled = [log for log in logs if not _is_pick_list(log)]
+    sampled = [log for log in logs if not is_pick_list(log)]
     if not sampled:
         sampled = list(logs)
         message = "it holds only tops, and its well has no logs. Give tops with --tops (tops= in Python)."

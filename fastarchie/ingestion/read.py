@@ -19,7 +19,7 @@ from ..notes import Note
 from ..physics import units
 from ..physics.arrays import FloatArray
 from .misplaced import misplaced_as
-from .own_tops import Outline, outline
+from .own_tops import Outline, is_pick_list, outline
 from .staged import Staged, stage
 
 _MOST_PASSES = 20
@@ -97,7 +97,7 @@ def read_runs(job: FileJob) -> FileResult:
         if job.is_optional and job.path.suffix.lower() == ".txt":
             return FileResult(notes=[_passed_over(job, str(error))])
         return FileResult(error=str(error))
-    is_in_doubt = job.is_table and not any(_is_plainly_logged(part, job) for part in parts)
+    is_in_doubt = job.is_table and not any(is_pick_list(part) or _is_plainly_logged(part, job) for part in parts)
     if is_in_doubt and (refusal := _as_misplaced(job, skipped)):
         return refusal
     result = FileResult(notes=[note for log in logs for note in log.notes])

@@ -15,7 +15,7 @@ class Staged(Generic[T]):
     """A value, or the file that holds it."""
 
     value: T | None
-    spilt: Spilt | None = None
+    spilt: Spilt[T] | None = None
 
     def load(self) -> T:
         """The value."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 
 def to_arrow(values: NDArray[Any]) -> pa.Array:
@@ -22,7 +22,7 @@ def to_arrow(values: NDArray[Any]) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, [valid, data])
 
 
-def pooled(shape: tuple[int, ...], dtype: Any = np.float64) -> NDArray[Any]:
+def pooled(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> NDArray[Any]:
     """An empty array from Arrow's pool, which reuses memory. Fresh pages cost as much as scanning a file into them."""
     return np.frombuffer(pa.allocate_buffer(math.prod(shape) * np.dtype(dtype).itemsize), dtype).reshape(shape)
 
@@ -31,15 +31,19 @@ def _bits(mask: NDArray[np.bool_]) -> pa.Buffer:
     return pa.py_buffer(np.packbits(mask, bitorder="little"))
 
 
-def labelled(codes: NDArray[Any], labels: Sequence[str | None]) -> pa.Array:
+def strings(texts: Sequence[str]) -> pa.Array:
+    """An array of text. `pyarrow.array` would import pandas where that is installed, which takes longer than a fit."""
+    encoded = [text.encode() for text in texts]
+    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pa.Array.from_buffers(pa.string(), len(texts), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))])
+
+
+def labelled(codes: NDArray[np.integer], labels: Sequence[str | None]) -> pa.Array:
     """Text from codes into a list of labels, without a string for each row."""
     indices = codes.astype(np.int32, copy=False)
     valid = _bits(np.array([label is not None for label in labels])[indices]) if None in labels else None
-    encoded = [(label or "").encode() for label in labels]
-    ends = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    words = pa.Array.from_buffers(pa.string(), len(labels), [None, pa.py_buffer(ends), pa.py_buffer(b"".join(encoded))])
     indices = pa.Array.from_buffers(pa.int32(), indices.size, [valid, pa.py_buffer(indices)])
-    return pa.DictionaryArray.from_arrays(indices, words, safe=False)
+    return pa.DictionaryArray.from_arrays(indices, strings([label or "" for label in labels]), safe=False)
 
 
 def whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
@@ -69,7 +73,7 @@ def is_numeric(kind: pa.DataType) -> bool:
     return any(check(kind) for check in checks)
 
 
-def _view(array: pa.Array, dtype: Any, missing: float) -> NDArray[Any]:
+def _view(array: pa.Array, dtype: DTypeLike, missing: float) -> NDArray[Any]:
     if len(array) == 0:
         return np.empty(0, dtype)
     valid, data = array.buffers()[:2]

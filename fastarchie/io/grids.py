@@ -14,7 +14,7 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing
-from .arrow import labelled, whole
+from .arrow import strings, whole
 from .text import read_text
 from .workbooks import MAX_COLUMNS, Area, Worksheet, read_workbook
 
@@ -73,8 +73,7 @@ class Grid:
 
 
 def _columns(rows: Sequence[Row], width: int) -> list[pa.Array]:
-    # pyarrow.array would import pandas where that is installed, which takes longer than a fit.
-    return [labelled(np.empty(0), [row[k] if k < len(row) else "" for row in rows]).dictionary for k in range(width)]
+    return [strings([row[k] if k < len(row) else "" for row in rows]) for k in range(width)]
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:

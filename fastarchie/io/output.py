@@ -52,7 +52,7 @@ def _cells(values: NDArray[Any]) -> pa.Array:
     return arrow.to_arrow(values).cast(pa.string())
 
 
-def write_csv(path: Path, header: Iterable[str], records: Iterable[Mapping[str, Any]]) -> None:
+def write_csv(path: Path, header: Iterable[str], records: Iterable[Mapping[str, object]]) -> None:
     """Write records as a CSV file, whole or not at all."""
     rows = list(records)
     cells = {name: [row.get(name) for row in rows] for name in header}

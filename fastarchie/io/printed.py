@@ -6,10 +6,9 @@ import statistics
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 
-from .arrow import labelled
+from .arrow import strings
 from .grids import HEAD_ROWS, Grid, Row, header_row, visible
 from .headers import Header, count_known, read_label
 from .store import as_place, fetched
@@ -85,7 +84,7 @@ def _printed_grid(path: Path, score: Callable[[Row], int]) -> Grid:
 
     def body(skip: int, width: int) -> tuple[list[pa.Array], list[int]]:
         columns = [[row[k] if k < len(row) else "" for row in rows[skip:]] for k in range(width)]
-        return [labelled(np.empty(0), cells).dictionary for cells in columns], [len(row) for row in rows[skip:]]
+        return [strings(cells) for cells in columns], [len(row) for row in rows[skip:]]
 
     return Grid(str(path), "line", rows[:HEAD_ROWS], body, notes, " ", not text[-1:].isspace())
 

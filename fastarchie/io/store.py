@@ -19,7 +19,7 @@ import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar, cast
 
 from ..errors import InputError, warn
 from . import buckets, leases
@@ -355,13 +355,13 @@ def has_bytes_of(entry: Entry, path: Path) -> bool:
     return entry.size == path.stat().st_size and read_bytes(entry.place) == path.read_bytes()
 
 
-class Spilt(NamedTuple):
+class Spilt(NamedTuple, Generic[T]):
     """A value that waits in a file for a later step of the same run."""
 
     place: Place
     checksum: bytes
 
-    def load(self) -> Any:
+    def load(self) -> T:
         """The value. Loading a pickle runs it, so the file must be just what this run wrote."""
         data = read_bytes(self.place)
         if hashlib.sha256(data).digest() != self.checksum:
@@ -369,7 +369,7 @@ class Spilt(NamedTuple):
         return pickle.loads(data)
 
 
-def spill(value: object, place: Place) -> Spilt:
+def spill(value: T, place: Place) -> Spilt[T]:
     """Put a value in a file, in a folder from `claim` or `scratch`."""
     data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
     if isinstance(place, Path):

@@ -58,8 +58,8 @@ class Contents:
             name = draws.name or f"{stem}.parquet"
             records[name] = {"file": name, "count": len(draws), **draws.origin, "stale": id(place) in stale}
             records[name]["columns"] = list(dict.fromkeys(column.partition(".")[0] for column in draws.columns))
-            if draws.plug_range:
-                records[name]["plug_range"] = dataclasses.asdict(draws.plug_range)
+            if span := draws.plug_range:
+                records[name]["plug_range"] = {"phi": span.phi, "sw": span.sw}
         return list(records.values())
 
     def to_dict(self) -> Table:

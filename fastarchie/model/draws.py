@@ -36,6 +36,13 @@ class Making(TypedDict, total=False):
     """The method of the earlier draws that these were joined to."""
 
 
+class RangeRecord(TypedDict):
+    """A `PlugRange` in the record of a run."""
+
+    phi: Sequence[float]
+    sw: Sequence[float] | None
+
+
 class DrawRecord(Making, total=False):
     """A set of draws in the record of a run. That of the first release has neither `stale` nor `columns`."""
 
@@ -44,7 +51,7 @@ class DrawRecord(Making, total=False):
     stale: bool
     """Whether the parameters were edited after the fit."""
     columns: list[str]
-    plug_range: dict[str, Sequence[float] | None]
+    plug_range: RangeRecord
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -165,7 +172,7 @@ def _load(path: Path, name: str) -> Draws:
         raise parquet.unreadable(path, error) from None
     try:
         beds = _beds(**details["beds"]) if "beds" in details else None
-        plug_range = _plug_range(**details["plug_range"]) if "plug_range" in details else None
+        plug_range = recorded_range(**details["plug_range"]) if "plug_range" in details else None
     except (TypeError, ValueError) as error:
         raise InputError(f"{path} has a damaged record of its plugs ({error}). Fit the model again.") from None
     centre, origin = details.get("centre", {}), details.get("origin", {})
@@ -177,7 +184,8 @@ def _beds(variance: list[float], n: float, degrees: int) -> BedScatter:
     return BedScatter((v00, v01, v02, v11, v12, v22), n, degrees)
 
 
-def _plug_range(phi: list[float], sw: list[float] | None) -> PlugRange:
+def recorded_range(phi: Sequence[float], sw: Sequence[float] | None) -> PlugRange:
+    """The plugs' range, from a `RangeRecord`."""
     return PlugRange((min(phi), max(phi)), (min(sw), max(sw)) if sw else None)
 
 

@@ -15,6 +15,7 @@ from .. import physics
 from ..errors import InputError, suggestion
 from ..fitting.estimates import Estimate, Estimates, Scatter, line, points_of
 from ..logfits.pickett import WATER
+from ..model.document import table_in
 from ..physics.arrays import FloatArray
 from ..results.folder import Results
 from . import canvas as c
@@ -249,7 +250,7 @@ def _name_minerals(ax: Axes, minerals: FloatArray, offsets: Sequence[tuple[int, 
 
 
 def _fluid(results: Results, name: str, fresh: float) -> float:
-    value = results.run["model"]["parameters"].get(name)
+    value = table_in(results.run["model"], "parameters").get(name)
     return value if isinstance(value, int | float) else fresh
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..errors import listing
 from ..fitting.beds import plug_range
 from ..model.beds import PlugRange
+from ..model.draws import recorded_range
 from ..results.folder import has_samples
 from .answer import zone_colours, zone_name
 from .charts import Charts
@@ -30,7 +31,7 @@ class Evidence:
 def _plug_ranges(study: Study) -> list[PlugRange]:
     """The range of the plugs behind the model's draws, or else of the core in the report."""
     recorded = [record["plug_range"] for record in study.results.run["draws"] if record.get("plug_range")]
-    ranges = [PlugRange(tuple(own["phi"]), own["sw"] and tuple(own["sw"])) for own in recorded]
+    ranges = [recorded_range(**own) for own in recorded]
     if not ranges and study.core is not None:
         ranges.append(plug_range(study.core))
     return list(dict.fromkeys(ranges))

@@ -16,7 +16,8 @@ _MOST_TOPS = 30
 def curve_name(well: Well, name: str) -> str | None:
     """What the well's own files call the curve that has a role or a name, if it has one."""
     column = well.layout.find(name)
-    return well.record.get("roles", {}).get(column, {}).get("curve", column)
+    roles = well.record.get("roles", {})
+    return roles[column]["curve"] if column in roles else column
 
 
 def vertical_origin(well: Well) -> str | None:

@@ -2,10 +2,9 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from ..engine.plan import compile_model
 from ..errors import InputError, listing, warn
@@ -23,10 +22,11 @@ from .recompute import recompute
 from .record import Run
 from .sheets import NO_ZONE, unit_of
 from .sources import Receipts, open_source
+from .tables import Record
 
 
 def compare_models(
-    field: Any,
+    field: PathLike | Iterable[PathLike],
     models: Sequence[Model | PathLike] | Mapping[str, Model | PathLike],
     *,
     results: PathLike | None = None,
@@ -102,7 +102,7 @@ def _in_one_pass(field: object, models: Mapping[str, Model], workers: int | None
     return {name: Results(None, run.record([], None), run.tables()) for name, run in zip(models, runs, strict=True)}
 
 
-def _against(row: Mapping[str, Any], base: Mapping[str, Any], unit: str) -> dict[str, float]:
+def _against(row: Record, base: Record, unit: str) -> dict[str, float]:
     values = {"mean_sw": row["mean_sw"], "sw_change": row["mean_sw"] - base["mean_sw"]}
     values |= {key: units.from_metres(row[key], unit) for key in ("net_pay", "hcpt")}
     return values | {"hcpt_change_percent": 100 * (row["hcpt"] / base["hcpt"] - 1) if base["hcpt"] else math.nan}

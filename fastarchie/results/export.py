@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -23,10 +23,11 @@ from ..io.store import Place
 from ..io.text import PathLike
 from ..parallel import Pool, open_pool
 from ..physics.arrays import FloatArray
-from .folder import Results, has_samples, open_results, samples_by_well
+from .folder import Results, folder_of, has_samples, open_results, samples_by_well
 from .las_log import Source, WellLog, curve_columns
 from .las_parameters import parameters_by_well
 from .origin import Origin, Samples, origin_of
+from .run_record import RunRecord
 from .tables import Tables
 
 _UNFINISHED = "export-unfinished.txt"
@@ -121,7 +122,7 @@ class _Export:
     """All that a worker needs to write any well."""
 
     folder: Place
-    run: Mapping[str, Any]
+    run: RunRecord
     paths: Mapping[str, Place]
     rows: Mapping[str, int]
     """The number of samples of each well that may be joined to its source curves."""
@@ -135,8 +136,8 @@ class _Export:
         parameters = dict(zip(paths, parameters_by_well(results.run["model"], names), strict=True))
         rows = {name: results.run["wells"][name]["rows"] for name in origin.wells}
         places = {name: path.absolute() for name, path in paths.items()}
-        run = {key: results.run.get(key) for key in ("wells", "columns", "zones")}
-        return cls(results.path.resolve(), run, places, rows, parameters, _zones_in_order(results), staging)
+        run = results.run | {"model": {}, "warnings": []}  # either may be long, and a worker needs neither
+        return cls(folder_of(results).resolve(), run, places, rows, parameters, _zones_in_order(results), staging)
 
     def _results(self) -> Results:
         """Results of a task's own, since they keep the last part that was read."""
@@ -214,15 +215,17 @@ class _Export:
         return np.array([numbers.get(label, 0) for label in labels], np.intp)[codes]
 
 
-_loaded = functools.lru_cache(maxsize=1)(store.Spilt.load)
-"""A process reads the export once. Sent with each task, it would cost time as the square of the number of wells."""
+@functools.lru_cache(maxsize=1)
+def _loaded(export: store.Spilt[_Export]) -> _Export:
+    """A process reads the export once. Sent with each task, it would cost as the square of the number of wells."""
+    return export.load()
 
 
-def _write_task(export: _Export | store.Spilt, task: Task) -> _Done:
+def _write_task(export: _Export | store.Spilt[_Export], task: Task) -> _Done:
     return (export if isinstance(export, _Export) else _loaded(export)).write_task(task)
 
 
-def _write_alone(export: _Export | store.Spilt, names: Sequence[str]) -> _Done:
+def _write_alone(export: _Export | store.Spilt[_Export], names: Sequence[str]) -> _Done:
     return (export if isinstance(export, _Export) else _loaded(export)).write_alone(names)
 
 

@@ -9,7 +9,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +21,9 @@ from ..io.output import Columns, restore_text, table_from, write_columns
 from ..io.store import PRIVATE, Place
 from ..io.text import PathLike
 from ..io.well_names import same_well
+from ..model.document import rules_in
+from ..model.draws import DrawRecord
+from .run_record import RunRecord
 from .tables import Record, Tables, records
 
 FORMAT = 1
@@ -39,8 +42,8 @@ _WELLS_AT_ONCE = 1024
 class Results(Result):
     """A finished run. `run` is what `run.json` holds, and `path` its folder, which is None for a run in memory."""
 
-    path: Any
-    run: Mapping[str, Any]
+    path: Place | None
+    run: RunRecord
     _tables: Tables
     _held: Sequence[pa.Table] = ()
 
@@ -70,9 +73,7 @@ class Results(Result):
         return self.run["failed"]
 
     def __fspath__(self) -> str:
-        if self.path is None:
-            raise InputError("These results are in memory. To have them in a folder, use recompute.")
-        return str(self.path)
+        return str(folder_of(self))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Results) and (self.path, self.run) == (other.path, other.run)
@@ -108,13 +109,20 @@ class Results(Result):
             found = self._last_part[name] = _by_well(tables)
         return found
 
-    def _records(self) -> list[dict[str, Any]]:
+    def _records(self) -> list[dict[str, object]]:
         return [dict(row) for row in self.summary]
 
     def _sheets(self) -> list[Sheet]:
         from .sheets import all_sheets
 
         return all_sheets(self)
+
+
+def folder_of(results: Results) -> Place:
+    """The folder of a run that must have one."""
+    if results.path is None:
+        raise InputError("These results are in memory. To have them in a folder, use recompute.")
+    return results.path
 
 
 def tables_of(results: Results) -> Tables:
@@ -167,7 +175,7 @@ def begin_writing(folder: Place, _staging: Place) -> None:
         store.remove(folder / name)
 
 
-def write_results(folder: Place, run: dict[str, Any], tables: Tables, staging: Place, threads: int) -> Results:
+def write_results(folder: Place, run: RunRecord, tables: Tables, staging: Place, threads: int) -> Results:
     """Write the tables, and last `run.json`, whose presence says that the run finished."""
     begin_writing(folder.resolve(), staging)
     for name in tables:
@@ -182,15 +190,15 @@ def write_results(folder: Place, run: dict[str, Any], tables: Tables, staging: P
                 parquet.write_parquet(temporary, table_from(tables[name]), {"kind": "totals"})
             else:
                 write_columns(temporary, tables.pieces(name), threads=threads)
-    run["draws"] = without_nan(run["draws"])
+    run["draws"] = cast(list[DrawRecord], without_nan(run["draws"]))
     with store.atomic(folder / "run.json", staging) as temporary, temporary.open("wb") as file:
         file.writelines(text.encode() for text in _json(run))
     return Results(folder, run, tables)
 
 
-def _json(run: Mapping[str, Any]) -> Iterator[str]:
+def _json(run: RunRecord) -> Iterator[str]:
     """Indented for people, unless it is too long for them: indenting takes ten times as long."""
-    if len(run["wells"]) + len(run["model"].get("rules", ())) <= _MOST_INDENTED:
+    if len(run["wells"]) + len(rules_in(run["model"])) <= _MOST_INDENTED:
         yield json.dumps(run, indent=1) + "\n"
         return
     yield "{\n"

@@ -2,12 +2,11 @@
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 from .. import __version__
 from ..io.exported import SIGNATURE
 from ..io.log import Item
-from ..model.document import Table, table_in
+from ..model.document import Table, rules_in, table_in
 from ..model.layers import Layer
 from ..model.parameters import PARAMETERS
 from ..model.reach import replaced_by
@@ -15,9 +14,9 @@ from ..model.rules import Rules
 from ..model.where import parse_where
 
 
-def parameters_by_well(model: Mapping[str, Any], wells: Sequence[Sequence[str]]) -> list[tuple[Item, ...]]:
+def parameters_by_well(model: Table, wells: Sequence[Sequence[str]]) -> list[tuple[Item, ...]]:
     """The lines of each well, which is given by all its names. `model` is as `run.json` has it."""
-    rules = [{"where": {}, **model["parameters"], "cutoffs": model.get("cutoffs", {})}, *model.get("rules", [])]
+    rules = [{"where": {}, **table_in(model, "parameters"), "cutoffs": table_in(model, "cutoffs")}, *rules_in(model)]
     index = Rules([Layer("", parse_where(rule["where"]), {}) for rule in rules])
 
     @functools.cache

@@ -4,10 +4,11 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import ArrayLike
 
 from ..display import Sheet
 from ..engine.batch import Batch, Columns, batch_of, edges_of
@@ -26,6 +27,8 @@ from ..parallel import open_pool
 from ..physics import units
 
 if TYPE_CHECKING:
+    from lasio import LASFile
+
     from ..ingestion.write import Ready
 
 _UNNAMED = "unnamed"
@@ -74,18 +77,18 @@ def notes_of(logs: Logs) -> Sequence[str]:
 class Options:
     """How to read logs, as `load_logs` describes it."""
 
-    tops: Any = None
-    surveys: Any = None
+    tops: object = None
+    surveys: object = None
     curves: Mapping[str, str] | None = None
     well: str | None = None
     depth_unit: str | None = None
 
 
 def load_logs(
-    source: Any,
+    source: object,
     *,
-    tops: Any = None,
-    surveys: Any = None,
+    tops: object = None,
+    surveys: object = None,
     curves: Mapping[str, str] | None = None,
     well: str | None = None,
     depth_unit: str | None = None,
@@ -117,13 +120,13 @@ def is_places(source: object) -> bool:
     return isinstance(source, str | os.PathLike | Address) or (several and not _las_files(source))
 
 
-def _las_files(source: object) -> list[Any]:
+def _las_files(source: object) -> list["LASFile"]:
     lasio = sys.modules.get("lasio")
     given = source if isinstance(source, list | tuple) else [source]
     return [item for item in given if isinstance(item, lasio.LASFile)] if lasio else []
 
 
-def read_logs(source: Any, options: Options | None = None, names: Names = None) -> Logs:
+def read_logs(source: object, options: Options | None = None, names: Names = None) -> Logs:
     """`load_logs` without its warnings. Of files and tables, only the curves in `names` need be kept."""
     if isinstance(source, Logs):
         if options not in (None, Options()):
@@ -145,22 +148,24 @@ def read_logs(source: Any, options: Options | None = None, names: Names = None) 
     return _from_files(files, names)
 
 
-def _as_table(source: Any) -> pa.Table:
+def _as_table(source: object) -> pa.Table:
     """A table that shares no memory with arrays that the caller can change."""
     from ..io.tables import as_arrow
 
     if isinstance(source, Mapping):
         source = _from_arrays(source)
-    table = as_arrow(source.collect() if type(source).__name__ == "LazyFrame" else source)
+    elif type(source).__name__ == "LazyFrame" and hasattr(source, "collect"):
+        source = source.collect()
+    table = as_arrow(source)
     if not len(table):
         raise InputError("The table has no rows.")
     copies = [pa.concat_arrays(own.chunks) if arrow.is_numeric(own.type) else own for own in table.columns]
     return pa.Table.from_arrays(copies, schema=table.schema)
 
 
-def _from_arrays(arrays: Mapping[str, Any]) -> pa.Table:
+def _from_arrays(arrays: Mapping[object, ArrayLike]) -> pa.Table:
     """A single value, such as a well's name, stands for every row."""
-    sizes = {name: len(values) for name, values in arrays.items() if np.ndim(values)}
+    sizes = {name: np.shape(values)[0] for name, values in arrays.items() if np.ndim(values)}
     if len(set(sizes.values())) != 1:
         lengths = listing(f"{name} has {size}" for name, size in sizes.items()) or "there are none"
         raise InputError(f"The arrays must have one length: {lengths}.")

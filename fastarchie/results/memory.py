@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Sequence
-from typing import Any
 
 import pyarrow as pa
 
@@ -25,7 +24,7 @@ from .record import Run
 
 
 def evaluate(
-    logs: Any,
+    logs: object,
     model: Model | PathLike,
     *,
     columns: Sequence[str] | None = None,

@@ -15,8 +15,9 @@ from ..field.catalog import File, open_dataset, read_footer
 from ..field.large import whole_wells
 from ..io import store
 from ..io.store import Entry, Place
+from ..model.document import rules_in, table_in
 from ..physics.arrays import FloatArray
-from .folder import Results, has_samples, samples_by_well
+from .folder import Results, folder_of, has_samples, samples_by_well
 
 _LOGGED = ("rt", "phi", "vsh", "gr", "tvd", "tvdss")
 """The results that repeat a log, unless the model sets them."""
@@ -93,11 +94,12 @@ def origin_of(results: Results) -> Origin:
 
 def inputs_of(results: Results) -> list[Place]:
     """What a run read. An input that is gone is looked for beside the results, in case the two moved together."""
-    if store.is_ours(results.path / "field", "field"):
-        return [results.path / "field"]
+    folder = folder_of(results)
+    if store.is_ours(folder / "field", "field"):
+        return [folder / "field"]
     inputs = []
     for place in store.as_places(results.run["inputs"], "The field"):
-        beside = results.path.resolve().parent / place.name
+        beside = folder.resolve().parent / place.name
         inputs.append(beside if not store.exists(place) and store.exists(beside) else place)
     return inputs
 
@@ -119,7 +121,7 @@ class _Comparison:
         self.origin = origin
         self.computed = results.run["wells"]
         model = results.run["model"]
-        modelled = {name for place in (model["parameters"], *model.get("rules", [])) for name in place}
+        modelled = {name for place in (table_in(model, "parameters"), *rules_in(model)) for name in place}
         self.logged = [name for name in _LOGGED if name in results.run["columns"] and name not in modelled]
         self.is_thorough = "zone" in results.run["columns"] and {"rt", "phi"} <= set(self.logged)
 
@@ -142,7 +144,7 @@ class _Comparison:
         return True
 
     def _digest(self, well: Well) -> str | None:
-        return self.computed.get(well.name, {}).get("digest")
+        return self.computed[well.name].get("digest") if well.name in self.computed else None
 
     def by_samples(self, files: Sequence[Entry]) -> None:
         """Sort the wells of some files by their samples."""
@@ -157,13 +159,13 @@ class _Comparison:
             self.origin.doubtful += [well.name for well in batch.wells if well.name in touched and well.name in same]
 
     def _is_newer(self, entry: Entry) -> bool:
-        return store.is_newer(entry.place, self.results.path / "run.json")
+        return store.is_newer(entry.place, folder_of(self.results) / "run.json")
 
     def _same_in(self, batch: Batch) -> set[str]:
         rows = {
             well.name: slice(start, start + length)
             for well, start, length in zip(batch.wells, batch.starts.tolist(), batch.lengths.tolist(), strict=False)
-            if self.computed.get(well.name, {}).get("rows") == length
+            if well.name in self.computed and self.computed[well.name]["rows"] == length
         }
         if not rows or not has_samples(self.results):
             return set(rows)

@@ -4,12 +4,12 @@ import platform
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from .. import __version__
 from ..engine.exact import EXACT_DRAWS
 from ..engine.outcome import Outcome
 from ..engine.plan import Plan
+from ..engine.remarks import Remarks
 from ..engine.solved import FLAGS
 from ..engine.summary import Summary
 from ..errors import InputError, counted
@@ -21,6 +21,7 @@ from ..physics.equations import CURVED, EQUATIONS
 from .folder import FORMAT
 from .notes import Zones, notes_on, unknown_zones
 from .parts import Receipt
+from .run_record import BandsRecord, RunRecord, WellEntry
 from .tables import Tables
 
 
@@ -77,18 +78,18 @@ class Run:
         """Its tables."""
         return Tables(summary=self.summary)
 
-    def record(self, inputs: Sequence[str], field: str | None) -> dict[str, Any]:
+    def record(self, inputs: Sequence[str], field: str | None) -> RunRecord:
         """What `run.json` holds."""
         plan, remarks = self.plan, self.remarks
-        wells: dict[str, object] = dict.fromkeys(self.wells)
-        reused = 0
+        parts: dict[str, list[str]] = {}
         for receipt in self.receipts:
-            parts = [f"{receipt.name}.parquet"] if receipt.name and plan.outputs is not None else []
-            reused += len(receipt.wells) if receipt.is_reused else 0
-            for name, seen in receipt.wells.items():
-                wells[name] = {"rows": seen.rows, "unit": seen.depth_unit, "parts": parts, "digest": seen.digest}
-        paths = {name: count for name, count in remarks.bands.items() if name != "dropped"}
-        bands = {"path": " and ".join(sorted(paths)), "samples": paths, "draws": plan.draws}
+            files = [f"{receipt.name}.parquet"] if receipt.name and plan.outputs is not None else []
+            parts |= dict.fromkeys(receipt.wells, files)
+        wells = {
+            name: WellEntry(rows=seen.rows, unit=seen.depth_unit, parts=parts[name], digest=seen.digest)
+            for name, seen in self.wells.items()
+        }
+        reused = sum(len(receipt.wells) for receipt in self.receipts if receipt.is_reused)
         return {
             "format": FORMAT,
             "model": self.model.to_dict(),
@@ -105,13 +106,21 @@ class Run:
             "curves": sorted({name for receipt in self.receipts for name in receipt.survey.curves}),
             "samples": sum(seen.rows for seen in self.wells.values()),
             "flags": {name: remarks.flags[name] for name, _ in FLAGS.values()},
-            "bands": bands | {"exact_draws": min(plan.draws, EXACT_DRAWS)} if paths else None,
+            "bands": _bands(plan, remarks),
             "computed": len(wells) - reused,
             "reused": reused,
             "failed": self.failed,
             "warnings": list(map(str, self.notes)),
             "wells": wells,
         }
+
+
+def _bands(plan: Plan, remarks: Remarks) -> BandsRecord | None:
+    paths = {name: count for name, count in remarks.bands.items() if name != "dropped"}
+    if not paths:
+        return None
+    exact_draws = min(plan.draws, EXACT_DRAWS)
+    return BandsRecord(path=" and ".join(sorted(paths)), samples=paths, draws=plan.draws, exact_draws=exact_draws)
 
 
 def _equations(plan: Plan) -> dict[str, str]:

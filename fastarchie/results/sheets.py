@@ -8,6 +8,7 @@ from ..engine.bands import JOINT
 from ..engine.solved import FLAGS
 from ..engine.summary import CASES
 from ..errors import counted, listing
+from ..model.document import rules_in, table_in
 from ..physics import units
 from .brief import MOST_WELLS, best_wells, has_many_wells, summary_file
 from .folder import Results
@@ -33,7 +34,7 @@ def unit_of(results: Results) -> str:
 def has_cutoffs(results: Results) -> bool:
     """Whether the model has any cut-off."""
     model = results.run["model"]
-    return any(place.get("cutoffs") for place in (model, model["parameters"], *model.get("rules", [])))
+    return any(place.get("cutoffs") for place in (model, table_in(model, "parameters"), *rules_in(model)))
 
 
 def well_sheet(results: Results, rows: Sequence[Record]) -> Sheet:

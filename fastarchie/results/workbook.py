@@ -1,21 +1,19 @@
 """Results as the workbook that is passed round an office."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ..io.store import as_place
 from ..io.text import PathLike
 from ..io.workbook import TEXT, Cell, Column, Tab, write_workbook
-from ..model.document import spelt
+from ..model.document import Table, rules_in, spelt, table_in
 from ..model.parameters import PARAMETERS
 from ..physics import units
 from .folder import Results, open_results
 from .origin import origin_of
 from .sheets import NO_ZONE, PARAMETERS_ONLY, unit_of
+from .tables import Record
 
-Rows = Sequence[Mapping[str, Any]]
-"""The rows of one of the results' CSV files."""
 _LENGTH = "length"
 _OIL = "MMbbl"
 
@@ -92,12 +90,12 @@ def export_workbook(results: PathLike, path: PathLike) -> list[str]:
     return changes
 
 
-def _table(title: str, rows: Rows, unit: str, if_empty: str) -> Tab:
+def _table(title: str, rows: Sequence[Record], unit: str, if_empty: str) -> Tab:
     if not rows:
         return Tab(title, [Column("Note", [if_empty])])
     places = {name: k for k, name in enumerate(_HEADINGS)}
     names = sorted(rows[0], key=lambda name: places.get(_without_case(name)[0], len(places)))
-    columns = [_column(name, [row[name] for row in rows], unit) for name in names]
+    columns = [_column(name, rows, unit) for name in names]
     return Tab(title, columns, names=len(rows[0].keys() & {"well", "zone", "driver"}))
 
 
@@ -107,7 +105,8 @@ def _without_case(name: str) -> tuple[str, str]:
     return (stem, case.upper()) if case in ("p90", "p50", "p10") else (name, "")
 
 
-def _column(name: str, cells: list[Any], depth_unit: str) -> Column:
+def _column(name: str, rows: Sequence[Record], depth_unit: str) -> Column:
+    cells = [row[name] for row in rows]
     stem, case = _without_case(name)
     heading = _HEADINGS.get(stem, _Heading(stem, "", "General"))
     header, unit = f"{heading.title} {case}".strip(), heading.unit
@@ -120,11 +119,11 @@ def _column(name: str, cells: list[Any], depth_unit: str) -> Column:
     return Column(f"{header} ({unit})" if unit else header, cells, heading.style)
 
 
-def _settings(place: Mapping[str, Any]) -> Iterator[tuple[str, Cell, str]]:
+def _settings(place: Table) -> Iterator[tuple[str, Cell, str]]:
     """The key, value and unit of each setting in one place of a model."""
     for key, item in place.items():
         if key in ("cutoffs", "uncertainty", "volumes"):
-            for name, own in item.items():
+            for name, own in table_in(place, key).items():
                 yield f"{key}.{name}", _cell(own), "v/v" if key == "cutoffs" and name in ("phi", "vsh", "sw") else ""
         elif key not in ("where", "format"):
             number = item.get("value") if isinstance(item, dict) else item
@@ -136,11 +135,11 @@ def _cell(item: object) -> Cell:
     return item if isinstance(item, str | int | float) else spelt(item)
 
 
-def _model(model: Mapping[str, Any]) -> Tab:
+def _model(model: Table) -> Tab:
     tables = {name: item for name, item in model.items() if name not in ("parameters", "rules")}
     rows: list[tuple[Cell, ...]] = []
-    for k, place in enumerate([model["parameters"] | tables, *model.get("rules", [])]):
-        where = " and ".join(f"{name} = {spelt(item)}" for name, item in place.get("where", {}).items())
+    for k, place in enumerate([table_in(model, "parameters") | tables, *rules_in(model)]):
+        where = " and ".join(f"{name} = {spelt(item)}" for name, item in table_in(place, "where").items())
         rows += [(k or None, where or "everywhere", *setting) for setting in _settings(place)]
     headers = ("Rule (the later wins)", "Where", "Key", "Value", "Unit")
     return Tab("Model", [Column(header, [row[k] for row in rows], "General") for k, header in enumerate(headers)])
@@ -156,10 +155,10 @@ def _warnings(results: Results, changes: Sequence[str]) -> Tab:
 def _about(results: Results) -> Tab:
     run = results.run
     facts = {"Results": str(results.path), "Computed by": f"fastarchie {run['versions']['fastarchie']}"}
-    if run.get("zones"):
-        facts["Only the zones"] = ", ".join(run["zones"])
-    if run.get("reference"):
-        facts["Reference Sw"] = run["reference"]
+    if zones := run.get("zones"):
+        facts["Only the zones"] = ", ".join(zones)
+    if reference := run.get("reference"):
+        facts["Reference Sw"] = reference
     facts |= {f"Equation {name}": formula for name, formula in run["equations"].items()}
     facts |= _TERMS
     return Tab("About", [Column("Item", list(facts)), Column("Meaning", list(facts.values()))])

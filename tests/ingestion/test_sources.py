@@ -66,7 +66,7 @@ def test_a_sheet_of_remarks_is_passed_over_but_a_spoilt_sheet_of_logs_is_not(tmp
 
 
 MISPLACED = {
-    "a.csv": ("--tops", "Well,Zone,MD / A-1,Upper,1000 / A-1,Lower,1005"),
+    "a.csv": ("--tops", "Well,Name,MD / A-1,Upper,1000 / A-1,Lower,1005"),
     "b.csv": ("--tops", "Well,Formation,Top,Base / A-1,Upper,1000,1002"),
     "c.csv": ("--tops", "Well,Surface,MD,TVDSS,Porosity / A-1,Upper,990,960,0.2 / A-1,Lower,1005,975,0.1"),
     "d.txt": ("--tops", 'BEGIN HEADER / MD / Surface / Well / END HEADER / 1000 "Upper Sand" A-1 / 1005 Lower A-1'),
@@ -90,6 +90,12 @@ def test_tops_and_surveys_are_no_logs_and_the_message_names_their_option(tmp_pat
         assert f"Give it with {option} " in made.notes
     given = {"tops": table} if option == "--tops" else {"surveys": table}
     assert "Give it with" not in ingest(log.parent, tmp_path, **given).notes
+
+
+def test_a_list_of_zones_that_is_named_beside_the_logs_gives_their_tops(tmp_path):
+    log = las(tmp_path / "a.las", DEPTH, CURVES)
+    table = write(tmp_path / "zones.csv", f"Well,Zone,MD (m)\nA-1,Upper,{DEPTH[0]}\nA-1,Lower,{DEPTH[2]}\n")
+    assert list(ingest([log, table], tmp_path).only.zone) == ["Upper"] * 2 + ["Lower"] * (len(DEPTH) - 2)
 
 
 def test_a_sparse_log_with_zones_is_no_table_of_tops(tmp_path):

@@ -297,7 +297,7 @@ def _state(found: CoreTable, name: str, facts: Sequence[Fact | None]) -> None:
         return
     unit = next((fact.label.unit for fact in facts if fact and fact.label.unit), "")
     if heading(name).quantity == "text":
-        cells = arrow.labelled(np.empty(0), [fact.value if fact else "" for fact in facts]).dictionary
+        cells = arrow.strings([fact.value if fact else "" for fact in facts])
     else:
         cells = arrow.to_arrow(np.array([_value(fact, unit) if fact else math.nan for fact in facts]))
     _add(found, name, Column.under(first.label._replace(unit=unit), cells), first)
