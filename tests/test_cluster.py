@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 import fastarchie as fa
+from fastarchie import parallel
 from fastarchie.cli import run
-from fastarchie.parallel import Pool
 from tests.field.parquet import ARCHIE, make_field, samples, well
 from tests.field.wells import las
 from tests.io.bucket import KEY, SECRET, environment, upload
@@ -57,14 +57,14 @@ def test_workers_that_share_only_a_store_give_what_threads_give(cluster, bucket,
     for k in range(9):
         las(tmp_path / f"logs/{k}.las", [1, 2, 3], {"RT.OHMM": 20 + k, "PHIE.V/V": 0.2}, well=f"W{k}")
     upload(tmp_path / "logs", f"{bucket}/logs")
-    sent, returned, on_cluster = [], [], Pool._on_cluster
+    sent, returned, on_cluster = [], [], parallel._on_cluster
 
-    def watched(pool, tasks, advance):
+    def watched(client, tasks, advance):
         sent.append(pickle.dumps(tasks))
-        returned.append(pickle.dumps(results := on_cluster(pool, tasks, advance)))
+        returned.append(pickle.dumps(results := on_cluster(client, tasks, advance)))
         return results
 
-    monkeypatch.setattr(Pool, "_on_cluster", watched)
+    monkeypatch.setattr(parallel, "_on_cluster", watched)
     model = fa.Model.from_bootstrap(fa.bootstrap(fa.synthetic.core_study(), resamples=9000), rw=0.05)
     field = fa.ingest(f"{bucket}/logs", f"{bucket}/field", scheduler=cluster[0])
     threaded = fa.recompute(tmp_path / "logs", model, tmp_path / "out")

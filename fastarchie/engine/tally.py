@@ -8,7 +8,7 @@ import numpy as np
 from ..model.rules import Lineage
 from ..physics.arrays import FloatArray
 from .carried import LEVELS
-from .sums import DRAWN, HCPT, NET_PAY, PORE, ZoneSums
+from .sums import DRAWN, HCPT, NET_PAY, PORE, SUMS, ZoneSums
 
 RANGED = ("hcpt", "net_pay", "mean_phi", "mean_sw")
 """What has a P90, a P50 and a P10."""
@@ -78,6 +78,15 @@ def tally_of(sums: ZoneSums) -> Tally:
     return Tally(replace(sums, draws=None, is_drawn=None), cases, by_zone)
 
 
+def _side_by_side(parts: Sequence[FloatArray]) -> FloatArray:
+    """Several parts' rows of sums. Most runs leave half of the rows zero, and unwritten those take no memory."""
+    joined = np.zeros((len(SUMS), sum(part.shape[1] for part in parts)))
+    is_used = np.logical_or.reduce([part.any(axis=1) for part in parts])
+    for row in np.flatnonzero(is_used).tolist():
+        np.concatenate([part[row] for part in parts], out=joined[row])
+    return joined
+
+
 def join(tallies: Sequence[Tally]) -> Tally:
     """One tally of several, which have no well in common."""
     if len(tallies) == 1:
@@ -101,7 +110,7 @@ def join(tallies: Sequence[Tally]) -> Tally:
         np.concatenate(zones),
         np.concatenate([part.top for part in parts]),
         np.concatenate([part.base for part in parts]),
-        np.concatenate([part.sums for part in parts], axis=1),
+        _side_by_side([part.sums for part in parts]),
         np.concatenate([part.oil_per_metre for part in parts]),
         drivers,
     )
