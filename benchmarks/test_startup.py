@@ -44,6 +44,7 @@ def test_first_demo(race, tmp_path, contender):
     site, kernels, folder = tmp_path / "site", tmp_path / "kernels", tmp_path / "demo"
     install(contender, site)
     environment = os.environ | {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(kernels)}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [sys.executable, "-c", "import fastarchie.cli as cli; print(cli.__file__); cli.main()", "demo", folder]
 
     def forget():

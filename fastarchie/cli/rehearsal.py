@@ -8,6 +8,7 @@ import contextlib
 import os
 import subprocess
 import sys
+import threading
 import tomllib
 from collections.abc import Callable, Iterator
 
@@ -18,21 +19,23 @@ _PATIENCE_SECONDS = 60
 
 @contextlib.contextmanager
 def rehearsing(model: str) -> Iterator[Callable[[], None]]:
-    """Rehearse a run of a model, given as TOML, during a block. The block gets a function that waits for it."""
+    """Rehearse a run of a model, given as TOML, during a block. The block gets a function that waits for `sw`."""
     process = _start(model)
     if process is None:
         yield lambda: None
         return
 
     def wait() -> None:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(_PATIENCE_SECONDS)
+        assert process.stdout is not None
+        reader = threading.Thread(target=process.stdout.readline, daemon=True)
+        reader.start()
+        reader.join(_PATIENCE_SECONDS)
 
-    try:
-        yield wait
-    finally:
-        process.kill()  # Numba puts each file of its cache in place whole
-        process.wait()
+    with process:
+        try:
+            yield wait
+        finally:
+            process.kill()  # Numba puts each file of its cache in place whole
 
 
 def _start(model: str) -> subprocess.Popen[bytes] | None:
@@ -45,34 +48,43 @@ def _start(model: str) -> subprocess.Popen[bytes] | None:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     nowhere = subprocess.DEVNULL
     try:
-        return subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+        return subprocess.Popen(command, env=environment, stdin=nowhere, stdout=subprocess.PIPE, stderr=nowhere)
     except OSError:
         return None
 
 
 def rehearse(model: str) -> None:
-    """Run a model on a few samples in memory, unless that would add nothing to the cache."""
+    """Do the demo's work on a few samples in memory, unless that would add nothing to the cache."""
     from ..kernels import bands, jit
 
     if not jit.awaits_caching(bands.cell_totals):
         return
 
+    from ..physics import cementation
+
+    _evaluate(model)
+    print("sw is ready", flush=True)
+    cementation.exponential(0.2, p=2.0, q=0.6)  # the report fits these two
+    cementation.hyperbolic(0.2, p=2.5, q=0.05, r=0.01)
+
+
+def _evaluate(model: str) -> None:
+    import numpy as np
     import pyarrow as pa
 
+    from ..io.arrow import to_arrow
     from ..model.model import Model
-    from ..physics import cementation
     from ..results.memory import evaluate
 
     sample = {"rt": 20.0, "rxo": 30.0, "phi": 0.2, "gr": 30.0}
-    logs = {"well": ["A", "A"], "depth": [1000.0, 1000.5]} | {name: [value] * 2 for name, value in sample.items()}
+    curves = {"depth": np.array([1000.0, 1000.5])} | {name: np.full(2, value) for name, value in sample.items()}
+    logs = pa.Table.from_arrays(list(map(to_arrow, curves.values())), list(curves))
     entries = tomllib.loads(model)
     tables = {name: entries[name] for name in ("cutoffs", "uncertainty")}
-    evaluate(pa.table(logs), Model(a=1, m=2, n=2, **entries["parameters"], **tables), workers=1)
-    cementation.exponential(0.2, p=2.0, q=0.6)  # the report fits these two
-    cementation.hyperbolic(0.2, p=2.5, q=0.05, r=0.01)
+    evaluate(logs, Model(a=1, m=2, n=2, **entries["parameters"], **tables), workers=1)
 
 
 if __name__ == "__main__":
     with collector.paused():
         rehearse(sys.argv[1])
-        os._exit(0)  # the demo may be waiting, and there is nothing to tidy
+        os._exit(0)  # there is nothing to tidy

@@ -294,7 +294,7 @@ def as_arrow(source: object) -> pa.Table:
         columns = [frame.iloc[:, k] for k in range(frame.shape[1])]
         return pa.Table.from_arrays(list(map(_from_pandas, columns)), [str(name) for name in frame.columns])
     try:
-        return pa.table(source)
+        return source if isinstance(source, pa.Table) else pa.table(source)  # which would import pandas
     except (TypeError, ValueError, pa.ArrowException):
         raise InputError(f"Expected a path, a DataFrame or an Arrow table, not {type(source).__name__}.") from None
 

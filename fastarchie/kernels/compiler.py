@@ -6,6 +6,7 @@ looks through each for closures, array expressions and other things that no kern
 
 from collections.abc import Callable
 
+from llvmlite import ir
 from llvmlite.binding import ModuleRef
 from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
@@ -14,6 +15,8 @@ from numba.core.compiler_machinery import PassManager
 
 from .. import collector
 
+_WRAPPER = "_ZN7cpython"
+"""How Numba starts the name of the function that Python calls."""
 _NEEDLESS = (
     untyped_passes.WithLifting,
     untyped_passes.InlineClosureLikes,
@@ -28,6 +31,14 @@ _NEEDLESS = (
 
 class _KernelCode(JITCodeLibrary):
     """Code that is optimised only as a whole, once its helpers are in it."""
+
+    def add_ir_module(self, ir_module: ir.Module) -> None:
+        """The wrapper that unpacks Python's arguments is often longer than the kernel, and not worth optimising."""
+        for function in ir_module.functions:
+            if function.name.startswith(_WRAPPER) and function.blocks:
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(ir_module)
 
     def _optimize_functions(self, ll_module: ModuleRef) -> None:
         ll_module.data_layout = str(self.codegen.target_data)
