@@ -2,7 +2,6 @@
 
 import contextlib
 import gc
-import importlib
 import shlex
 import sys
 import warnings
@@ -77,7 +76,6 @@ def _run_job(folder: Path, await_rehearsal: Callable[[], None]) -> None:
         for command in _commands():
             print(f"\n$ fastarchie {command}", flush=True)
             if command.startswith("sw "):
-                importlib.import_module("..report.page", __package__)  # a use for the time spent waiting
                 await_rehearsal()
             code = run(shlex.split(command))
             sys.stdout.flush()

@@ -1,10 +1,11 @@
-"""A second process for the first demo, which compiles the kernels of `sw` while `fit` and `ingest` compile theirs.
+"""A second process for the first demo, which compiles the kernels of the later commands while `fit` compiles its own.
 
 Numba compiles in one thread at a time, so only a process can help. It hands its work over through the kernel cache,
 and writes nothing else. Whatever it fails to compile, the demo compiles for itself.
 """
 
 import contextlib
+import importlib
 import os
 import subprocess
 import sys
@@ -27,6 +28,7 @@ def rehearsing(model: str) -> Iterator[Callable[[], None]]:
 
     def wait() -> None:
         assert process.stdout is not None
+        _do_own_share()
         reader = threading.Thread(target=process.stdout.readline, daemon=True)
         reader.start()
         reader.join(_PATIENCE_SECONDS)
@@ -36,6 +38,14 @@ def rehearsing(model: str) -> Iterator[Callable[[], None]]:
             yield wait
         finally:
             process.kill()  # Numba puts each file of its cache in place whole
+
+
+def _do_own_share() -> None:
+    """What the demo does in place of waiting, so that the two processes are ready at about the same time."""
+    from ..physics.saturation import water_saturation
+
+    importlib.import_module("..report.page", __package__)
+    water_saturation(20.0, 0.2, rw=0.04, a=1, m=2, n=2)
 
 
 def _start(model: str) -> subprocess.Popen[bytes] | None:
@@ -60,8 +70,10 @@ def rehearse(model: str) -> None:
     if not jit.awaits_caching(bands.cell_totals):
         return
 
+    from ..io.las_data import scan_cells
     from ..physics import cementation
 
+    scan_cells(memoryview(b"1000,20\n"), ord(","))
     _evaluate(model)
     print("sw is ready", flush=True)
     cementation.exponential(0.2, p=2.0, q=0.6)  # the report fits these two
@@ -81,7 +93,7 @@ def _evaluate(model: str) -> None:
     logs = pa.Table.from_arrays(list(map(to_arrow, curves.values())), list(curves))
     entries = tomllib.loads(model)
     tables = {name: entries[name] for name in ("cutoffs", "uncertainty")}
-    evaluate(logs, Model(a=1, m=2, n=2, **entries["parameters"], **tables), workers=1)
+    evaluate(logs, Model(a=1, m=2, n=2, **entries["parameters"], **tables), columns=["sw_low"], workers=1)
 
 
 if __name__ == "__main__":

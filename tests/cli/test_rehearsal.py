@@ -27,7 +27,7 @@ def test_a_rehearsal_caches_the_kernels_of_sw_and_writes_nothing_else(started, t
     with rehearsal.rehearsing(_MODEL):
         assert started[0].wait() == 0
     cached = {path.name.partition("-")[0] for path in tmp_path.rglob("*.nbi")}
-    assert cached >= {"depths.thickness", "runs.archie", "archie.archie", "bands.cell_totals"}
+    assert cached >= {"scan.scan", "depths.thickness", "runs.archie", "bands.cell_totals"}
     assert [path.name for path in tmp_path.iterdir()] == ["cache"]
 
 
