@@ -1,14 +1,13 @@
 """The last step of ingest: Parquet files of one well or of a pack of them, all with the same columns."""
 
-import hashlib
 import itertools
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
+import xxhash
 from numpy.typing import NDArray
 
 from ..errors import InputError
@@ -80,21 +79,16 @@ def _ready(well: Merged, stored: Columns, target: Place, room: int) -> Ready:
     return Ready(details, columns, well.notes, staged)
 
 
-def _checksum(values: Samples) -> bytes:
-    """Enough to tell that a curve has changed, in a third of the time that hashing it takes."""
-    return zlib.crc32(np.ascontiguousarray(values).data).to_bytes(4)
-
-
 def _digest(well: Merged, columns: Columns) -> str:
     """A fingerprint of a well's depths, zones and curves, by which results can tell that it has changed."""
-    digest = hashlib.sha256(_checksum(well.depth))
+    digest = xxhash.xxh3_64(np.ascontiguousarray(well.depth).data)
     zone = np.zeros(1, np.int32) if well.zone is None else well.zone
     digest.update(ascii([(row, well.zone_names[zone[row]]) for row in arrow.run_edges(zone)[:-1].tolist()]).encode())
     for (key, kind), name in sorted(columns.items()):
         values = well.columns[name]
         digest.update(ascii(key).encode())
-        digest.update(ascii(values.tolist()).encode() if kind == "O" else _checksum(values))
-    return digest.hexdigest()[:16]
+        digest.update(ascii(values.tolist()).encode() if kind == "O" else np.ascontiguousarray(values).data)
+    return digest.hexdigest()
 
 
 class Revision(NamedTuple):

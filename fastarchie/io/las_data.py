@@ -171,9 +171,9 @@ class DataSection:
         `unfinished` says that the file ended without a line break.
         """
         delimiter = find_delimiter(self.body, declared, width)
-        quoted = self._data.find(b"'", self._start, self._start + len(self.body)) >= 0
-        body = memoryview(_double_quotes(self.body, delimiter)) if quoted else self.body
-        cells = scan_cells(body, delimiter)
+        cells = scan_cells(self.body, delimiter)
+        if len(cells.others) and self._data.find(b"'", self._start, self._start + len(self.body)) >= 0:
+            cells = self._rescan(_double_quotes(self.body, delimiter), delimiter)
         if len(cells.others) or (cells.counts != width).any():
             cells = self._repair(cells, width, wrapped)
         if unfinished and _ends_mid_number(cells, width):

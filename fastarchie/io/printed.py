@@ -51,10 +51,12 @@ def _is_delimited(grid: Grid, score: Callable[[Row], int]) -> bool:
 
 def _is_tabbed(grid: Grid, score: Callable[[Row], int]) -> bool:
     """Whether runs of tabs line the columns up, so that rows differ in their number of cells and not of values."""
+    if grid.delimiter != "\t":
+        return False
     header = grid.head[header_row(grid.head, score)]
     rows = [header, *(row for row in grid.head if len(row) > 1 and _has_number(row))]
     values = {sum(bool(cell.strip()) for cell in row) for row in rows}
-    return grid.delimiter == "\t" and len(values) == 1 and len({len(row) for row in rows}) > 1
+    return len(values) == 1 and len({len(row) for row in rows}) > 1
 
 
 def _merit_of(grid: Grid, score: Callable[[Row], int]) -> tuple[int, bool]:

@@ -45,9 +45,11 @@ def _number(data: Bytes, i: int) -> tuple[int, float]:
         if not 0 < i - start < 5:
             return i, np.nan
         power += -exponent if sign == _MINUS else exponent
-    if length == 0 or length > 15 or abs(power) > 22:
+        if abs(power) > 22:
+            return i, np.nan
+    if not 0 < length <= 15:
         return i, np.nan
-    value = whole / _TENS[-power] if power < 0 else whole * _TENS[power]
+    value = whole / _TENS[np.uint64(-power)] if power <= 0 else whole * _TENS[np.uint64(power)]
     return i, -value if negative else value
 
 
@@ -97,12 +99,14 @@ def scan(data: Bytes, delimiter: int, values: Floats, lines: Ints, others: Ints,
             continue
         i = _skip_blanks(data, line_start, delimiter)
         while True:
-            if cells == values.size or other_count == others.shape[0] or line_count == lines.shape[0]:
+            if cells == values.size:
                 return -1, -1, -1
             end, value = _number(data, i)
             after = _skip_blanks(data, end, delimiter)
             ended = _at(data, after) == _NEWLINE or (after > end if delimiter < 0 else _at(data, after) == delimiter)
             if value != value or not ended:
+                if other_count == others.shape[0]:
+                    return -1, -1, -1
                 start, stop, after = _text(data, i, delimiter)
                 for k in range(start, stop):
                     text[used + k - start] = data[k]
@@ -116,6 +120,8 @@ def scan(data: Bytes, delimiter: int, values: Floats, lines: Ints, others: Ints,
                 i = after + 1
                 break
             i = after if delimiter < 0 else _skip_blanks(data, after + 1, delimiter)
+        if line_count == lines.shape[0]:
+            return -1, -1, -1
         lines[line_count, 0], lines[line_count, 1] = line_start, cells
         line_count += 1
     return cells, line_count, other_count
