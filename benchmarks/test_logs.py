@@ -1,5 +1,6 @@
 """LAS files: reading one of 3 MB, and taking a folder of large or of small ones to a summary by zone."""
 
+import itertools
 import shutil
 
 import lasio
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 import fastarchie as fa
-from benchmarks import inputs
+from benchmarks import apart, inputs
 from benchmarks.inputs import ARCHIE, CUTOFFS
 
 
@@ -68,6 +69,38 @@ def test_small_files_to_summary(race, small_files, tmp_path, contender):
     out, rounds = tmp_path / "out", 1 if contender.startswith("lasio") else 4
     setup = lambda: shutil.rmtree(out, ignore_errors=True)  # noqa: E731
     race("small las", contender, lambda: CONTENDERS[contender](small_files, out), setup=setup, rounds=rounds)
+
+
+INGEST = """
+import sys, warnings
+import fastarchie as fa
+
+warnings.simplefilter("ignore")
+for line in sys.stdin:
+    print(len(fa.ingest(f"{sys.argv[1]}/logs", sys.argv[2], tops=f"{sys.argv[1]}/tops.csv").wells), flush=True)
+"""
+
+
+@pytest.mark.parametrize("contender", ["fastarchie", "first release"])
+@pytest.mark.parametrize(("files", "rounds"), [("folder", 20), ("small_files", 2)])
+def test_ingest(race, request, tmp_path, files, rounds, contender):
+    site = apart.ROOT if contender == "fastarchie" else apart.unpack_first_release(tmp_path / "site")
+    out = tmp_path / "out"
+    with apart.answering(INGEST, request.getfixturevalue(files), out, cwd=site) as ingest:
+        race(f"ingest {files}", contender, ingest, rounds=rounds, setup=lambda: shutil.rmtree(out, ignore_errors=True))
+
+
+def test_adding_a_well(race, small_files, tmp_path):
+    field = fa.ingest(small_files / "logs", tmp_path / "field", tops=small_files / "tops.csv")
+    text, new, numbers = (small_files / "logs/W-0.las").read_text(), tmp_path / "new.las", itertools.count()
+
+    def another_well():
+        new.write_text(text.replace("W-0", f"NEW-{next(numbers)}"))
+
+    def add():
+        return fa.ingest(new, field.path, add=True).wells
+
+    race("add", "fastarchie", add, setup=another_well, answer=len)
 
 
 @pytest.mark.parametrize("contender", ["ingest", "fastarchie"])
