@@ -164,7 +164,7 @@ class _Export:
         done, results = _Done(), self._results()
         waiting: dict[str, list[Source]] = {}
         counts: dict[str, int] = {}
-        for batch in only_zones(task.batches(None, done.survey), results.run["zones"]):
+        for batch in only_zones(task.batches(None, done.survey), results.run.get("zones")):
             whole = {}
             for source, length in zip(_sources(batch, done), batch.lengths.tolist(), strict=True):
                 name = source.well.name
