@@ -36,12 +36,13 @@ sw = 0.60
 rw = { relative = 0.05 }
 rt = { relative = 0.03 }
 """
-_INPUTS = ("synthetic-core.csv", "logs", "tops.csv", "laboratory", "model.toml")
-_FIT = "fit synthetic-core.csv"
+_CORE = "synthetic-core.csv"
+_INPUTS = (_CORE, "logs", "tops.csv", "laboratory", "model.toml")
+_FIT = f"fit {_CORE}"
 _AFTER_THE_FIT = (
     "ingest logs --tops tops.csv -o field",
     "sw field --model model.toml -o results",
-    "report --core synthetic-core.csv --results results --well SYNTHETIC-1 --title 'Synthetic demo' -o report.html",
+    f"report --core {_CORE} --results results --well SYNTHETIC-1 --title 'Synthetic demo' -o report.html",
 )
 
 
@@ -63,7 +64,7 @@ def demo(
     print(plain(f"Next: open {folder / 'report.html'} in a browser."))
 
 
-def _run_job(folder: Path, await_rehearsal: Callable[[], None]) -> None:
+def _run_job(folder: Path, await_rehearsal: Callable[[str], None]) -> None:
     from .. import synthetic
     from ..io.store import claim
     from . import run
@@ -76,7 +77,7 @@ def _run_job(folder: Path, await_rehearsal: Callable[[], None]) -> None:
         for command in _commands():
             print(f"\n$ fastarchie {command}", flush=True)
             if command.startswith("sw "):
-                await_rehearsal()
+                await_rehearsal(_CORE)
             code = run(shlex.split(command))
             sys.stdout.flush()
             if code:
@@ -97,7 +98,7 @@ def _add_missing_inputs(folder: Path, staging: Path) -> None:
         {"plug": plug, **{name: float(f"{values[k]:.5g}") for name, values in numbers.items()}}
         for k, plug in enumerate(core.plug)
     ]
-    write_csv(staging / "synthetic-core.csv", rows[0], rows)
+    write_csv(staging / _CORE, rows[0], rows)
     synthetic.write_field(staging)
     synthetic.write_laboratory(staging / "laboratory")
     (staging / "model.toml").write_text(_MODEL, encoding="utf-8", newline="\n")

@@ -5,7 +5,6 @@ and writes nothing else. Whatever it fails to compile, the demo compiles for its
 """
 
 import contextlib
-import importlib
 import os
 import subprocess
 import sys
@@ -19,16 +18,23 @@ _PATIENCE_SECONDS = 60
 
 
 @contextlib.contextmanager
-def rehearsing(model: str) -> Iterator[Callable[[], None]]:
-    """Rehearse a run of a model, given as TOML, during a block. The block gets a function that waits for `sw`."""
+def rehearsing(model: str) -> Iterator[Callable[[str], None]]:
+    """Rehearse a run of a model, given as TOML, during a block.
+
+    The block gets a function that waits for the kernels of `sw`, and meanwhile draws the figures of a core table.
+    """
     process = _start(model)
     if process is None:
-        yield lambda: None
+        yield lambda _core: None
         return
 
-    def wait() -> None:
+    def wait(core: str) -> None:
         assert process.stdout is not None
-        _do_own_share()
+        if not _has_work():
+            return
+        from ..report.page import draw_core_ahead
+
+        draw_core_ahead(core)
         reader = threading.Thread(target=process.stdout.readline, daemon=True)
         reader.start()
         reader.join(_PATIENCE_SECONDS)
@@ -40,12 +46,11 @@ def rehearsing(model: str) -> Iterator[Callable[[], None]]:
             process.kill()  # Numba puts each file of its cache in place whole
 
 
-def _do_own_share() -> None:
-    """What the demo does in place of waiting, so that the two processes are ready at about the same time."""
-    from ..physics.saturation import water_saturation
+def _has_work() -> bool:
+    """Whether the kernels of `sw` have a cache to go into, and are not there yet."""
+    from ..kernels import bands, jit
 
-    importlib.import_module("..report.page", __package__)
-    water_saturation(20.0, 0.2, rw=0.04, a=1, m=2, n=2)
+    return jit.awaits_caching(bands.cell_totals)
 
 
 def _start(model: str) -> subprocess.Popen[bytes] | None:
@@ -65,19 +70,14 @@ def _start(model: str) -> subprocess.Popen[bytes] | None:
 
 def rehearse(model: str) -> None:
     """Do the demo's work on a few samples in memory, unless that would add nothing to the cache."""
-    from ..kernels import bands, jit
-
-    if not jit.awaits_caching(bands.cell_totals):
+    if not _has_work():
         return
 
     from ..io.las_data import scan_cells
-    from ..physics import cementation
 
     scan_cells(memoryview(b"1000,20\n"), ord(","))
     _evaluate(model)
     print("sw is ready", flush=True)
-    cementation.exponential(0.2, p=2.0, q=0.6)  # the report fits these two
-    cementation.hyperbolic(0.2, p=2.5, q=0.05, r=0.01)
 
 
 def _evaluate(model: str) -> None:

@@ -16,7 +16,7 @@ from ..fitting.estimates import Estimates
 from ..fitting.laboratory import read_core
 from ..io.store import as_path, as_place, write_text
 from ..io.text import PathLike
-from . import core_sections, overview, sections
+from . import ahead, core_sections, overview, sections
 from .answer import answer
 from .basis import basis
 from .blocks import FORMATS, STYLE, Gallery, Heading, Section, Table, Viewer
@@ -67,7 +67,7 @@ def write_report(
     path, study = as_path(path, "The report"), Study()
     _check(path, core is not None or bool(results), bool(wells) and not results, figure_format)
     gallery = Gallery(None if figures is None else as_place(figures, "The folder of figures"), figure_format)
-    evidence = None
+    evidence = drawn = None
     with _noting() as issued, matplotlib.style.context(STYLE):
         if results:
             study.runs = named_runs(results)
@@ -75,12 +75,14 @@ def write_report(
             study.named_wells = study.wells if wells else ()
         if core is not None:
             _add_core(study, core, _given(read_options), _given(fit_options))
+        if study.fits is not None and figures is None:
+            drawn = ahead.take(study.fits)
         if sealed is not None:
             _add_sealed(study, sealed, _given(sealed_options))
         if results:
             warn(*study.origin.notes)
             evidence = gather(study)
-        parts = _sections(study, evidence, gallery)
+        parts = _sections(study, evidence, gallery, drawn)
     page = _render(title, study, evidence, parts, issued)
     if (excess := len(page.encode()) - MOST_BYTES) > 0:
         for viewer in _viewers(parts):
@@ -90,7 +92,19 @@ def write_report(
     return path
 
 
-def _sections(study: Study, evidence: Evidence | None, gallery: Gallery) -> list[Section]:
+def draw_core_ahead(core: PathLike) -> None:
+    """Draw the section on a core table now, for a report that will fit it by the defaults. That gives the warnings."""
+    study, section = Study(), Section("Core", Gallery(None, "svg"))
+    with warnings.catch_warnings(action="ignore", category=DataWarning), matplotlib.style.context(STYLE):
+        _add_core(study, core, {}, {})
+        assert study.fits is not None
+        key = ahead.key_of(study.fits)
+        with _noting() as issued:
+            core_sections.core(section, study)
+    ahead.keep(key, ahead.Drawn(section.blocks, issued))
+
+
+def _sections(study: Study, evidence: Evidence | None, gallery: Gallery, drawn: ahead.Drawn | None) -> list[Section]:
     """The sections that have anything to show."""
     titles = ("Wells", "Evidence", "Field", "Core", "Sealed core", "Record")
     wells, proof, field, core, sealed, record = parts = [Section(title, gallery) for title in titles]
@@ -98,7 +112,11 @@ def _sections(study: Study, evidence: Evidence | None, gallery: Gallery) -> list
         sections.wells(wells, study)
         sections.evidence(proof, study, evidence)
         sections.field(field, study)
-    core_sections.core(core, study)
+    if drawn is None:
+        core_sections.core(core, study)
+    else:
+        core.add(*drawn.blocks)
+        warn(*drawn.warnings)
     core_sections.sealed(sealed, study)
     sections.record(record, study)
     for part in parts:

@@ -5,6 +5,8 @@ import pytest
 
 from fastarchie.cli import rehearsal
 from fastarchie.cli.demo import _MODEL
+from fastarchie.kernels import jit
+from fastarchie.report import page
 
 
 @pytest.fixture
@@ -31,6 +33,17 @@ def test_a_rehearsal_caches_the_kernels_of_sw_and_writes_nothing_else(started, t
     assert [path.name for path in tmp_path.iterdir()] == ["cache"]
 
 
+def test_the_wait_is_spent_on_the_figures_of_core_only_while_kernels_are_wanting(started, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(page, "draw_core_ahead", drawn.append)
+    with rehearsal.rehearsing(_MODEL) as wait:
+        started[0].kill()
+        for is_wanting in (True, False):
+            monkeypatch.setattr(jit, "awaits_caching", lambda _, answer=is_wanting: answer)
+            wait(f"{is_wanting}.csv")
+    assert drawn == ["True.csv"]
+
+
 def test_a_demo_that_stops_ends_its_rehearsal(started):
     with pytest.raises(KeyboardInterrupt), rehearsal.rehearsing(_MODEL):
         raise KeyboardInterrupt
@@ -40,5 +53,5 @@ def test_a_demo_that_stops_ends_its_rehearsal(started):
 def test_one_core_has_no_rehearsal(started, monkeypatch):
     monkeypatch.setattr(dask.system, "CPU_COUNT", 1)
     with rehearsal.rehearsing(_MODEL) as wait:
-        wait()
+        wait("core.csv")
     assert not started
