@@ -36,6 +36,7 @@ _CONTACT = re.compile(
     r"|(oil|gas|water|fluid|hydrocarbon|[ogw] ?[ogw]) contact|(oil|gas|water) (down|up) to)\d*( .*)?"
     r"|(.* )?fault ?(\w?\d*|cut|plane)( \d+)?|kop"
     r"|(.* )?(casing|csg|liner)( shoe| point)?|((top|base|bottom) )?perf(s|orations?)?( top| base| bottom)?"
+    r"|((top|base|bottom) (of )?)?(core|dst) ?(no )?\d+[a-z]?( top| base| bottom)?"
 )
 _INTERVAL_WORDS = frozenset({"above", "below", "zone", "leg", "sand", "sandstone", "sd", "fm", "formation"})
 _LEVELS = {
@@ -134,8 +135,8 @@ def zone_key(name: str) -> str:
 def is_contact(name: str) -> bool:
     """Whether a pick marks a fluid contact, a fault or a point of the hole, and so bounds no rock.
 
-    >>> [is_contact(name) for name in ("OWC", "Fault 3", "Sand above OWC", "Fault Block Sand")]
-    [True, True, False, False]
+    >>> [is_contact(name) for name in ("OWC", "Fault 3", "Sand above OWC", "Fault Block Sand", "Reef Core 1")]
+    [True, True, False, False, False]
     """
     parts = words(spaced(name))
     if _INTERVAL_WORDS.intersection(parts[-1:]) or {"above", "below"}.intersection(parts):

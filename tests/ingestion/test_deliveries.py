@@ -80,6 +80,7 @@ def test_tops_that_need_no_warning(ingest, tops, zones):
         ("Zone,MD,Status / Upper,1000,Actual / Lower,1005,Prognosed", HALVES, '"source=Status:actual"'),
         ("Zone,MD,Active / Upper,1000,TRUE / Lower,1005,FALSE", HALVES, '"source=Active:true"'),
         ("Zone,Top,Isochore / Upper,1000,2 / Lower,1005,2", HALVES, '"thickness=Isochore"'),
+        ("Zone,MD / Sand,1000 / Core 1 top,1002 / Base of Core #1,1004 / DST-2A,1006", {"Sand": 10}, "3 picks went"),
         ("Zone,MD / Sand,1000 / O/W contact,1002 / Top Perf,1004 / 9 5/8 csg,1006", {"Sand": 10}, "3 picks went"),
         ("Name,Type,MD / Upper,Rock,1000 / Triassic,Age,1005", {"Upper": 5, "Triassic": 5}, '"scheme=Type:rock"'),
         ("All depths in m TVDSS / Zone,Depth / Upper,1000 / Lower,1005", HALVES, "speaks of vertical depth"),
