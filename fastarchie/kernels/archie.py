@@ -6,10 +6,12 @@ Each input of a kernel is a curve, or an array of one element for a constant.
 import numpy as np
 
 from .arrays import Floats, Vector
-from .formulas import Symbol, exp_normal, formula, limits, log_normal, where
+from .formulas import Symbol, exp_normal, formula, least, limits, log_normal, where
 from .jit import helper, kernel
 from .lanes import WIDTH, count, load, read, spread, store, within, write
 from .vmath import exp, log, positive
+
+_TILE = 256
 
 
 @formula
@@ -46,8 +48,13 @@ def _are_ordinary(ratio: Vector, phi: Vector) -> bool:
 
 
 @formula
-def _quickly(ratio: Symbol, phi: Symbol, shift: Symbol, m: Symbol, inverse: Symbol, ceiling: Symbol) -> Symbol:
-    sw = exp_normal((shift - log_normal(ratio) - m * log_normal(phi)) * inverse)
+def _log_sw(ratio: Symbol, phi: Symbol, shift: Symbol, m: Symbol, inverse: Symbol) -> Symbol:
+    return (shift - log_normal(ratio) - m * log_normal(phi)) * inverse
+
+
+@formula
+def _from_log(log_sw: Symbol, ceiling: Symbol) -> Symbol:
+    sw = exp_normal(log_sw)
     return where(sw > ceiling, ceiling, sw)
 
 
@@ -56,7 +63,8 @@ def archie(rts: Floats, phis: Floats, arws: Floats, ms: Floats, ns: Floats, ceil
     """Set `out` to Sw = (a·Rw / (φ^m·Rt))^(1/n), up to `ceiling`.
 
     A vector of ordinary samples skips the special cases of log, exp and `settle`, and gets the same bits. With
-    constant a·Rw and n, a run of such vectors has a loop of its own.
+    constant a·Rw and n, a run of such vectors has loops of its own: one for ln Sw of a tile and one for Sw, since
+    the processor overlaps more of a short chain of steps than of a long one.
     """
     shift, m, inverse = log_arw(arws), spread(ms[0]), 1.0 / spread(ns[0])
     m_varies = ms.size > 1
@@ -64,7 +72,8 @@ def archie(rts: Floats, phis: Floats, arws: Floats, ms: Floats, ns: Floats, ceil
     simple &= m_varies | (count(_is_tame(shift, m, inverse)) == WIDTH)
     i = 0
     while True:
-        while simple & (i + WIDTH <= out.size):
+        first = i
+        while simple & (i + WIDTH <= least(first + _TILE, out.size)):
             rt, phi = read(rts, i), read(phis, i)
             if not _are_ordinary(rt, phi):
                 break
@@ -72,8 +81,12 @@ def archie(rts: Floats, phis: Floats, arws: Floats, ms: Floats, ns: Floats, ceil
                 m = read(ms, i)
                 if count(_is_tame(shift, m, inverse)) < WIDTH:
                     break
-            write(out, i, _quickly(rt, phi, shift, m, inverse, ceiling))
+            write(out, i, _log_sw(rt, phi, shift, m, inverse))
             i += WIDTH
+        for j in range(first, i, WIDTH):
+            write(out, j, _from_log(read(out, j), ceiling))
+        if i == first + _TILE:
+            continue
         if i >= out.size:
             break
         if ns.size > 1:
@@ -81,7 +94,7 @@ def archie(rts: Floats, phis: Floats, arws: Floats, ms: Floats, ns: Floats, ceil
         rt, phi, m = load(rts, i), load(phis, i), load(ms, i)
         ratio = over_arw(rt, arws, i)
         if _are_ordinary(ratio, phi) & (count(_is_tame(shift, m, inverse) & (rt > 0.0)) == WIDTH):
-            sw = _quickly(ratio, phi, shift, m, inverse, ceiling)
+            sw = _from_log(_log_sw(ratio, phi, shift, m, inverse), ceiling)
         else:
             sw = exp((shift - log(ratio) - m * log(phi)) * inverse)
             usable = positive(load(arws, i)) & positive(m) & positive(load(ns, i))
