@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..io.arrow import pooled
 from ..kernels import draws, ranks
 from ..kernels.lanes import WIDTH
-from ..model.cutoffs import PREFIX
+from ..model.cutoffs import ON_PHI, PREFIX
 from ..model.layers import Settings, constant_of
 from ..model.uncertainty import Change
 from ..physics.arrays import FloatArray
@@ -49,24 +49,26 @@ def _archie(values: Evaluation, best: FloatArray, count: int) -> NDArray[np.floa
     arrays = [own if own.shape[1] > 1 else own.repeat(WIDTH, axis=1) for own in arrays]
     strides = varies * [(own.shape[1], 1) for own in arrays]
     sw = pooled((best.size, count), np.float32)
-    draws.archie(tuple(arrays), strides, best, sw)
+    draws.archie(tuple(arrays), strides, best, np.empty(count, np.float32), sw)
     return sw
 
 
 def _add_block(
     values: Evaluation, sw: FloatArray, counting: NDArray[np.bool_], weights: Weights, out: FloatArray
 ) -> None:
-    """Add to the totals those samples of a block that are pay in any draw."""
-    pay = values.within_sw(sw)
-    kept = np.flatnonzero(counting & pay.any(axis=1))
-    if not kept.size:
+    """Add to the totals those samples of a block that count, for each draw in which they are pay."""
+    if not counting.any():
         return
+    most_sw, least_phi = values.most_sw(), np.array(-np.inf)
     for cutoff in values.settings.cutoffs:
-        passes = values.passes(cutoff)
-        if not passes.all():
-            pay &= passes
-    phi = _by_sample_and_draw(values["phi"], sw.dtype)
-    draws.add_draws(sw, kept, pay, phi, weights.thickness, weights.entries, out)
+        if cutoff == ON_PHI:
+            least_phi = cutoff.reach(values.limit(cutoff))
+        elif (passes := np.atleast_2d(values.passes(cutoff))).shape[1] == 1:
+            counting = counting & passes[:, 0]
+        else:
+            most_sw = np.where(passes, most_sw, -1)
+    tested = (_by_sample_and_draw(own, sw.dtype) for own in (sw, values["phi"], most_sw, least_phi))
+    draws.add_draws(*tested, np.flatnonzero(counting), weights.thickness, weights.entries, out)
 
 
 class Exact:
@@ -123,8 +125,9 @@ class Exact:
         needed = known if percentiles else counting
         rows = weights.in_order(needed) if weights else np.flatnonzero(needed)
         size = _BLOCK // self.count
+        values = Evaluation(solved.values.samples, rows, self.changes)
         for block in (rows[start : start + size] for start in range(0, rows.size, size)):
-            values = Evaluation(solved.values.samples, block, self.changes)
+            values = values.for_others(block)
             sw = self._saturation(solved, block, values)
             if weights:
                 _add_block(values, sw, counting[block], weights.take(block), totals)

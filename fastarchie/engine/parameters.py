@@ -44,6 +44,12 @@ class Evaluation:
         self.sw_held: bool | NDArray[np.bool_] = False
         self._known: dict[str, FloatArray | None] = {}
 
+    def for_others(self, chosen: Rows) -> "Evaluation":
+        """The same draws for other chosen samples. What is alike for all samples is not worked out again."""
+        other = Evaluation(self.samples, chosen, self._changes)
+        other._known = {name: known for name, known in self._known.items() if known is not None and known.ndim < 2}
+        return other
+
     def has(self, name: str) -> bool:
         """Whether the model or the wells supply a parameter."""
         value = self.settings.value(name)
@@ -119,7 +125,11 @@ class Evaluation:
 
     def within_sw(self, sw: FloatArray) -> NDArray[np.bool_]:
         """Which of some saturations pass the cut-off on Sw, if there is one."""
-        return ON_SW.passes(sw, self.limit(ON_SW) if ON_SW.key in self.settings.entries else np.ones(()))
+        return ON_SW.passes(sw, self.most_sw())
+
+    def most_sw(self) -> FloatArray:
+        """The greatest Sw of pay."""
+        return self.limit(ON_SW) if ON_SW.key in self.settings.entries else np.ones(())
 
     def __getitem__(self, name: str) -> FloatArray:
         if name not in self._known:

@@ -3,13 +3,15 @@
 import numpy as np
 
 from .arrays import Floats, Ints, Mask, Singles
-from .formulas import Symbol, exp_normal, formula, greatest, least, log_normal, read, where
+from .formulas import Symbol, exp_normal, formula, greatest, in_doubles, is_number, least, log_normal, read, where
 from .jit import kernel
-from .lanes import WIDTH, load, spread, store, write
+from .lanes import WIDTH, count, load, spread, store, write
 from .vmath import log
 
 TOGETHER = 4
 """Samples that `interpolate` takes at once, so that each load of the basis serves them all."""
+_TILE = 16
+"""Samples that `add_draws` sums before it stores, which are few enough to stay in the cache."""
 Symbols = tuple[Symbol, ...]
 
 
@@ -28,17 +30,28 @@ def change(values: Floats, factors: Floats, shifts: Floats, bounds: Floats, out:
 
 
 @formula
-def _at(inputs: Symbols, strides: Symbol, sample: Symbol, draw: Symbol) -> Symbols:
-    return tuple(read(values, sample * strides[k, 0] + draw * strides[k, 1]) for k, values in enumerate(inputs))
+def _strides(inputs: Symbols, strides: Symbol, sample: Symbol) -> tuple[Symbols, ...]:
+    """Where each input has a sample's first draw, and how far on the next is."""
+    return tuple((sample * strides[k, 0], strides[k, 1]) for k in range(len(inputs)))
 
 
 @formula
-def _archie(inputs: Symbols, best: Symbol) -> Symbol:
+def _at(inputs: Symbols, strides: tuple[Symbols, ...], draw: Symbol) -> Symbols:
+    return tuple(read(values, first + draw * step) for values, (first, step) in zip(inputs, strides, strict=True))
+
+
+@formula
+def _log_archie(inputs: Symbols) -> Symbol:
+    """ln Sw, clipped at 0, or NaN where there is none."""
     log_rt, phi, log_arw, m, inverse = inputs
     log_sw = (log_arw - log_rt - m * log_normal(phi)) * inverse
     usable = (abs(log_sw) < np.inf) & (m > 0.0) & (phi <= 1.0)
-    sw = where(usable, exp_normal(greatest(least(log_sw, 0.0), -80.0)), best)
-    return where(phi <= 0.0, 1.0, sw)
+    return where(phi <= 0.0, 0.0, where(usable, greatest(least(log_sw, 0.0), -80.0), np.nan))
+
+
+@formula
+def _sw_or_best(log_sw: Symbol, best: Symbol) -> Symbol:
+    return where(is_number(log_sw), exp_normal(log_sw), best)
 
 
 @formula
@@ -47,17 +60,22 @@ def _from_logarithm(log_sw: Symbol) -> Symbol:
 
 
 @kernel
-def archie(inputs: tuple[Singles, ...], strides: Ints, best: Floats, out: Singles) -> None:
+def archie(inputs: tuple[Singles, ...], strides: Ints, best: Floats, room: Singles, out: Singles) -> None:
     """Set `out` [sample, draw] to Archie's Sw, clipped at 1, from ln Rt, φ, ln(a·Rw), m and 1/n.
 
     `strides` [input, 2] says how far on in each input the next sample is, and the next draw. There are at least `WIDTH`
     draws, and a value that no draw changes is repeated that often. A draw without a solution keeps the `best` Sw.
+    `room` has space for a row of `out`.
     """
     draws = out.shape[1]
     for row in range(out.shape[0]):
+        own, fallback = _strides(inputs, strides, row), best[row]
         for start in range(0, draws, WIDTH):
             draw = least(start, draws - WIDTH)  # the last vector overlaps the one before
-            write(out, row * draws + draw, _archie(_at(inputs, strides, row, draw), best[row]))
+            write(room, draw, _log_archie(_at(inputs, own, draw)))
+        for start in range(0, draws, WIDTH):
+            draw = least(start, draws - WIDTH)
+            write(out, row * draws + draw, _sw_or_best(read(room, draw), fallback))
 
 
 @kernel
@@ -118,18 +136,40 @@ def check_and_clip(solved: Singles, anchors: Ints, tolerance: float, sw: Singles
             store(own, j, least(load(own, j), 1.0))
 
 
+@formula
+def _add_sample(sums: Symbols, h: Symbol, sw: Symbol, phi: Symbol, most_sw: Symbol, least_phi: Symbol) -> Symbols:
+    hcpt, net, pore = sums
+    pay = (sw <= most_sw) & (phi >= least_phi)
+    own = where(pay & (phi > 0.0), h * in_doubles(phi), 0.0)
+    return hcpt + own * (1.0 - in_doubles(sw)), where(pay, net + h, net), pore + own
+
+
 @kernel
-def add_draws(sw: Floats, kept: Ints, pay: Mask, phi: Floats, thickness: Floats, entries: Ints, out: Floats) -> None:
+def add_draws(
+    sw: Floats, phi: Floats, most_sw: Floats, least_phi: Floats, kept: Ints, h: Floats, entries: Ints, out: Floats
+) -> None:
     """Add each `kept` sample to out[entries[sample]], whose rows are hcpt, net pay and φ·h for each draw.
 
-    `sw`, `pay` and `phi` are [sample, draw], though `phi` has one row or column if it is the same in all.
+    `h` is each sample's thickness. `sw`, `phi` and their cut-offs are [sample, draw], though all but `sw` have one row
+    or column if it is the same in all.
     """
-    for row in kept:
-        entry, h, phis = entries[row], thickness[row], phi[least(row, len(phi) - 1)]
-        for draw in range(sw.shape[1]):
-            porosity = phis[0] if phis.size == 1 else phis[draw]
-            net = h if pay[row, draw] else 0.0
-            pore = net * porosity if porosity > 0.0 else 0.0
-            out[entry, 0, draw] += pore * (1.0 - sw[row, draw])
-            out[entry, 1, draw] += net
-            out[entry, 2, draw] += pore
+    first = 0
+    while first < kept.size:
+        entry, stop = entries[kept[first]], first + 1
+        while stop < least(first + _TILE, kept.size) and entries[kept[stop]] == entry:
+            stop += 1
+        hcpt, net, pore = out[entry, 0], out[entry, 1], out[entry, 2]
+        for j in range(0, sw.shape[1], WIDTH):
+            sums = load(hcpt, j), load(net, j), load(pore, j)
+            for k in range(first, stop):
+                row = kept[k]
+                own, most = load(sw[row], j), load(most_sw[least(row, len(most_sw) - 1)], j)
+                if count(own <= most) == 0:
+                    continue
+                phis = load(phi[least(row, len(phi) - 1)], j)
+                lowest = load(least_phi[least(row, len(least_phi) - 1)], j)
+                sums = _add_sample(sums, h[row], own, phis, most, lowest)
+            store(hcpt, j, sums[0])
+            store(net, j, sums[1])
+            store(pore, j, sums[2])
+        first = stop

@@ -21,6 +21,7 @@ from numba.extending import intrinsic
 
 from .jit import Kinds, define_call
 from .lanes import WIDTH, Intrinsic, Lanes, Values
+from .lanes import in_doubles as _in_doubles
 from .lanes import read as _read
 from .lanes import sqrt as _sqrt
 from .lanes import where as _where
@@ -190,6 +191,7 @@ highest = _across_lanes(lambda builder, x, y: builder.select(builder.fcmp_ordere
 read = _primitive(_read)
 write = _primitive(_write)
 sqrt = _primitive(_sqrt)
+in_doubles = _primitive(_in_doubles)
 exp_normal = _primitive(_exp_normal)
 log_normal = _primitive(_log_normal)
 

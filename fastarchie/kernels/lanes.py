@@ -136,6 +136,13 @@ def sqrt(_: Context, x: Lanes) -> Intrinsic:
 
 
 @intrinsic
+def in_doubles(_: Context, x: Lanes) -> Intrinsic:
+    """The same lanes in float64."""
+    doubles = Lanes(types.float64)
+    return doubles(x), lambda context, builder, _, v: builder.fpext(v[0], context.get_value_type(doubles))
+
+
+@intrinsic
 def count(_: Context, mask: Lanes) -> Intrinsic:
     """The number of lanes in which the mask holds."""
 
