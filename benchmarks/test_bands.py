@@ -45,7 +45,7 @@ def many(tmp_path_factory):
 @pytest.mark.parametrize("contender", ["fastarchie", "first release"])
 @pytest.mark.parametrize("case", ["simandoux", "sd"])
 def test_the_exact_path(race, releases, few, case, contender):
-    race(f"exact, {case}", contender, lambda: releases[contender](f"{case} 1 {few}"), rounds=3, tolerance=1e-3)
+    race(f"exact, {case}", contender, lambda: releases[contender](f"{case} 1 {few}"), rounds=15, tolerance=1e-3)
 
 
 @pytest.mark.parametrize("contender", ["fastarchie", "first release"])

@@ -18,6 +18,9 @@ from .linear import pose_conventional, pose_saturation, pose_three_d
 from .problems import Cohort, Problem
 from .studies import Studies
 
+_SAME_POROSITY = 1e-6
+"""In ln φ."""
+
 
 @dataclass(frozen=True)
 class Method:
@@ -96,6 +99,13 @@ def solve(studies: Studies, method: str, a: float | None, *, best_only: bool = F
     return Solved(method, a, best, has_steps, reasons, problem)
 
 
+def _of_one_porosity(studies: Studies) -> list[int]:
+    """The studies whose porosity does not vary. Most show by their first and last rows that it does."""
+    phi, rows = studies.core.phi, studies.rows
+    suspects = np.flatnonzero(abs(np.log(phi[rows[:-1]] / phi[rows[1:] - 1])) < _SAME_POROSITY)
+    return [k for k in suspects.tolist() if np.ptp(np.log(phi[rows[k] : rows[k + 1]])) < _SAME_POROSITY]
+
+
 def _refusals(studies: Studies, method: str, a: float | None, has_steps: Mask) -> dict[int, str]:
     """Why some studies have too little for a method. Where there are several reasons, the last one here is given."""
     core, starts, reasons = studies.core, studies.rows[:-1], {}
@@ -112,8 +122,7 @@ def _refusals(studies: Studies, method: str, a: float | None, has_steps: Mask) -
                 "a and m from formation factors alone."
             )
     if a is None:
-        spread = np.log(np.maximum.reduceat(core.phi, starts) / np.minimum.reduceat(core.phi, starts))
-        for k in np.flatnonzero(spread < 1e-6).tolist():
+        for k in _of_one_porosity(studies):
             plugs = counted(int(studies.plugs[k + 1] - studies.plugs[k]), "plug")
             reasons[k] = (
                 f"The core has {plugs} of one porosity ({core.phi[starts[k]]:g}), too few to tell a from m. Add plugs "

@@ -35,7 +35,10 @@ def present(values: Entries) -> NDArray[np.bool_]:
 def factorize(values: Entries) -> tuple[NDArray[np.intp], list[Any]]:
     """Codes into a list of the distinct values, in order of first appearance."""
     items = values.tolist()
-    codes = {value: code for code, value in enumerate(dict.fromkeys(items))}
+    distinct = dict.fromkeys(items)
+    if len(distinct) == len(items):
+        return np.arange(len(items)), items
+    codes = {value: code for code, value in enumerate(distinct)}
     return np.fromiter(map(codes.__getitem__, items), np.intp, len(items)), list(codes)
 
 
