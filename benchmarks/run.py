@@ -35,7 +35,7 @@ def measure(arguments, environment=()):
         subprocess.run([*command, f"--basetemp={folder}/work", *arguments], cwd=ROOT, env=settings, check=True)
         found = json.loads(record.read_text())
     times = {
-        f"{one['group']}/{one['extra_info']['contender']}": one["stats"]["min"] / one["extra_info"]["units"]
+        f"{one['group']}/{one['extra_info']['contender']}": one["extra_info"]["seconds"] / one["extra_info"]["units"]
         for one in found["benchmarks"]
     }
     cpu = found["machine_info"]["cpu"]

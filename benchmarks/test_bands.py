@@ -5,14 +5,29 @@ import pytest
 from benchmarks import apart, inputs
 
 RUN = """
-import shutil, sys, warnings
+import shutil, sys, time, warnings
 import fastarchie as fa
+try:
+    from fastarchie.engine.exact import Exact
+except ImportError:  # the first release
+    from fastarchie.field.bands import Exact
 
+def timed(*arguments, run=Exact.run):
+    start = time.perf_counter()
+    found = run(*arguments)
+    spent.append(time.perf_counter() - start)
+    return found
+
+Exact.run, spent = timed, []
 warnings.simplefilter("ignore")
 out, boot = sys.argv[1], fa.bootstrap(fa.synthetic.core_study(), "conventional")
 vsh = {"relation": "gamma-linear", "clean": 20, "shale": 130}
 extras = {"simandoux": {"equation": "simandoux", "rsh": 3, "vsh": vsh}, "sd": {"uncertainty": {"phi": {"sd": 0.01}}}}
 for line in sys.stdin:
+    if line == "seconds in the exact path\\n":
+        print(sum(spent), flush=True)
+        continue
+    spent.clear()
     case, workers, source = line.rstrip().split(" ", 2)
     fitted = boot.fit if case == "plain" else boot
     model = fa.Model.from_bootstrap(fitted, rw=0.04, cutoffs={"phi": 0.08, "sw": 0.6}, **extras.get(case, {}))
@@ -46,6 +61,15 @@ def many(tmp_path_factory):
 @pytest.mark.parametrize("case", ["simandoux", "sd"])
 def test_the_exact_path(race, releases, few, case, contender):
     race(f"exact, {case}", contender, lambda: releases[contender](f"{case} 1 {few}"), rounds=15, tolerance=1e-3)
+
+
+@pytest.mark.parametrize("contender", ["fastarchie", "first release"])
+@pytest.mark.parametrize("case", ["simandoux", "sd"])
+def test_the_exact_path_alone(race, releases, few, case, contender):
+    """The same runs, without the time to read, to write and to sum up zones."""
+    ask = releases[contender]
+    work, clock = lambda: ask(f"{case} 1 {few}"), lambda: ask("seconds in the exact path")
+    race(f"exact alone, {case}", contender, work, rounds=15, tolerance=1e-3, clock=clock)
 
 
 @pytest.mark.parametrize("contender", ["fastarchie", "first release"])
