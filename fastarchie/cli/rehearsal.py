@@ -8,7 +8,6 @@ import contextlib
 import os
 import subprocess
 import sys
-import threading
 import tomllib
 from collections.abc import Callable, Iterator
 
@@ -29,15 +28,13 @@ def rehearsing(model: str) -> Iterator[Callable[[str], None]]:
         return
 
     def wait(core: str) -> None:
-        assert process.stdout is not None
         if not _has_work():
             return
         from ..report.page import draw_core_ahead
 
         draw_core_ahead(core)
-        reader = threading.Thread(target=process.stdout.readline, daemon=True)
-        reader.start()
-        reader.join(_PATIENCE_SECONDS)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(_PATIENCE_SECONDS)
 
     with process:
         try:
@@ -63,7 +60,7 @@ def _start(model: str) -> subprocess.Popen[bytes] | None:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     nowhere = subprocess.DEVNULL
     try:
-        return subprocess.Popen(command, env=environment, stdin=nowhere, stdout=subprocess.PIPE, stderr=nowhere)
+        return subprocess.Popen(command, env=environment, stdin=nowhere, stdout=nowhere, stderr=nowhere)
     except OSError:
         return None
 
@@ -77,7 +74,6 @@ def rehearse(model: str) -> None:
 
     scan_cells(memoryview(b"1000,20\n"), ord(","))
     _evaluate(model)
-    print("sw is ready", flush=True)
 
 
 def _evaluate(model: str) -> None:
@@ -99,4 +95,4 @@ def _evaluate(model: str) -> None:
 if __name__ == "__main__":
     with collector.paused():
         rehearse(sys.argv[1])
-        os._exit(0)  # there is nothing to tidy
+        os._exit(0)  # the demo may be waiting, and there is nothing to tidy
