@@ -66,7 +66,7 @@ def _add_block(
         elif (passes := np.atleast_2d(values.passes(cutoff))).shape[1] == 1:
             counting = counting & passes[:, 0]
         else:
-            most_sw = np.where(passes, most_sw, -1)
+            most_sw = np.where(passes, most_sw, -1)  # no Sw is pay in a draw that fails this cut-off
     tested = (_by_sample_and_draw(own, sw.dtype) for own in (sw, values["phi"], most_sw, least_phi))
     draws.add_draws(*tested, np.flatnonzero(counting), weights.thickness, weights.entries, out)
 

@@ -95,8 +95,8 @@ def text_grid(path: Path, score: Callable[[Row], int]) -> Grid:
     if "\0" in text[:4096]:
         raise InputError(f"{path} is not a text table. Save it as CSV, xlsx or Parquet.")
     start = "".join(itertools.islice(io.StringIO(text[: 1 << 22], newline=None), HEAD_ROWS + 50))
-    _, *needless = [mark for mark in ",;\t|" if mark not in start] or [""]  # any absent mark gives the same rows
-    marks = [mark for mark in ",;\t| " if mark not in needless]
+    absent = [mark for mark in ",;\t|" if mark not in start]
+    marks = [mark for mark in ",;\t| " if mark not in absent[1:]]  # all absent marks give the same rows, so try one
     try:
         heads = {mark: list(itertools.islice(_rows(start, mark), HEAD_ROWS)) for mark in marks}
     except csv.Error as error:
